@@ -1,0 +1,41 @@
+# Sourced by the other scripts. Each function installs what is missing, and nothing otherwise.
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# QGIS belongs to the system's Python, which need not be the first python3 on PATH.
+SYSTEM_PYTHON=/usr/bin/python3
+VENV=${LIGHTNING_VENV:-$ROOT/.venv}
+export QT_QPA_PLATFORM=${QT_QPA_PLATFORM:-offscreen}
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+need_packages() {
+    local package missing=()
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian or Ubuntu. Install these yourself: $*" >&2
+        return
+    fi
+    for package in "$@"; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+    done
+    [ ${#missing[@]} = 0 ] && return
+    echo "Installing ${missing[*]}" >&2
+    as_root apt-get update -qq
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+need_qgis() {
+    need_packages qgis python3-qgis python3-numpy python3-pyproj python3-gdal fonts-dejavu-core
+}
+
+# numpy, pyproj and scipy stay the system's: a pyproj wheel brings a second PROJ, which can crash QGIS.
+need_tools() {
+    need_qgis
+    need_packages git python3-venv python3-scipy
+    cmp -s "$ROOT/requirements-dev.txt" "$VENV/requirements-dev.txt" && return
+    echo "Installing the test tools in $VENV" >&2
+    "$SYSTEM_PYTHON" -m venv --system-site-packages "$VENV"
+    "$VENV/bin/python" -m pip install --quiet --disable-pip-version-check -r "$ROOT/requirements-dev.txt"
+    cp "$ROOT/requirements-dev.txt" "$VENV/"
+}
