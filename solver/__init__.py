@@ -1,0 +1,25 @@
+"""Locate lightning from arrival times: arrays in, arrays out, and no QGIS. docs/python.md describes these names."""
+
+from .earth import WGS84, Earth
+from .inputs import Area, Detections, InputError, Method, Network, Settings
+from .locator import Locator, locate
+from .results import Basis, Fixes, Quality, Status
+from .work import Work
+
+__all__ = [
+    "WGS84",
+    "Area",
+    "Basis",
+    "Detections",
+    "Earth",
+    "Fixes",
+    "InputError",
+    "Locator",
+    "Method",
+    "Network",
+    "Quality",
+    "Settings",
+    "Status",
+    "Work",
+    "locate",
+]

@@ -1,0 +1,114 @@
+"""Array conventions.
+
+Events run along the last axis, so that a sum over sensors adds whole rows. Vectors run along the first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+Floats = np.ndarray
+Ints = np.ndarray
+Mask = np.ndarray
+Radians = np.ndarray
+Vectors = np.ndarray  # (3, ...) from the Earth's centre
+
+TINY = 1e-150  # keeps a divisor off zero, and its square too
+
+_Self = TypeVar("_Self", bound="Columns")
+
+
+class Columns:
+    """Base of dataclasses whose arrays share their last axis. Other fields are carried along."""
+
+    def _arrays(self: Any) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, (np.ndarray, Columns))}
+
+    def take(self: _Self, index: Ints) -> _Self:
+        """A copy that holds only these entries."""
+        part = {
+            name: value.take(index) if isinstance(value, Columns) else value.take(index, axis=-1)
+            for name, value in self._arrays().items()
+        }
+        return replace(self, **part)  # type: ignore[type-var]
+
+    def put(self: _Self, index: Ints, part: _Self) -> None:
+        """Overwrite these entries with those of `part`."""
+        for name, value in self._arrays().items():
+            if isinstance(value, Columns):
+                value.put(index, getattr(part, name))
+            else:
+                value[..., index] = getattr(part, name)
+
+    @classmethod
+    def join(cls: type[_Self], parts: Sequence[_Self]) -> _Self:
+        """One or more of them, end to end."""
+        whole = {}
+        for name, value in parts[0]._arrays().items():
+            pieces = [getattr(part, name) for part in parts]
+            whole[name] = type(value).join(pieces) if isinstance(value, Columns) else np.concatenate(pieces, axis=-1)
+        return replace(parts[0], **whole)  # type: ignore[type-var]
+
+
+def dot(a: Vectors, b: Vectors) -> Floats:
+    return np.einsum("i...,i...->...", a, b)
+
+
+def cross(a: Vectors, b: Vectors) -> Vectors:
+    return np.stack([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
+
+
+def norm(a: Vectors) -> Floats:
+    return np.sqrt(dot(a, a))
+
+
+def unit(a: Vectors) -> Vectors:
+    return a / (norm(a) + TINY)
+
+
+def angle(a: Vectors, b: Vectors) -> Radians:
+    """The angle between unit vectors, precise near 0 and π, where arccos resolves only 10 cm."""
+    return 2 * np.arctan2(norm(a - b), norm(a + b))
+
+
+def quick_angle(a: Vectors, b: Vectors) -> Radians:
+    """The angle between unit vectors, for ranking and matching (Eq. 5)."""
+    cosine = dot(a, b)
+    return np.arccos(np.clip(cosine, -1, 1, out=cosine), out=cosine)
+
+
+def pick(values: np.ndarray, index: Ints) -> np.ndarray:
+    """Each event's own entries: (..., N, E) values and an (..., E) index into N."""
+    count = values.shape[-1]
+    return values.reshape(*values.shape[:-2], values.shape[-2] * count).take(index * count + np.arange(count), axis=-1)
+
+
+def ranges(start: Ints, count: Ints) -> tuple[Ints, Ints]:
+    """Every integer of the ranges [start, start + count), after the number of its range."""
+    owner = np.repeat(np.arange(len(count)), count)
+    return owner, np.arange(len(owner)) + np.repeat(start - (np.cumsum(count) - count), count)
+
+
+def run_starts(*keys: np.ndarray) -> Mask:
+    """Where a run of equal values begins, in sorted keys."""
+    starts = np.zeros(len(keys[0]), bool)
+    starts[:1] = True
+    for key in keys:
+        starts[1:] |= key[1:] != key[:-1]
+    return starts
+
+
+def rank_in_run(key: np.ndarray) -> Ints:
+    """0, 1, 2... along each run of equal values."""
+    position = np.arange(len(key))
+    return position - np.maximum.accumulate(np.where(run_starts(key), position, 0))
+
+
+def evenly(count: int, most: int) -> Ints:
+    """At most `most` positions spread evenly over `count`."""
+    return np.arange(min(count, most)) * count // max(min(count, most), 1)

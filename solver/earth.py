@@ -1,0 +1,117 @@
+"""The Earth as a sphere or an ellipsoid.
+
+A place is its geocentric unit vector. Seen from the centre, a region of the ellipsoid is a sphere of the
+local radius to about one part in 10,000, so the paper's spherical formulas give close seeds on either model.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from pyproj import Geod
+
+from .arrays import TINY, Floats, Vectors, dot, unit
+
+PAPER_RADIUS_KM = 6371.302
+HALF_WORLD_M = 2.0e7
+
+
+@dataclass(frozen=True)
+class Earth:
+    """An Earth model. Paths that subtend more than `series_limit` radians are measured by pyproj."""
+
+    equator_m: float
+    flattening: float = 0.0
+    series_limit: float = 0.25  # 1,600 km, where the series is off by 16 cm at most
+
+    @classmethod
+    def sphere(cls, radius_km: float = PAPER_RADIUS_KM) -> Earth:
+        return cls(radius_km * 1e3)
+
+    @cached_property
+    def geod(self) -> Geod:
+        return Geod(a=self.equator_m, f=self.flattening)
+
+    @property
+    def _squash(self) -> float:
+        """tan(geocentric latitude) / tan(geodetic latitude)."""
+        return (1 - self.flattening) ** 2
+
+    def vectors(self, lon: Floats, lat: Floats) -> Vectors:
+        lon, lat = np.radians(lon), np.radians(lat)
+        return unit(np.stack([np.cos(lon) * np.cos(lat), np.sin(lon) * np.cos(lat), np.sin(lat) * self._squash]))
+
+    def lonlat(self, at: Vectors) -> tuple[Floats, Floats]:
+        x, y, z = at
+        return np.degrees(np.arctan2(y, x + 0.0)), np.degrees(np.arctan2(z, np.sqrt(x * x + y * y) * self._squash))
+
+    def radius_m(self, at: Vectors) -> Floats:
+        """Distance from the centre to the surface."""
+        return self._radius_m(at[2] ** 2)
+
+    def _radius_m(self, z_squared: Floats) -> Floats:
+        return self.equator_m / np.sqrt(1 + (1 / self._squash - 1) * z_squared)
+
+    def distance_m(self, a: Vectors, b: Vectors) -> Floats:
+        """Length of the shortest path between broadcastable places."""
+        return self._measure(a, b, b - a)[0]
+
+    def paths(self, a: Vectors, b: Vectors) -> tuple[Floats, Floats, Floats]:
+        """Length of the shortest path from a to b, and the east and north parts of its direction at a."""
+        chord = b - a
+        length, long, azimuth = self._measure(a, b, chord)
+        east, north = (dot(axis, chord) for axis in compass(a))
+        scale = 1 / np.sqrt(east * east + north * north + TINY)
+        east *= scale
+        north *= scale
+        if len(azimuth):
+            east[long], north[long] = np.sin(azimuth), np.cos(azimuth)
+        return length, east, north
+
+    def _measure(self, a: Vectors, b: Vectors, chord: Vectors) -> tuple[Floats, np.ndarray, Floats]:
+        """Lengths; which paths were too long for the series; and the azimuths of those."""
+        haversine = np.minimum(dot(chord, chord) / 4, 1)
+        arc = 2 * np.arcsin(np.sqrt(haversine))
+        if not self.flattening:
+            return arc * self.equator_m, np.empty(0), np.empty(0)
+        # Simpson's rule for the mean radius along the arc, and Pythagoras for the climb from one end to the other.
+        start, end = self.radius_m(a), self.radius_m(b)
+        middle = self._radius_m((a[2] + b[2]) ** 2 / (4 - 4 * haversine + TINY))
+        length = np.sqrt((arc * (start + end + 4 * middle) / 6) ** 2 + (start - end) ** 2)
+        long = arc > self.series_limit
+        if not long.any():
+            return length, long, np.empty(0)
+        ends = [np.broadcast_to(part, long.shape)[long] for place in (a, b) for part in self.lonlat(place)]
+        azimuth, _, length[long] = self.geod.inv(*_as_arrays(ends))
+        return length, long, np.radians(np.atleast_1d(azimuth))
+
+    def nudge(self, at: Vectors, east_m: Floats, north_m: Floats) -> Vectors:
+        """A step in the tangent plane: true to first order, and always under a quarter of the globe."""
+        east, north = compass(at)
+        radius = self.radius_m(at)
+        return unit(at + east * (east_m / radius) + north * (north_m / radius))
+
+    def travel(self, lon: Floats, lat: Floats, azimuth_deg: Floats, length_m: Floats) -> tuple[Floats, Floats]:
+        """Longitude and latitude at the end of a geodesic; the arguments broadcast."""
+        parts = np.broadcast_arrays(lon, lat, azimuth_deg, length_m)
+        end_lon, end_lat, _ = self.geod.fwd(*_as_arrays(parts))
+        return np.reshape(end_lon, parts[0].shape), np.reshape(end_lat, parts[0].shape)
+
+
+WGS84 = Earth(6378137.0, 1 / 298.257223563)
+
+
+def compass(at: Vectors) -> tuple[Vectors, Vectors]:
+    """Unit vectors east and north. At a pole they are those of longitude 0."""
+    x, y, z = at
+    off_axis = np.sqrt(x * x + y * y)
+    cos_lon, sin_lon = (x + TINY) / (off_axis + TINY), y / (off_axis + TINY)
+    return np.stack([-sin_lon, cos_lon, np.zeros_like(z)]), np.stack([-z * cos_lon, -z * sin_lon, off_axis])
+
+
+def _as_arrays(parts: list[Floats] | tuple[Floats, ...]) -> list[Floats] | list[float]:
+    """Arguments for Geod, which warns about arrays of one element."""
+    flat = [np.array(part, float).ravel() for part in parts]
+    return [part.item() for part in flat] if flat[0].size == 1 else flat

@@ -1,0 +1,85 @@
+"""Which reports of an event agree with each other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .arrays import Floats, Ints, Mask, pick
+from .events import Batch
+from .fit import Fit, refine
+from .seeds import Seeds
+from .triad import pairs_allowed
+
+FEWEST_TO_AGREE = 4  # any three reports agree
+ABOUT_AS_WELL = 9.2  # a difference in chi² below this is odds of less than 100 to 1
+_TOO_CLOSE_TO_CALL = 4.0  # the same, between two choices of outlier: 7 to 1
+
+
+def settle(batch: Batch, fit: Fit, cut: float, allowed: Mask | None = None) -> Fit:
+    """Drop the worst report beyond `cut` sigmas and take back those within it, until nothing changes."""
+    active = np.arange(batch.count)
+    part, state = batch, fit
+    for _ in range(8 + batch.reports // 4):
+        surprise = state.surprise(part)
+        worst = np.where(state.used, surprise, 0)
+        drop = (np.arange(batch.reports)[:, None] == worst.argmax(0)) & (worst > cut**2)
+        drop &= state.n_used > FEWEST_TO_AGREE
+        add = ~state.used & (surprise < cut**2) & ~drop.any(0)
+        if allowed is not None:
+            add &= allowed[:, active]
+        changed = np.flatnonzero((drop | add).any(0))
+        if not len(changed):
+            break
+        active, part = active[changed], part.take(changed)
+        state = refine(part, state.at[:, changed], ((state.used | add) & ~drop)[:, changed])
+        fit.put(active, state)
+    return fit
+
+
+def agrees(batch: Batch, fit: Fit, cut: float) -> Mask:
+    """Whether every report in use is within `cut` sigmas."""
+    return ((fit.surprise(batch) < cut**2) | ~fit.used).all(0)
+
+
+def cost(batch: Batch, fit: Fit, cut: float) -> Floats:
+    """chi², with each dropped report charged as if it lay just at the cut."""
+    return fit.chi2 + cut**2 * (batch.reports - fit.n_used)
+
+
+def grow(batch: Batch, seeds: Seeds, seed: Ints, cut: float) -> Fit:
+    """The fit to the reports that agree with one seed an event."""
+    misfit = seeds.misfit(batch, seed)
+    fourth = np.sort(misfit, axis=0)[min(FEWEST_TO_AGREE, batch.reports) - 1]
+    return settle(batch, refine(batch, pick(seeds.at, seed), misfit <= np.maximum(fourth, 1)), cut)
+
+
+def consensus(batch: Batch, seeds: Seeds, cut: float) -> tuple[Fit, Ints, Mask]:
+    """The best fit without outliers, the seed it grew from, and whether other outliers would do about as well."""
+    seed = seeds.score.argmin(0)
+    fit = grow(batch, seeds, seed, cut)
+    contested = np.zeros(batch.count, bool)
+
+    # Hear the other side: the best triad that trusts a report which was dropped.
+    trusts_dropped = np.tile(pick(~fit.used, seeds.members).any(0), (2, 1))
+    score = np.where(trusts_dropped, seeds.score, np.inf)
+    # A seed that loses by several whole reports cannot catch up.
+    heard = np.flatnonzero(score.min(0) < pick(seeds.score, seed) + 2.5)
+    if len(heard):
+        part, first, other_seed = batch.take(heard), fit.take(heard), score.argmin(0)[heard]
+        other = grow(part, seeds.take(heard), other_seed, cut)
+        lead = cost(part, first, cut) - cost(part, other, cut)
+        swapped = (first.used & ~other.used).any(0) & (other.used & ~first.used).any(0)
+        contested[heard] = swapped & (np.abs(lead) < _TOO_CLOSE_TO_CALL)
+        wins = np.flatnonzero(lead > 0)
+        fit.put(heard[wins], other.take(wins))
+        seed[heard[wins]] = other_seed[wins]
+    return fit, seed, contested
+
+
+def physically_possible(batch: Batch, seeds: Seeds) -> Mask:
+    """(N, E) the reports that one wave could join to at least half of the others."""
+    possible = batch.everyone()
+    for part in np.array_split(np.arange(batch.count), batch.count * batch.reports**2 // 1_000_000 + 1):
+        allowed = pairs_allowed(batch.sites[..., part], seeds.arrival[:, part], seeds.window[:, part])
+        possible[:, part] = 2 * (allowed.sum(0) - 1) >= batch.reports - 1
+    return possible

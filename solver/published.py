@@ -1,0 +1,82 @@
+"""Section 6 of the paper: solve every triad, and take the solution that fits all the sensors best."""
+
+from __future__ import annotations
+
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from .arrays import Floats, Ints, Radians, Vectors, pick, quick_angle
+from .events import Batch
+from .fit import Fit, evaluate
+from .outliers import agrees
+from .rivals import Solution, contest
+from .scatter import TriadSet
+from .triad import cross_triads
+
+
+@cache
+def _all_triads(reports: int) -> Ints:
+    return np.array(list(combinations(range(reports), 3)), np.int32).T
+
+
+def functional(sites: Vectors, arrival: Radians, at: Vectors, origin: Radians) -> Floats:
+    """F (Eq. 34) of (3, ..., E) solutions against (3, N, E) sensors."""
+    total = np.zeros(origin.shape)
+    for site, time in zip(sites.swapaxes(0, 1), arrival):
+        resid = quick_angle(at, site)
+        resid += origin
+        resid -= time
+        resid *= resid
+        total += resid
+    return total
+
+
+def _state(batch: Batch, at: Vectors, origin_m: Floats) -> Fit:
+    """The state at a triad's solution, which keeps its own time."""
+    fit = evaluate(batch, at, batch.everyone())
+    fit.resid_m += fit.origin_m - origin_m
+    fit.origin_m = origin_m
+    return fit
+
+
+def published(batch: Batch, cut: float) -> tuple[Solution, TriadSet]:
+    """Locate a batch on the sphere, with no report dropped."""
+    radius_m = batch.settings.earth.equator_m
+    arrival, members = batch.path_m / radius_m, _all_triads(batch.reports)
+    crossings = cross_triads(batch.sites[:, members], arrival[members])
+    origin = arrival[members[0]] - crossings.lead  # Eq. 32
+    misfit = np.where(crossings.solved, functional(batch.sites, arrival, crossings.at, origin), np.inf)
+
+    flat = (2 * members.shape[1], batch.count)
+    best = misfit.reshape(flat).argmin(0)
+    twin = (best + members.shape[1]) % flat[0]
+    holder, rival = (
+        _state(batch, pick(crossings.at.reshape(3, *flat), index), pick(origin.reshape(flat), index) * radius_m)
+        for index in (best, twin)
+    )
+    solution = Solution.of(holder, crossings.solved.any(0), crossings.distinct.any(0))
+    everyone = np.arange(batch.count)
+    # The choice rests on the least chi² near each solution, so that one triad's own noise does not make it.
+    for fit in (holder, rival):
+        fit.timing_chi2 = np.where(fit.gain < 100, np.maximum(fit.timing_chi2 - fit.gain, 0), fit.timing_chi2)
+    won = contest(batch, solution, everyone, rival)
+    solution.set_phantom(everyone, rival, holder.used)
+    solution.has_phantom = batch.settings.earth.distance_m(holder.at, rival.at) > 0
+
+    best_here = evaluate(batch, holder.at, holder.used)
+    best_here.resid_m += best_here.slope[0] * holder.step_m[0] + best_here.slope[1] * holder.step_m[1]
+    solution.doubtful = ~agrees(batch, best_here, cut)
+    # The strike is not the least-squares point, so its error also holds the way there.
+    east_m, north_m = holder.step_m
+    holder.covariance += np.stack([east_m * east_m, east_m * north_m, north_m * north_m])
+    holder.timing_chi2 = ((holder.resid_m / batch.sigma_m) ** 2).sum(0)
+
+    every = np.broadcast_to(members[..., None], (*members.shape, batch.count))
+    triads = TriadSet(every, crossings.at, origin * radius_m, crossings.solved, misfit[1] < misfit[0])
+    triads.chosen = np.where(won, twin, best)
+    # Where F cannot tell the two apart, each triad's actual solution is the one on the strike's side.
+    undecided = solution.basis != 0
+    triads.second_actual = np.where(undecided, triads.second_nearer(holder.at), triads.second_actual)
+    return solution, triads

@@ -1,0 +1,60 @@
+"""How far the triads' solutions scatter around the strike (Eq. 35 to 38)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats, Ints, Mask, Vectors, angle, dot, norm, pick, unit
+from .events import Batch
+from .fit import Fit
+from .seeds import MAST_M, spread_triads
+from .triad import cross_triads
+
+TRIADS_KEPT = 10  # by the best fit: all those of five sensors
+
+
+@dataclass
+class TriadSet:
+    """Both solutions of T triads an event."""
+
+    members: Ints  # (3, T, E)
+    at: Vectors  # (3, 2, T, E)
+    origin_m: Floats  # (2, T, E)
+    solved: Mask  # (T, E)
+    second_actual: Mask  # (T, E) which solution is the actual one
+    chosen: Ints | None = None  # (E,) position among the 2T of the one that is the strike
+
+    def second_nearer(self, at: Vectors) -> Mask:
+        return dot(self.at[:, 1] - self.at[:, 0], at[:, None]) > 0
+
+
+def triads_around(batch: Batch, fit: Fit) -> TriadSet:
+    """Spread triads of the reports in use, with the Earth's departure from a sphere taken out of their times."""
+    earth = batch.settings.earth
+    radius_m = earth.radius_m(fit.at)
+    arrival = 2 * np.arcsin(np.minimum(norm(batch.sites - fit.at[:, None]) / 2, 1)) + fit.resid_m / radius_m
+    members = spread_triads(batch, TRIADS_KEPT)
+    own = pick(arrival, members)
+    crossings = cross_triads(pick(batch.sites, members), own, least_baseline=MAST_M / radius_m)
+    solved = crossings.solved & pick(fit.used, members).all(0)
+    triads = TriadSet(members, crossings.at, fit.origin_m + (own[0] - crossings.lead) * radius_m, solved, solved)
+    triads.second_actual = triads.second_nearer(fit.at)
+    return triads
+
+
+def scatter(batch: Batch, triads: TriadSet, fit: Fit) -> tuple[Ints, Floats, Floats, Floats]:
+    """M, δr in m, δt in ns and σr in m. Each is NaN where there are too few triads to give it."""
+    radius_m = batch.settings.earth.radius_m(fit.at)
+    count = triads.solved.sum(0)
+    at = np.where(triads.second_actual, triads.at[:, 1], triads.at[:, 0])
+    origin_m = np.where(triads.second_actual, triads.origin_m[1], triads.origin_m[0])
+
+    mean_at = unit((at * triads.solved).sum(1))  # Eq. 35
+    delta_r = np.where(count > 0, radius_m * angle(fit.at, mean_at), np.nan)  # Eq. 36
+    late_m = ((origin_m - fit.origin_m) * triads.solved).sum(0) / np.where(count > 0, count, np.nan)
+    away = 2 * np.arcsin(np.minimum(norm(at - fit.at[:, None]) / 2, 1))
+    # The paper prints M in Eq. 38, but its tables divide by M - 1.
+    sigma_r = radius_m * np.sqrt((away * away * triads.solved).sum(0) / np.where(count > 1, count - 1, np.nan))
+    return count, delta_r, np.abs(late_m) / batch.settings.metres_per_ns, sigma_r  # Eq. 37, 38

@@ -1,0 +1,121 @@
+"""Starting points for the fit: a bounded set of well-spread triads, scored so that outliers cannot win."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, dot, norm, pick, quick_angle
+from .earth import compass
+from .events import Batch
+from .triad import cross_triads
+
+MOST_TRIADS = 56  # all those of eight sensors
+MAST_M = 25.0  # sensors closer than this stand at one place
+_WINDOW_SIGMAS = 12.0  # a triad's own errors move its predictions by several sigma
+_GOLDEN = np.array([0.8191725134, 0.6710436067, 0.5497004779])  # steps of an even sequence in the unit cube
+
+
+@cache
+def _patterns(reports: int) -> Ints:
+    """(3, T) positions around a ring of sensors. Early triads are wide and share few sensors."""
+    chosen: dict[tuple[int, ...], None] = {}
+    wanted = min(MOST_TRIADS, comb(reports, 3))
+    for step in range(4 * MOST_TRIADS):
+        turn, second, third = step * _GOLDEN % 1
+        sway = min(step / 24, 0.3)
+        ring = turn + np.array([0, 1 / 3 + (second - 0.5) * sway, 2 / 3 + (third - 0.5) * sway])
+        triad = tuple(sorted({int(position * reports) % reports for position in ring}))
+        if len(triad) == 3:
+            chosen[triad] = None
+    if len(chosen) < wanted:
+        chosen.update(dict.fromkeys(combinations(range(reports), 3)))
+    return np.array(list(chosen)[:wanted]).T
+
+
+def spread_triads(batch: Batch, most: int) -> Ints:
+    """(3, T, E) reports: the first `most` of each event's triads."""
+    east, north = (dot(axis[:, None], batch.sites) for axis in compass(batch.centre()))
+    # This rises with the azimuth, at a tenth of the cost of arctan2.
+    turn = np.copysign(1 - north / (np.abs(east) + np.abs(north) + 1e-12), east)
+    return np.argsort(turn, axis=0, kind="stable")[_patterns(batch.reports)[:, :most]]
+
+
+def widest_triad(batch: Batch) -> Ints:
+    """(3, 1, E) reports from sensors far apart, even where nearly all the others share a mast."""
+    first = np.zeros(batch.count, int)
+    from_first = norm(batch.sites - batch.sites[:, :1])
+    second = from_first.argmax(0)
+    third = np.minimum(from_first, norm(batch.sites - pick(batch.sites, second)[:, None])).argmax(0)
+    return np.stack([first, second, third])[:, None]
+
+
+def window(batch: Batch, radius_m: Floats) -> Radians:
+    """(N, E) how far a sound report can lie from a seed's prediction: noise, and the sphere's misfit."""
+    reach = norm(batch.sites - batch.centre()[:, None]).max(0)
+    bulge = batch.settings.earth.flattening * reach * np.minimum(reach + 0.3, 1)
+    return _WINDOW_SIGMAS * batch.sigma_m / radius_m + bulge
+
+
+@dataclass
+class Seeds(Columns):
+    """Both solutions of T triads an event. Seed s is solution s // T of triad s % T."""
+
+    members: Ints  # (3, T, E)
+    at: Vectors  # (3, 2T, E)
+    origin: Radians  # (2T, E)
+    score: Floats  # (2T, E) sum of clipped absolute residuals, in windows; infinite without a solution
+    distinct: Mask  # (E,) some triad has three places
+    arrival: Radians  # (N, E)
+    window: Radians  # (N, E)
+
+    @property
+    def triads(self) -> int:
+        return self.members.shape[1]
+
+    def misfit(self, batch: Batch, seed: Ints) -> Floats:
+        """(N, E) absolute residuals at one seed an event, in windows."""
+        travelled = quick_angle(pick(self.at, seed)[:, None], batch.sites)
+        return np.abs(self.arrival - pick(self.origin, seed) - travelled) / self.window
+
+    def twin(self, seed: Ints) -> Ints:
+        return (seed + self.triads) % (2 * self.triads)
+
+    def triad(self, seed: Ints) -> Mask:
+        """(N, E) the reports that made one seed an event."""
+        return (pick(self.members, seed % self.triads)[:, None] == np.arange(len(self.arrival))[:, None]).any(0)
+
+
+def sow(batch: Batch, members: Ints) -> Seeds:
+    """Solve these (3, T, E) triads, and score each solution against all of its event's reports."""
+    radius_m = batch.radius_m()
+    arrival, clip = batch.path_m / radius_m, window(batch, radius_m)
+    own = pick(arrival, members)
+    crossings = cross_triads(pick(batch.sites, members), own, pick(clip, members).max(0), MAST_M / radius_m)
+    origin = own[0] - crossings.lead
+    score = np.zeros(origin.shape)
+    for report in range(batch.reports):
+        resid = quick_angle(crossings.at, batch.sites[:, report])
+        resid += origin
+        resid -= arrival[report]
+        np.abs(resid, out=resid)
+        resid /= clip[report]
+        score += np.minimum(resid, 1, out=resid)
+    flat = (2 * members.shape[1], batch.count)
+    return Seeds(
+        members=members,
+        at=crossings.at.reshape(3, *flat),
+        origin=origin.reshape(flat),
+        score=np.where(crossings.nearly, score, np.inf).reshape(flat),
+        distinct=crossings.distinct.any(0),
+        arrival=arrival,
+        window=clip,
+    )
+
+
+def sow_widely(batch: Batch, most: int = MOST_TRIADS) -> Seeds:
+    return sow(batch, np.concatenate([spread_triads(batch, most), widest_triad(batch)], axis=1))
