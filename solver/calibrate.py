@@ -1,0 +1,177 @@
+"""Each sensor's delay and timing error, and the speed, from the detections alone.
+
+Locating and adjusting alternate. The adjustment is a joint Gauss-Newton step from which every strike's place
+and time have been eliminated, so a few rounds suffice.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Floats, Ints, Mask, evenly
+from .best_fit import robust_fit
+from .events import Batch, Events, sort_events
+from .inputs import MOST_SENSORS_AN_EVENT, Detections, InputError, Method, Network, Settings
+from .noise import Noise, run_noise
+from .repeats import earliest
+from .results import Status
+from .work import Work
+
+MOST_SENSORS = 1000
+SAMPLE_REPORTS = 160_000
+LOOSEST_SPEED = 1e-3  # a speed with a larger relative standard error is not determined
+_DELAY_PRIOR_NS = 20_000.0  # weak priors keep what the data cannot determine near its starting value
+_SPEED_PRIOR = 0.02
+_POOLING_DOF = 5.0  # a sensor with few reports borrows the network's timing error
+_ROUNDS = 12
+
+
+@dataclass
+class Calibration:
+    """Standard errors are NaN for a sensor that took part in no checked event."""
+
+    network: Network  # with the fitted delays, whose mean is that of the given ones, and timing errors
+    delay_error_ns: Floats
+    sigma_error_ns: Floats
+    reports: Ints
+    delay_determined: Mask
+    speed_km_s: float  # as given, if it is not determined
+    speed_error_km_s: float
+    speed_determined: bool
+    events: int
+
+
+class _Evidence:
+    """Normal equations for the delays and, last, the relative slowness; and sums for the timing errors."""
+
+    def __init__(self, sensors: int) -> None:
+        self.matrix, self.pull = np.zeros((sensors + 1, sensors + 1)), np.zeros(sensors + 1)
+        self.square_ns, self.dof = np.zeros(sensors), np.zeros(sensors)
+        self.events = 0
+        self.residuals: list[Floats] = []  # (3, n) sensor, residual in ns, used
+
+    def add(self, batch: Batch, sensor: Ints, cut: float) -> None:
+        solution, _ = robust_fit(batch, cut)
+        sound = np.flatnonzero((solution.status == Status.USED) & ~solution.doubtful & (solution.fit.n_used > 3))
+        batch, fit, sensor = batch.take(sound), solution.fit.take(sound), sensor[:, sound]
+        scale, size = batch.settings.metres_per_ns, len(self.pull)
+        weight = fit.used / batch.sigma_m**2
+
+        # The weight matrix of each event's residuals, with its place and time projected out: (N, N, E).
+        lever = fit.slope * weight
+        response = fit.covariance[:2, None] * lever[0] + fit.covariance[1:, None] * lever[1]
+        projected = -np.einsum("kie,kje->ije", lever, response) - weight[:, None] * weight / fit.weight_sum
+        projected[np.arange(batch.reports), np.arange(batch.reports)] += weight
+        stretch = np.einsum("ije,je->ie", projected, fit.distance_m)
+
+        def by_sensor(values: Floats) -> Floats:
+            return np.bincount(sensor.ravel(), values.ravel(), size - 1)
+
+        cell = (sensor[:, None] * size + sensor).ravel()
+        self.matrix += np.bincount(cell, projected.ravel(), size * size).reshape(size, size) * scale**2
+        self.matrix[-1] += np.append(by_sensor(stretch) * scale, (stretch * fit.distance_m).sum())
+        self.matrix[:, -1] = self.matrix[-1]
+        pulled = np.einsum("ije,je->ie", projected, fit.resid_m)
+        self.pull += np.append(by_sensor(pulled) * scale, (pulled * fit.distance_m).sum())
+        self.square_ns += by_sensor((fit.resid_m / scale) ** 2 * fit.used)
+        self.dof += by_sensor(fit.redundancy(batch) * fit.used)
+        self.events += batch.count
+        self.residuals.append(np.stack([sensor.ravel(), fit.resid_m.ravel() / scale, fit.used.ravel()]))
+
+    def lost_offsets_ns(self) -> Floats:
+        """The median residual of each sensor so far off that most of its reports were dropped; else 0."""
+        sensor, resid_ns, used = np.concatenate(self.residuals, axis=1)
+        offsets = np.zeros(len(self.dof))
+        for lost in np.flatnonzero(np.bincount(sensor.astype(int), 1 - 2 * used) > 0):
+            offsets[lost] = np.median(resid_ns[sensor == lost])
+        return offsets
+
+
+def _gather(events: Events, sample: Ints, noise: Noise, work: Work) -> _Evidence:
+    evidence = _Evidence(len(events.network))
+    parts = work.batches(events.size[sample] ** 2 / 8)
+    for done, part in enumerate(parts):
+        work.progress(done / len(parts))
+        for _, batch in events.batches(sample[part], noise.sigma_ns):
+            evidence.add(batch, events.detections.sensor[batch.row], noise.cut)
+    if not evidence.events:
+        raise InputError(
+            "No event has four or more reports that agree, so there is nothing to calibrate with. "
+            "Check the sensors' positions and the time unit, or add events that more sensors heard."
+        )
+    return evidence
+
+
+def _covariance(evidence: _Evidence, free_speed: bool) -> tuple[Floats, Floats]:
+    """The posterior covariance of the parameters, and their prior standard deviations."""
+    prior = np.append(np.full(len(evidence.dof), _DELAY_PRIOR_NS), _SPEED_PRIOR if free_speed else 1e-12)
+    scaled = evidence.matrix * prior * prior[:, None]
+    # A delay common to all sensors only moves the strikes in time, so the mean delay is held.
+    seen = np.append(evidence.dof > 0, False)
+    scaled += np.outer(seen, seen) * np.trace(scaled[:-1, :-1])
+    return np.linalg.inv(scaled + np.eye(len(prior))) * prior * prior[:, None], prior
+
+
+def _adjust(start: Events, sample: Ints, free_speed: bool, work: Work) -> Calibration:
+    given, settings = start.network, start.settings
+    network = replace(given, sigma_ns=np.full(len(given), np.nan))
+    centre = np.append(given.delay_ns, 0.0)  # of the priors
+    state = centre.copy()
+    for number in range(_ROUNDS):
+        part = work.part(number / _ROUNDS, (number + 1) / _ROUNDS)
+        speed_km_s = settings.speed_km_s / (1 + state[-1])
+        network = replace(network, delay_ns=state[:-1].copy())
+        events = Events(network, start.detections, replace(settings, speed_km_s=speed_km_s), start.rows)
+        noise = run_noise(events, part.part(0, 0))
+        evidence = _gather(events, sample, noise, part)
+        covariance, prior = _covariance(evidence, free_speed)
+        step = covariance @ (evidence.pull - (state - centre) / prior**2)
+        error = np.sqrt(np.diag(covariance))
+        offsets = np.append(evidence.lost_offsets_ns(), 0)
+        state, centre = state + step + offsets, centre + offsets
+
+        pooled = evidence.square_ns.sum() / evidence.dof.sum()
+        sigma_ns = np.sqrt((evidence.square_ns + _POOLING_DOF * pooled) / (evidence.dof + _POOLING_DOF))
+        sigma_ns = np.maximum(sigma_ns, settings.resolution_ns)
+        steady = (np.abs(np.log(sigma_ns / network.sigma_or(np.inf).clip(max=1e300))) < 0.01).all()
+        if steady and (np.abs(step) < 0.2 * error).all():
+            break
+        if number >= 2:  # until then the residuals are mostly delay, not noise
+            network = replace(network, sigma_ns=sigma_ns)
+
+    seen = evidence.dof > 0
+    delay_ns = state[:-1] - seen * (state[:-1] - given.delay_ns)[seen].mean()
+    sensor, _, used = np.concatenate(evidence.residuals, axis=1)
+    return Calibration(
+        network=Network(given.lon, given.lat, delay_ns, np.where(seen, sigma_ns, given.sigma_ns)),
+        delay_error_ns=np.where(seen, error[:-1], np.nan),
+        sigma_error_ns=sigma_ns / np.sqrt(np.where(seen, 2 * evidence.dof, np.nan)),
+        reports=np.bincount(sensor.astype(int), used, len(given)).astype(int),
+        delay_determined=seen & (error[:-1] < np.minimum(np.sqrt(pooled).clip(100), _DELAY_PRIOR_NS / 4)),
+        speed_km_s=float(settings.speed_km_s / (1 + state[-1])),
+        speed_error_km_s=float(settings.speed_km_s * error[-1]),
+        speed_determined=bool(free_speed and error[-1] < LOOSEST_SPEED),
+        events=evidence.events,
+    )
+
+
+def calibrate(
+    network: Network, detections: Detections, settings: Settings, fit_speed: bool = True, work: Work | None = None
+) -> Calibration:
+    """Calibrate on a sample of events spread evenly in time. The settings' speed is the starting value."""
+    if len(network) > MOST_SENSORS:
+        raise InputError(
+            f"At most {MOST_SENSORS:,} sensors can be calibrated at once. Filter the sensors to one region."
+        )
+    work = work or Work()
+    settings = replace(settings, method=Method.BEST_FIT, sigma_ns=None)
+    events = sort_events(network, replace(detections, bearing_deg=None), settings)
+    events = events.keeping(earliest(events))
+    usable = events.by_time(np.flatnonzero((events.size > 3) & (events.size <= MOST_SENSORS_AN_EVENT[Method.BEST_FIT])))
+    sample = usable[evenly(len(usable), SAMPLE_REPORTS * len(usable) // max(int(events.size[usable].sum()), 1))]
+    result = _adjust(events, sample, fit_speed, work.part(0, 0.8))
+    if fit_speed and not result.speed_determined:
+        return replace(_adjust(events, sample, False, work.part(0.8, 1)), speed_error_km_s=result.speed_error_km_s)
+    return result

@@ -1,0 +1,72 @@
+"""The error to expect from a network, at any place."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from .arrays import Columns, Floats, Ints
+from .best_fit import best_fit
+from .earth import HALF_WORLD_M
+from .ellipse import HALF_SIGMAS, half_ellipse
+from .events import Events
+from .fit import evaluate
+from .inputs import MOST_SENSORS_AN_EVENT, Detections, InputError, Method, Network, Settings
+from .noise import DEFAULT_SIGMA_NS, Noise
+from .results import Status
+
+
+@dataclass
+class Coverage(Columns):
+    """NaN where a strike could not be located, or has no rival."""
+
+    median_m: Floats
+    major_m: Floats
+    sensors: Ints
+    rival_m: Floats
+
+
+@cache
+def _median_table() -> tuple[Floats, Floats]:
+    """The median distance from a Gaussian's centre, in major sigmas, by the ratio of its axes."""
+    ratio, radius = np.linspace(0, 1, 41), np.linspace(0.6, 1.25, 131)
+    turn = (np.arange(200) + 0.5) * np.pi / 400
+    variance = np.cos(turn) ** 2 + (ratio[:, None] * np.sin(turn)) ** 2
+    within = 1 - np.exp(-(radius[:, None, None] ** 2) / (2 * variance)).mean(-1)
+    return ratio, np.array([np.interp(0.5, column, radius) for column in within.T])
+
+
+def median_miss_m(major_m: Floats, minor_m: Floats) -> Floats:
+    """The radius of the circle that holds half of the strikes, given the ellipse that does."""
+    return major_m / HALF_SIGMAS * np.interp(minor_m / major_m, *_median_table())
+
+
+def coverage(network: Network, settings: Settings, lon: Floats, lat: Floats) -> Coverage:
+    """Locate a faultless strike at each place, heard by every sensor in range."""
+    if len(network) > MOST_SENSORS_AN_EVENT[Method.BEST_FIT]:
+        raise InputError(f"At most {MOST_SENSORS_AN_EVENT[Method.BEST_FIT]:,} sensors can be mapped. Filter the layer.")
+    settings = replace(settings, method=Method.BEST_FIT, keep_twins=False)
+    earth, noise = settings.earth, Noise(settings.sigma_ns or DEFAULT_SIGMA_NS)
+    at = earth.vectors(lon, lat)
+    distance_m = earth.distance_m(at[..., None], earth.vectors(network.lon, network.lat)[:, None])
+    heard = distance_m <= 1e3 * (settings.max_range_km or np.inf)
+    place, sensor = np.nonzero(heard)
+    result = Coverage(*np.full((2, len(lon)), np.nan), heard.sum(1), np.full(len(lon), np.nan))
+    detections = Detections(place, sensor, np.zeros(len(place), np.int64))
+    events = Events(replace(network, delay_ns=np.zeros(len(network))), detections, settings, np.arange(len(place)))
+    enough = np.flatnonzero(events.size >= settings.min_sensors)
+    for where, batch in events.batches(enough, noise.sigma_ns):
+        cell = enough[where]
+        batch.path_m = distance_m[heard][batch.row]
+        solution = best_fit(batch, noise.cut)
+        major_m, minor_m, _ = half_ellipse(evaluate(batch, at[:, cell], batch.everyone()).covariance)
+        # Where the rival is the nearer solution, it is the one that gets reported.
+        miss_m = np.hypot(median_miss_m(major_m, minor_m), earth.distance_m(solution.fit.at, at[:, cell]))
+        located = solution.status == Status.USED
+        result.median_m[cell] = np.where(located, np.minimum(miss_m, HALF_WORLD_M), np.nan)
+        result.major_m[cell] = np.where(located, major_m, np.nan)
+        apart_m = earth.distance_m(solution.fit.at, solution.phantom_at)
+        result.rival_m[cell] = np.where(located & solution.ambiguous, apart_m, np.nan)
+    return result

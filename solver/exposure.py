@@ -1,0 +1,58 @@
+"""The chance that a strike fell inside a zone, given its error ellipse."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .arrays import TINY, Floats
+from .earth import WGS84
+from .ellipse import HALF_SIGMAS
+
+REACH_SIGMAS = 5.0  # a strike lies farther out four times in a million
+_SMALLEST_AXIS_M = 1e-3
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
+
+def reach_m(major_m: Floats) -> Floats:
+    """How far from its position a strike can plausibly have been."""
+    return REACH_SIGMAS * major_m / HALF_SIGMAS
+
+
+def local_plane(lon_0: float, lat_0: float, lon: Floats, lat: Floats) -> Floats:
+    """(2, n) metres east and north of a strike, true in distance and direction from it."""
+    length_m, east, north = WGS84.paths(WGS84.vectors(np.array([lon_0]), np.array([lat_0])), WGS84.vectors(lon, lat))
+    return np.stack([east, north]) * length_m
+
+
+def _ring_mass(x: Floats, y: Floats) -> float:
+    """The standard Gaussian's mass inside a closed ring: the sum over the triangles from the centre to each edge."""
+    length = np.hypot(np.diff(x), np.diff(y)) + TINY
+    dx, dy = np.diff(x) / length, np.diff(y) / length
+    height, start = x[:-1] * dy - y[:-1] * dx, x[:-1] * dx + y[:-1] * dy
+
+    def swept(a: Floats, b: Floats) -> Floats:
+        return np.arctan2(height * (b - a), height * height + a * b)
+
+    # Beyond six sigmas along an edge a triangle holds all the mass of its angle; nearer, it is integrated.
+    end = start + length
+    low, high = np.clip(start, -6, 6), np.clip(end, -6, 6)
+    far = swept(np.minimum(start, -6), np.minimum(end, -6)) + swept(np.maximum(start, 6), np.maximum(end, 6))
+    squared = height**2 + ((high + low) / 2 + _NODES[:, None] * (high - low) / 2) ** 2 + TINY
+    near = height * (high - low) / 2 * (_WEIGHTS @ (-np.expm1(-squared / 2) / squared))
+    return abs(float((far + near).sum())) / (2 * np.pi)
+
+
+def chance_inside(polygons: Iterable[list[Floats]], major_m: float, minor_m: float, angle_deg: float) -> float:
+    """Each polygon is its outer ring and then its holes, as (2, n) points of the strike's `local_plane`."""
+    sin, cos = np.sin(np.radians(angle_deg)), np.cos(np.radians(angle_deg))
+    sigmas = np.maximum([[major_m], [minor_m]], _SMALLEST_AXIS_M) / HALF_SIGMAS
+    whiten = np.array([[sin, cos], [cos, -sin]]) / sigmas
+    masses = ([_ring_mass(*whiten @ ring) for ring in rings] for rings in polygons)
+    return float(np.clip(sum(outer - sum(holes) for outer, *holes in masses), 0, 1))
+
+
+def chance_of_any(chances: Floats) -> float:
+    """The strikes' errors are taken to be independent."""
+    return float(1 - np.prod(1 - chances))

@@ -1,0 +1,35 @@
+"""Checks on a whole table that catch a wrong time unit or coarse times before they make a wrong map."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .arrays import Ints, evenly
+from .events import sort_events
+from .inputs import Detections, Network, Settings
+
+_SAMPLE_EVENTS = 500
+
+
+def resolution_ns(time_ns: Ints) -> int:
+    """The largest power of ten, up to a second, that every time is a multiple of."""
+    common = int(np.gcd.reduce(time_ns)) if len(time_ns) else 0
+    return max(10**power for power in range(10) if common % 10**power == 0) if common else 1
+
+
+def time_to_light_ratio(network: Network, detections: Detections, settings: Settings) -> tuple[float, int]:
+    """The typical difference between two reports of an event over their baseline's light time, and from how many events.
+
+    Real strikes give 0.05 to 1. A time unit that is wrong by a factor of 1,000 gives far more or far less.
+    """
+    count = int(detections.event.max(initial=-1)) + 1
+    chosen = np.zeros(count + 1, bool)
+    chosen[evenly(count, _SAMPLE_EVENTS)] = True
+    events = sort_events(network, detections.take(np.flatnonzero(chosen[detections.event])), settings)
+    ratios = []
+    for _, batch in events.batches(np.flatnonzero(events.size), 1.0):
+        half = batch.reports // 2
+        baseline_m = settings.earth.distance_m(batch.sites[:, half:], batch.sites[:, :-half])
+        ratios.append(np.median(np.abs(batch.path_m[half:] - batch.path_m[:-half]) / (baseline_m + 1), axis=0))
+    every = np.concatenate([np.empty(0), *ratios])
+    return (float(np.median(every)) if len(every) else 0.5), len(every)

@@ -1,0 +1,1 @@
+"""Grouping raw triggers into events."""

@@ -1,0 +1,84 @@
+"""A record of triggers, indexed by time and by sensor."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask, angle, run_starts
+from ..inputs import InputError, Network, Settings
+
+MOST_SENSORS = 1000
+MOST_IN_A_CROSSING = 1000  # triggers, network-wide, in the time that a wave takes to cross the network
+_LONGEST_GAP_NS = 200_000_000  # no wave lasts this long, so longer silences are cut to it
+_RATE_SPAN = 8  # triggers to each side that give a sensor's rate
+
+
+class Record:
+    """Distinct triggers in time order. Times are corrected for delays, and start at 0."""
+
+    def __init__(self, network: Network, sensor: Ints, time_ns: Ints, settings: Settings) -> None:
+        present, sensor = np.unique(sensor, return_inverse=True)
+        if len(present) > MOST_SENSORS:
+            raise InputError(
+                f"The triggers come from {len(present):,} sensors, and at most {MOST_SENSORS:,} can be grouped. "
+                "Filter the table to one region."
+            )
+        place = np.lexsort((network.lat[present], network.lon[present]))
+        sensor = np.argsort(place).astype(np.int32)[sensor]
+        self.network, self.settings = network.take(present[place]), settings
+        time_ns = time_ns - np.rint(self.network.delay_ns).astype(np.int64)[sensor]
+        order = np.lexsort((sensor, time_ns))
+        distinct = run_starts(time_ns[order], sensor[order])
+        self.row = order[distinct]
+        self.sensor = sensor[self.row]
+        self.time_ns = np.cumsum(np.minimum(np.diff(time_ns[self.row], prepend=time_ns.min()), _LONGEST_GAP_NS))
+
+        self.sites = settings.earth.vectors(self.network.lon, self.network.lat)
+        self.radius_m = settings.earth.radius_m(self.sites)
+        self.baseline = angle(self.sites[:, :, None], self.sites[:, None])  # (N, N) radians
+        self.crossing_ns = self.baseline.max() * settings.earth.equator_m / settings.metres_per_ns
+
+        self._stride = int(self.time_ns[-1]) + 4 * _LONGEST_GAP_NS
+        self._by_sensor = np.argsort(self.sensor, kind="stable").astype(np.int32)
+        self._keys = self.sensor[self._by_sensor].astype(np.int64) * self._stride + self.time_ns[self._by_sensor]
+        self.rate = self._local_rates()
+        self._check_rate()
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def _local_rates(self) -> Floats:
+        """Triggers per ns at each trigger's sensor, around that time."""
+        sensor, time_ns = self.sensor[self._by_sensor], self.time_ns[self._by_sensor]
+        count = np.bincount(sensor)
+        end, position = np.cumsum(count), np.arange(len(sensor))
+        low = np.maximum(position - _RATE_SPAN, (end - count)[sensor])
+        high = np.minimum(position + _RATE_SPAN, end[sensor] - 1)
+        # A handful of triggers says little about a rate: the missing ones count as a slow 10 a second.
+        span_ns = time_ns[high] - time_ns[low] + np.maximum(_RATE_SPAN - (high - low), 0) * 1e8
+        rate = np.empty(len(sensor), np.float32)
+        rate[self._by_sensor] = np.maximum(high - low, 1) / span_ns
+        return rate
+
+    def _check_rate(self) -> None:
+        span = 10 * MOST_IN_A_CROSSING
+        busiest_ns = (self.time_ns[span:] - self.time_ns[:-span]).min(initial=np.iinfo(np.int64).max)
+        if busiest_ns < 10 * self.crossing_ns:
+            raise InputError(
+                f"The triggers come at up to {span * 1e9 / max(busiest_ns, 1):,.0f} a second, and this network can "
+                f"group at most {MOST_IN_A_CROSSING * 1e9 / self.crossing_ns:,.0f}. Check the time unit, leave out "
+                "sensors that chatter, or raise their trigger thresholds."
+            )
+
+    def nearest_free(self, time_ns: Floats, free: Mask) -> tuple[Ints, Floats]:
+        """For (N, C) times, one row a sensor: its nearest free trigger, and how far off that is (inf for none)."""
+        sensor = np.arange(len(self.network))[:, None]
+        wanted = np.clip(time_ns, -_LONGEST_GAP_NS, self.time_ns[-1] + _LONGEST_GAP_NS).astype(np.int64)
+        after = np.searchsorted(self._keys, sensor * self._stride + wanted)
+        best, best_off = np.zeros(after.shape, np.int32), np.full(after.shape, np.inf)
+        for shift in (-1, 0, -2, 1):
+            trigger = self._by_sensor.take(after + shift, mode="clip")
+            off = np.abs(self.time_ns[trigger] - time_ns)
+            better = (off < best_off) & (self.sensor[trigger] == sensor) & free[trigger]
+            best, best_off = np.where(better, trigger, best), np.where(better, off, best_off)
+        return best, best_off
