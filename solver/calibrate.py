@@ -49,6 +49,7 @@ class _Evidence:
     def __init__(self, sensors: int) -> None:
         self.matrix, self.pull = np.zeros((sensors + 1, sensors + 1)), np.zeros(sensors + 1)
         self.square_ns, self.dof = np.zeros(sensors), np.zeros(sensors)
+        self.variance_matrix, self.variance_pull = np.zeros((sensors, sensors)), np.zeros(sensors)
         self.events = 0
         self.residuals: list[Floats] = []  # (3, n) sensor, residual in ns, used
 
@@ -77,8 +78,26 @@ class _Evidence:
         self.pull += np.append(by_sensor(pulled) * scale, (pulled * fit.distance_m).sum())
         self.square_ns += by_sensor((fit.resid_m / scale) ** 2 * fit.used)
         self.dof += by_sensor(fit.redundancy(batch) * fit.used)
+        squares = np.bincount(cell, projected.ravel() ** 2, size * size).reshape(size, size)
+        self.variance_matrix += squares[:-1, :-1] * scale**4
+        self.variance_pull += by_sensor(pulled**2) * scale**2
         self.events += batch.count
         self.residuals.append(np.stack([sensor.ravel(), fit.resid_m.ravel() / scale, fit.used.ravel()]))
+
+    @property
+    def pooled_sigma_ns(self) -> float:
+        return float(np.sqrt(self.square_ns.sum() / self.dof.sum()))
+
+    def timing_errors(self, assumed_ns: Floats, floor_ns: float) -> tuple[Floats, Floats]:
+        """Each sensor's timing error and its standard error: one scoring step of restricted maximum likelihood."""
+        pooled_ns = max(self.pooled_sigma_ns, floor_ns)
+        pooling = _POOLING_DOF / np.maximum(assumed_ns, pooled_ns) ** 4
+        inverse = np.linalg.inv(self.variance_matrix + np.diag(pooling))
+        variance = inverse @ (self.variance_pull + pooling * pooled_ns**2)
+        error = np.sqrt(2 * np.diag(inverse))
+        # A variance that cannot be told from zero is set to its own error, so that no sensor is trusted blindly.
+        sigma_ns = np.maximum(np.sqrt(np.maximum(variance, np.minimum(error, pooled_ns**2))), floor_ns)
+        return sigma_ns, error / (2 * sigma_ns)
 
     def lost_offsets_ns(self) -> Floats:
         """The median residual of each sensor so far off that most of its reports were dropped; else 0."""
@@ -132,10 +151,9 @@ def _adjust(start: Events, sample: Ints, free_speed: bool, work: Work) -> Calibr
         offsets = np.append(evidence.lost_offsets_ns(), 0)
         state, centre = state + step + offsets, centre + offsets
 
-        pooled = evidence.square_ns.sum() / evidence.dof.sum()
-        sigma_ns = np.sqrt((evidence.square_ns + _POOLING_DOF * pooled) / (evidence.dof + _POOLING_DOF))
-        sigma_ns = np.maximum(sigma_ns, settings.resolution_ns)
-        steady = (np.abs(np.log(sigma_ns / network.sigma_or(np.inf).clip(max=1e300))) < 0.01).all()
+        assumed_ns = network.sigma_or(noise.sigma_ns)
+        sigma_ns, sigma_error_ns = evidence.timing_errors(assumed_ns, settings.resolution_ns)
+        steady = number > 2 and (np.abs(sigma_ns - assumed_ns) < 0.3 * sigma_error_ns).all()
         if steady and (np.abs(step) < 0.2 * error).all():
             break
         if number >= 2:  # until then the residuals are mostly delay, not noise
@@ -147,9 +165,9 @@ def _adjust(start: Events, sample: Ints, free_speed: bool, work: Work) -> Calibr
     return Calibration(
         network=Network(given.lon, given.lat, delay_ns, np.where(seen, sigma_ns, given.sigma_ns)),
         delay_error_ns=np.where(seen, error[:-1], np.nan),
-        sigma_error_ns=sigma_ns / np.sqrt(np.where(seen, 2 * evidence.dof, np.nan)),
+        sigma_error_ns=np.where(seen, sigma_error_ns, np.nan),
         reports=np.bincount(sensor.astype(int), used, len(given)).astype(int),
-        delay_determined=seen & (error[:-1] < np.minimum(np.sqrt(pooled).clip(100), _DELAY_PRIOR_NS / 4)),
+        delay_determined=seen & (error[:-1] < np.clip(evidence.pooled_sigma_ns / 2, 50, _DELAY_PRIOR_NS / 4)),
         speed_km_s=float(settings.speed_km_s / (1 + state[-1])),
         speed_error_km_s=float(settings.speed_km_s * error[-1]),
         speed_determined=bool(free_speed and error[-1] < LOOSEST_SPEED),
@@ -173,5 +191,7 @@ def calibrate(
     sample = usable[evenly(len(usable), SAMPLE_REPORTS * len(usable) // max(int(events.size[usable].sum()), 1))]
     result = _adjust(events, sample, fit_speed, work.part(0, 0.8))
     if fit_speed and not result.speed_determined:
-        return replace(_adjust(events, sample, False, work.part(0.8, 1)), speed_error_km_s=result.speed_error_km_s)
+        # The delays then absorb any error in the speed, so the standard errors of the free fit still apply.
+        held = _adjust(events, sample, False, work.part(0.8, 1))
+        return replace(result, network=held.network, speed_km_s=settings.speed_km_s)
     return result

@@ -7,13 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import Columns, Floats, Ints
+from .arrays import Columns, Floats, Ints, angle, unit
 from .best_fit import best_fit
-from .earth import HALF_WORLD_M
+from .earth import HALF_WORLD_M, WGS84
 from .ellipse import HALF_SIGMAS, half_ellipse
 from .events import Events
 from .fit import evaluate
-from .inputs import MOST_SENSORS_AN_EVENT, Detections, InputError, Method, Network, Settings
+from .inputs import MOST_SENSORS_AN_EVENT, Area, Detections, InputError, Method, Network, Settings
 from .noise import DEFAULT_SIGMA_NS, Noise
 from .results import Status
 
@@ -70,3 +70,15 @@ def coverage(network: Network, settings: Settings, lon: Floats, lat: Floats) -> 
         apart_m = earth.distance_m(solution.fit.at, solution.phantom_at)
         result.rival_m[cell] = np.where(located & solution.ambiguous, apart_m, np.nan)
     return result
+
+
+def area_around(network: Network) -> Area:
+    """A box that holds the sensors with as much again to each side."""
+    sites = WGS84.vectors(network.lon, network.lat)
+    centre = unit(sites.sum(1, keepdims=True))
+    lon, lat = (float(value[0]) for value in WGS84.lonlat(centre))
+    reach = max(2 * float(np.degrees(angle(centre, sites).max())), 0.01)
+    if abs(lat) + reach >= 90:
+        return Area(-180, 180, max(lat - reach, -90), min(lat + reach, 90))
+    half_width = float(np.degrees(np.arcsin(np.sin(np.radians(reach)) / np.cos(np.radians(lat)))))
+    return Area(lon - half_width, lon + half_width, lat - reach, lat + reach)

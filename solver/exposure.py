@@ -3,26 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import TINY, Floats
+from .arrays import TINY, Columns, Floats
 from .earth import WGS84
 from .ellipse import HALF_SIGMAS
 
 REACH_SIGMAS = 5.0  # a strike lies farther out four times in a million
 _SMALLEST_AXIS_M = 1e-3
+_LEAST_RADIUS_M = 6.33e6  # of the ellipsoid's curvature
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 
-def reach_m(major_m: Floats) -> Floats:
-    """How far from its position a strike can plausibly have been."""
-    return REACH_SIGMAS * major_m / HALF_SIGMAS
+@dataclass
+class Ellipses(Columns):
+    """Strikes with their 50% error ellipses."""
+
+    lon: Floats
+    lat: Floats
+    major_m: Floats
+    minor_m: Floats
+    angle_deg: Floats
 
 
-def local_plane(lon_0: float, lat_0: float, lon: Floats, lat: Floats) -> Floats:
-    """(2, n) metres east and north of a strike, true in distance and direction from it."""
-    length_m, east, north = WGS84.paths(WGS84.vectors(np.array([lon_0]), np.array([lat_0])), WGS84.vectors(lon, lat))
+def search_boxes(ellipses: Ellipses, distance_m: float) -> Floats:
+    """(4, n) west, south, east and north of all that is within the distance of where each strike can have been."""
+    reach = np.minimum((distance_m + REACH_SIGMAS * ellipses.major_m / HALF_SIGMAS + 1) / _LEAST_RADIUS_M, np.pi / 2)
+    sine = np.sin(reach) / np.cos(np.radians(ellipses.lat))
+    half_width = np.where(sine < 1, np.degrees(np.arcsin(np.minimum(sine, 1))), 180)
+    south, north = (np.clip(ellipses.lat + side * np.degrees(reach), -90, 90) for side in (-1, 1))
+    return np.stack([ellipses.lon - half_width, south, ellipses.lon + half_width, north])
+
+
+def local_plane(strike: Ellipses, lon: Floats, lat: Floats) -> Floats:
+    """(2, n) metres east and north of one strike, true in distance and direction from it."""
+    length_m, east, north = WGS84.paths(WGS84.vectors(strike.lon, strike.lat), WGS84.vectors(lon, lat))
     return np.stack([east, north]) * length_m
 
 
@@ -44,10 +61,10 @@ def _ring_mass(x: Floats, y: Floats) -> float:
     return abs(float((far + near).sum())) / (2 * np.pi)
 
 
-def chance_inside(polygons: Iterable[list[Floats]], major_m: float, minor_m: float, angle_deg: float) -> float:
+def chance_inside(polygons: Iterable[list[Floats]], strike: Ellipses) -> float:
     """Each polygon is its outer ring and then its holes, as (2, n) points of the strike's `local_plane`."""
-    sin, cos = np.sin(np.radians(angle_deg)), np.cos(np.radians(angle_deg))
-    sigmas = np.maximum([[major_m], [minor_m]], _SMALLEST_AXIS_M) / HALF_SIGMAS
+    sin, cos = np.sin(np.radians(strike.angle_deg[0])), np.cos(np.radians(strike.angle_deg[0]))
+    sigmas = np.maximum([strike.major_m, strike.minor_m], _SMALLEST_AXIS_M) / HALF_SIGMAS
     whiten = np.array([[sin, cos], [cos, -sin]]) / sigmas
     masses = ([_ring_mass(*whiten @ ring) for ring in rings] for rings in polygons)
     return float(np.clip(sum(outer - sum(holes) for outer, *holes in masses), 0, 1))

@@ -21,6 +21,15 @@ _COARSENING = 5e-4  # and how much more for each metre away from it
 _DEFAULT_REACH = 1.15  # times the distance to the farthest sensor
 
 
+@dataclass(frozen=True)
+class Drawing:
+    """Which hyperbolas to draw, and how far."""
+
+    range_km: float | None = None  # around the strike and its phantom. None: out to the sensors. 0: whole curves
+    all_pairs: bool = False  # or only the first sensor to hear against each other one
+    most_events: int = 0  # 0: all
+
+
 @dataclass
 class Pairs(Columns):
     """Pairs of reports, each with one hyperbola."""
@@ -34,10 +43,8 @@ class Pairs(Columns):
     reach_m: Floats  # the line is drawn this far around them
 
 
-def pairs_of(
-    network: Network, detections: Detections, settings: Settings, fixes: Fixes, all_pairs: bool, range_km: float | None
-) -> Pairs:
-    """The pairs of these strikes. With no `range_km` the lines reach the sensors; with 0 they are whole."""
+def pairs_of(network: Network, detections: Detections, settings: Settings, fixes: Fixes, drawing: Drawing) -> Pairs:
+    """The pairs of these strikes."""
     earth, strikes, reports = settings.earth, fixes.strikes, fixes.reports
     drawn = np.isfinite(reports.resid_ns) & np.isin(detections.event[reports.row], strikes.event)
     reports = reports.take(np.flatnonzero(drawn))
@@ -48,7 +55,7 @@ def pairs_of(
     strike = np.searchsorted(strikes.event, heard.event)
     first = np.flatnonzero(run_starts(strike))
     later = np.append(first[1:], len(strike))[strike] - np.arange(len(strike)) - 1
-    a, b = ranges(np.arange(len(strike)) + 1, later if all_pairs else later * run_starts(strike))
+    a, b = ranges(np.arange(len(strike)) + 1, later if drawing.all_pairs else later * run_starts(strike))
 
     sites = earth.vectors(network.lon, network.lat)[:, heard.sensor]
     at = earth.vectors(strikes.lon, strikes.lat)
@@ -56,11 +63,11 @@ def pairs_of(
     np.maximum.at(reach_m, strike, _DEFAULT_REACH * earth.distance_m(at[:, strike], sites))
     phantoms = fixes.phantoms.take(np.flatnonzero(np.isin(fixes.phantoms.event, strikes.event)))
     owner = np.searchsorted(strikes.event, phantoms.event)
-    if range_km is None:  # a twin on the far side of the globe would only clutter the map
+    if drawing.range_km is None:  # a twin on the far side of the globe would only clutter the map
         shown = phantoms.ambiguous | (phantoms.apart_m < 2 * reach_m[owner])
         phantoms, owner = phantoms.take(np.flatnonzero(shown)), owner[shown]
     else:
-        reach_m[:] = range_km * 1e3 or np.inf
+        reach_m[:] = drawing.range_km * 1e3 or np.inf
     other = at.copy()
     other[:, owner] = earth.vectors(phantoms.lon, phantoms.lat)
 

@@ -86,9 +86,12 @@ class Area:
     south: float
     north: float
 
+    @property
+    def width(self) -> float:
+        return self.east - self.west + (360 if self.west > self.east else 0)
+
     def holds(self, lon: Floats, lat: Floats) -> Mask:
-        width = self.east - self.west + (360 if self.west > self.east else 0)
-        return ((lon - self.west) % 360 <= width) & (self.south <= lat) & (lat <= self.north)
+        return ((lon - self.west) % 360 <= self.width) & (self.south <= lat) & (lat <= self.north)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -52,8 +51,8 @@ class Locator:
 
     def __iter__(self) -> Iterator[Fixes]:
         aside = np.flatnonzero(self._status != Status.USED)
-        if len(aside):
-            yield replace(Fixes.none(), reports=Reports(aside, self._status[aside], np.full(len(aside), np.nan)))
+        for part in self.work.part(0.05, 0.05).slices(len(aside)):
+            yield Fixes.unlocated(aside[part], self._status[aside[part]])
         size = self.events.size.astype(float)
         # The published method's work and memory grow with the triads, not the reports.
         cost = np.maximum(size, size**3 / 16) if self.settings.method == Method.PUBLISHED else size
@@ -63,9 +62,7 @@ class Locator:
         events = self.events
         few = events.size[event] < max(self.settings.min_sensors, 3)
         row = events.rows[ranges(events.first[event[few]], events.size[event[few]])[1]]
-        parts = [
-            replace(Fixes.none(), reports=Reports(row, np.full(len(row), Status.TOO_FEW), np.full(len(row), np.nan)))
-        ]
+        parts = [Fixes.unlocated(row, np.full(len(row), Status.TOO_FEW))]
         for where, batch in events.batches(event[~few], self.noise.sigma_ns):
             parts.append(self._solve_batch(event[~few][where], batch))
         fixes = Fixes.join(parts)

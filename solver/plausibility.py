@@ -12,13 +12,14 @@ _SAMPLE_EVENTS = 500
 
 
 def resolution_ns(time_ns: Ints) -> int:
-    """The largest power of ten, up to a second, that every time is a multiple of."""
-    common = int(np.gcd.reduce(time_ns)) if len(time_ns) else 0
-    return max(10**power for power in range(10) if common % 10**power == 0) if common else 1
+    """The largest power of ten, up to a second, that nine in ten of the times are a multiple of."""
+    sample = time_ns[evenly(len(time_ns), 10_000)]
+    sample = sample[sample != 0]
+    return max(10**power for power in range(10) if np.mean(sample % 10**power == 0) >= 0.9) if len(sample) else 1
 
 
 def time_to_light_ratio(network: Network, detections: Detections, settings: Settings) -> tuple[float, int]:
-    """The typical difference between two reports of an event over their baseline's light time, and from how many events.
+    """The typical time between two reports of an event over their baseline's light time, and the events seen.
 
     Real strikes give 0.05 to 1. A time unit that is wrong by a factor of 1,000 gives far more or far less.
     """

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 
 import numpy as np
@@ -109,3 +109,8 @@ class Fixes(Columns):
 
         triads = empty(Triads) | {"sensors": np.empty((3, 0), np.int64)}
         return cls(Strikes(**empty(Strikes)), Phantoms(**empty(Phantoms)), Triads(**triads), Reports(**empty(Reports)))
+
+    @classmethod
+    def unlocated(cls, row: Ints, status: Ints) -> Fixes:
+        """Reports that gave no strike."""
+        return replace(cls.none(), reports=Reports(row, status, np.full(len(row), np.nan)))

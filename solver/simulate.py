@@ -10,7 +10,8 @@ import numpy as np
 
 from .arrays import Columns, Floats, Ints, ranges, rank_in_run, unit
 from .earth import Earth
-from .inputs import Detections, Network, Settings
+from .inputs import Area, Detections, Network, Settings
+from .work import Work
 
 _STROKE_GAP_S = 0.06  # the usual interval between the strokes of a flash
 _STROKE_SPREAD_M = 700.0
@@ -41,7 +42,6 @@ class Storm:
     strokes: int = 500
     duration_s: float = 3600.0
     start_ns: int = 0
-    cells: int = 3
     cell_radius_km: float = 12.0
     cell_speed_km_h: float = 50.0
     strokes_a_flash: float = 3.0
@@ -60,8 +60,12 @@ class Faults:
     bearing_sigma_deg: float | None = None  # None: no bearings
 
 
-def places_around(rng: np.random.Generator, earth: Earth, network: Network, count: int) -> tuple[Floats, Floats]:
-    """Random places in the disc that the sensors fill."""
+def places_around(
+    rng: np.random.Generator, earth: Earth, network: Network, area: Area | None, count: int
+) -> tuple[Floats, Floats]:
+    """Random places in the area or, with none, in the disc that the sensors fill."""
+    if area is not None:
+        return area.west + rng.uniform(0, area.width, count), rng.uniform(area.south, area.north, count)
     sites = earth.vectors(network.lon, network.lat)
     centre = unit(sites.sum(1, keepdims=True))
     radius_m = earth.distance_m(centre, sites).mean()
@@ -92,13 +96,12 @@ def _rounded(start_ns: Ints, offset_ns: Floats, step_ns: int) -> Ints:
 
 
 def _signals(
-    rng: np.random.Generator, network: Network, sources: Sources, settings: Settings, faults: Faults
+    rng: np.random.Generator, network: Network, sources: Sources, settings: Settings, faults: Faults, work: Work
 ) -> Iterator[tuple[Detections, Ints]]:
     earth = settings.earth
     sites = earth.vectors(network.lon, network.lat)[:, None]
     delay_ns = network.delay_ns + rng.normal(0, faults.delay_spread_ns, len(network))
-    everything = np.arange(len(sources.lon))
-    for part in np.array_split(everything, len(everything) * len(network) // _PATHS_AT_ONCE + 1):
+    for part in work.slices(len(sources.lon), _PATHS_AT_ONCE // len(network) + 1):
         distance_m, east, north = earth.paths(sites, earth.vectors(sources.lon[part], sources.lat[part])[..., None])
         heard = rng.random(distance_m.shape) < faults.detection_chance
         heard &= distance_m <= 1e3 * (settings.max_range_km or np.inf)
@@ -119,10 +122,15 @@ def false_trigger_count(network: Network, sources: Sources, faults: Faults) -> i
 
 
 def detect(
-    rng: np.random.Generator, network: Network, sources: Sources, settings: Settings, faults: Faults
+    rng: np.random.Generator,
+    network: Network,
+    sources: Sources,
+    settings: Settings,
+    faults: Faults,
+    work: Work | None = None,
 ) -> tuple[Detections, Ints]:
     """The network's triggers in time order, with each one's `Kind`. A false trigger has no event."""
-    parts = list(_signals(rng, network, sources, settings, faults))
+    parts = list(_signals(rng, network, sources, settings, faults, work or Work()))
     count = false_trigger_count(network, sources, faults)
     when_ns = sources.time_ns.min() + rng.integers(0, max(np.ptp(sources.time_ns), 10**9), count)
     when_ns = _rounded(when_ns, np.zeros(count), faults.rounding_ns)

@@ -39,6 +39,13 @@ class Work:
         batch = (np.cumsum(cost) - cost) // self.batch_size
         return np.split(np.arange(len(cost)), np.flatnonzero(np.diff(batch)) + 1)
 
+    def slices(self, count: int, size: int | None = None) -> Iterator[Ints]:
+        """The numbers below `count`, a batch at a time, with progress."""
+        size = size or self.batch_size
+        for start in range(0, count, size):
+            self.progress(start / count)
+            yield np.arange(start, min(start + size, count))
+
     def map(self, job: Callable[[_In], _Out], items: Iterable[_In]) -> Iterator[_Out]:
         """Results in order. Only a few are held at once."""
         waiting = deque(items)

@@ -1,0 +1,92 @@
+"""lightning:accuracymap"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingParameterRasterDestination
+
+from ...solver import Area, InputError
+from ...solver.coverage import area_around, coverage
+from ..looks.apply import Look
+from ..text import quoted, tr
+from ..writing.raster import Grid, write_geotiff
+from . import declare, shared
+from .base import Algorithm
+from .declare import Parameter
+from .run import Run
+
+BANDS = {
+    "median_m": "half of the strikes here are located within this many metres",
+    "major_m": "major semi-axis of the 50% error ellipse",
+    "sensors": "sensors in range",
+    "rival_m": "distance to a second solution that fits about as well, where there is one",
+}
+
+
+class AccuracyMap(Algorithm):
+    ID = "accuracymap"
+    TITLE = "Map the network's accuracy"
+    GROUP = "network"
+    TAGS = "accuracy,error,coverage,planning,gdop,raster"
+    HELP = (
+        "Maps the error to expect from real or planned sensors. Each cell supposes a strike that every sensor in range "
+        "hears, with no outliers and with known delays and speed.\n\n"
+        "The GeoTIFF's bands are " + "; ".join(f"{name}: {meaning}" for name, meaning in BANDS.items()) + "."
+    )
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            shared.sensors(),
+            declare.number(
+                "SIGMA",
+                "Timing error (ns)",
+                1000.0,
+                (0.001, 1e7),
+                "Standard deviation of an arrival time, for sensors with none of their own.",
+            ),
+            shared.max_range("Empty: any distance."),
+            declare.extent("EXTENT", "Extent", "The area to map. Empty: the network and its surroundings."),
+            *declare.advanced(
+                declare.number(
+                    "CELLS", "Cells along the longer side", 300, (2, 4000), "The cells are about square on the ground."
+                ),
+                shared.min_sensors(3),
+                shared.sensor_sigma(),
+                *shared.propagation(),
+            ),
+        ]
+
+    def other_outputs(self) -> list[Any]:
+        return [
+            declare.helped(
+                QgsProcessingParameterRasterDestination("OUTPUT", tr("Expected error")), "A GeoTIFF in EPSG:4326."
+            )
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        network, settings = shared.network_of(run, need_ids=False).network, shared.settings_of(run)
+        path = Path(self.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context))
+        if path.suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(
+                tr('The map is a GeoTIFF, and {file} is not. End its name with ".tif".', file=quoted(path.name))
+            )
+        grid = _grid(shared.area_of(run, "EXTENT") or area_around(network), run.integer("CELLS"))
+        work = run.phase(tr("Mapping"), 0, 98)
+        cells = work.batches(np.full(grid.columns * grid.rows, 2 * len(network)))
+        parts = work.map(lambda part: coverage(network, settings, *grid.centres(part)), cells)
+        bands = np.concatenate(
+            [np.array([getattr(part, name) for name in BANDS], np.float32) for part in parts], axis=1
+        )
+        write_geotiff(path, grid, list(BANDS), bands)
+        self.looks[str(path)] = Look("accuracy", is_file=True)
+        return {"OUTPUT": str(path)}
+
+
+def _grid(area: Area, cells: int) -> Grid:
+    width, height = min(area.width, 360), area.north - area.south
+    ground = width * np.cos(np.radians((area.north + area.south) / 2)), height
+    columns, rows = (max(round(cells * side / max(ground)), 1) for side in ground)
+    return Grid(area.west, area.north, width, height, columns, rows)

@@ -1,0 +1,90 @@
+"""lightning:associate"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingOutputNumber
+
+from ...solver import InputError
+from ...solver.streams.associate import USUAL_MIN_SENSORS
+from ..reading.detections import Readings
+from ..reading.times import UNIT_NAMES
+from ..text import quoted, tr
+from ..writing import outputs
+from ..writing.copies import Copier
+from . import declare, shared
+from .base import Algorithm
+from .declare import Parameter
+from .run import Run
+
+
+class Associate(Algorithm):
+    ID = "associate"
+    TITLE = "Group triggers into events"
+    GROUP = "locating"
+    TAGS = "associate,trigger,stream,raw,noise,match,cluster"
+    HELP = (
+        "Works out which raw triggers belong to the same strike. Triads of triggers propose a place and a time, and the "
+        "other sensors confirm it. Strikes may overlap in time and be mixed with noise.\n\n"
+        "Only the sensors and the triggers are needed; a sensor range and an area make it surer and faster. The result "
+        "goes straight into Locate strikes."
+    )
+    LAYERS = (outputs.GROUPED,)
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            shared.sensors(),
+            shared.detections(),
+            shared.time_unit(),
+            shared.max_range("Triggers from farther away are not grouped with it."),
+            shared.min_sensors(USUAL_MIN_SENSORS),
+            *declare.advanced(
+                declare.extent("AREA", "Area of the strikes", "Only strikes inside it make events."),
+                shared.sigma(),
+                *shared.detection_columns(),
+                *shared.propagation(),
+            ),
+        ]
+
+    def other_outputs(self) -> list[Any]:
+        return [
+            QgsProcessingOutputNumber("EVENTS", tr("Events found")),
+            QgsProcessingOutputNumber("NOISE", tr("Rows in no event")),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        sensors, readings, settings = shared.read_inputs(run, until=10, labels=False)
+        if readings.shape.is_wide:
+            raise InputError(
+                tr(
+                    "{table} has a column for each sensor, so each row is already an event. Use it in Locate strikes.",
+                    table=quoted(readings.table.title),
+                )
+            )
+        shared.group_triggers(run, sensors, readings, settings, run.phase(tr("Grouping triggers"), 10, 80))
+        event = np.zeros(readings.rows, int)
+        event[readings.row] = readings.detections.event + 1
+
+        work = run.phase(tr("Writing"), 80, 99)
+        exact = [*readings.shape.clocks[0].columns, *readings.shape.columns]
+        copier = Copier(readings.table, outputs.GROUPED, as_text=exact, renamed=_short_names(run, readings))
+        sink = run.required_sink(outputs.GROUPED, copier.fields)
+        for block in readings.table.blocks(copier.columns):
+            numbers = event[sink.count : sink.count + block.size].tolist()
+            sink.write({"event": [number or None for number in numbers]}, copied=copier.values(block))
+            work.progress(block.share_done)
+        return {"EVENTS": len(readings.events), "NOISE": int((event == 0).sum())}
+
+
+def _short_names(run: Run, readings: Readings) -> dict[int, str]:
+    """A Shapefile cuts names to ten characters, which would cost a time column its unit."""
+    if not run.text("OUTPUT").lower().endswith((".shp", ".dbf")):
+        return {}
+    short = {
+        part.column: f"time_{UNIT_NAMES[part.unit_ns].replace('µ', 'u')}" if part.unit_ns else "time"
+        for part in readings.shape.clocks[0].parts
+    }
+    short[readings.shape.columns[0]] = "sensor"
+    return {column: name for column, name in short.items() if len(readings.table.names[column].encode()) > 10}

@@ -1,0 +1,186 @@
+"""lightning:exposure"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsWkbTypes
+
+from ...solver import InputError
+from ...solver.arrays import Floats, Ints, Mask
+from ...solver.exposure import Ellipses, chance_of_any
+from ..reading import columns
+from ..reading.places import to_wgs84
+from ..reading.strikes import StrikeRows, read_strikes
+from ..reading.table import Table
+from ..reading.times import NO_TIME
+from ..text import quoted, tr
+from ..writing import outputs
+from ..writing.copies import Copier
+from ..writing.geometry import points
+from ..writing.sink import Sink
+from ..writing.values import Values, names, plain, time_fields
+from ..zones import StrikeIndex, in_degrees
+from . import declare, shared
+from .base import Algorithm
+from .declare import Parameter
+from .run import Run
+
+_ELLIPSE = ("major_m", "minor_m", "angle_deg")
+
+
+class Exposure(Algorithm):
+    ID = "exposure"
+    TITLE = "Assess the exposure of assets"
+    GROUP = "analysis"
+    TAGS = "exposure,asset,probability,risk,power line,insurance,hit"
+    HELP = (
+        "Gives the probability that a strike fell within a distance of each asset. It follows from the strike's error "
+        "ellipse, and covers only the strikes that were located.\n\n"
+        "An ambiguous strike is counted where it is drawn and is reported as ambiguous: it may really be at its phantom."
+    )
+    LAYERS = (outputs.EXPOSED, outputs.NEAR_STRIKES)
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            declare.table(
+                "STRIKES",
+                "Strikes",
+                "From Locate strikes, or any points with a 50% ellipse in major_m, minor_m and angle_deg.",
+            ),
+            declare.table("ASSETS", "Assets", "Points, lines or polygons in any CRS.", spatial=True),
+            declare.number(
+                "DISTANCE",
+                "Distance (m)",
+                500.0,
+                (0, 1e6),
+                "How near counts. With 0, the strike must be inside a polygon.",
+            ),
+            declare.text("START", "From (UTC)", "Leave out earlier strikes. Such as 2026-06-09 14:30."),
+            declare.text("END", "Until (UTC)", "Leave out later strikes. A date alone means the start of that day."),
+            *declare.advanced(shared.time_unit(), *shared.time_columns("STRIKES")),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        table, assets = run.table("STRIKES"), run.table("ASSETS")
+        transform = to_wgs84(assets, run.context)
+        strikes = read_strikes(
+            table, shared.time_choice(run), run.context, run.phase(tr("Reading"), 0, 20), [*_ELLIPSE, "ambiguous"]
+        )
+        rows = _strikes_to_count(run, table, strikes)
+        ellipses = Ellipses(strikes.lon, strikes.lat, *(strikes.numbers[name] for name in _ELLIPSE)).take(rows)
+        index = StrikeIndex(ellipses, run.number("DISTANCE"), run.check_cancelled)
+        ambiguous = strikes.numbers.get("ambiguous", np.zeros(len(strikes.ids))) == 1
+
+        work = run.phase(tr("Weighing strikes"), 20, 99)
+        source = self.parameterAsSource(run.parameters, "ASSETS", run.context)
+        if (
+            not run.number("DISTANCE")
+            and QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PolygonGeometry
+        ):
+            raise InputError(tr("No strike falls exactly on a point or a line. Enter a distance above 0."))
+        copier = Copier(assets, outputs.EXPOSED)
+        sink = run.required_sink(replace(outputs.EXPOSED, geometry=source.wkbType()), copier.fields)
+        pairs, unplaced, doubtful = run.sink(outputs.NEAR_STRIKES), 0, 0
+        for block in assets.blocks(copier.columns, geometry=True):
+            for position, geometry in enumerate(block.geometries):
+                work.progress(sink.count / max(source.featureCount(), sink.count + 1))
+                shape, asset = _shape(geometry, transform), sink.count + 1
+                if shape is None:
+                    values, unplaced = (
+                        dict.fromkeys((field.name for field in outputs.EXPOSED.fields), None),
+                        unplaced + 1,
+                    )
+                else:
+                    found, chance, distance_m = np.array(list(index.chances(shape))).reshape(-1, 3).T
+                    near = rows[found.astype(int)]
+                    values = _summary(strikes, near, chance, ambiguous[near])
+                    doubtful += bool(ambiguous[near].any())
+                    if pairs:
+                        _write_pairs(
+                            pairs,
+                            strikes,
+                            near,
+                            {
+                                "asset": [asset] * len(near),
+                                "p_within": chance,
+                                "dist_m": distance_m,
+                                "ambiguous": ambiguous[near],
+                            },
+                        )
+                row = {name: [value] for name, value in {**values, "asset": asset}.items()}
+                sink.write(row, [QgsGeometry() if shape is None else geometry], copier.values(block, [position]))
+        if unplaced:
+            run.feedback.pushWarning(
+                tr("Assets with no geometry, or none that fits their CRS, have no result: {count:,}.", count=unplaced)
+            )
+        if doubtful:
+            run.feedback.pushWarning(
+                tr("Assets near ambiguous strikes: {count:,}. Compare p_any with p_unambig.", count=doubtful)
+            )
+        return {}
+
+
+def _shape(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry | None:
+    """The asset to measure against, or None if it has no place. The geometry itself is put into degrees too."""
+    if geometry.isEmpty():
+        return None
+    try:
+        shape = in_degrees(geometry, transform)
+        geometry.transform(transform)
+    except QgsCsException:
+        return None
+    return shape
+
+
+def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
+    if not set(_ELLIPSE) <= set(strikes.numbers):
+        raise InputError(
+            tr(
+                "{table} has no error ellipses. It needs major_m, minor_m and angle_deg, as Locate strikes writes them.",
+                table=quoted(table.title),
+            )
+        )
+    major_m, minor_m, angle_deg = (strikes.numbers[name] for name in _ELLIPSE)
+    sound = (major_m >= minor_m) & (minor_m >= 0) & np.isfinite(angle_deg)
+    start_ns, end_ns = shared.moment_of(run, "START"), shared.moment_of(run, "END")
+    if start_ns is None and end_ns is None:
+        return strikes.usable(sound, tr("a position or an ellipse"), run.feedback)
+    if strikes.time_ns is None:
+        raise columns.missing(table, columns.TIME, "time")
+    start_ns, end_ns = NO_TIME if start_ns is None else start_ns, -NO_TIME - 1 if end_ns is None else end_ns
+    if start_ns > end_ns or (len(strikes.ids) and not strikes.absolute):
+        raise InputError(
+            tr(
+                "A time window needs strikes with dates, and must not end before it begins. Correct it, or leave it empty."
+            )
+        )
+    rows = strikes.usable(sound & (strikes.time_ns != NO_TIME), tr("a position, an ellipse or a time"), run.feedback)
+    rows = rows[(start_ns <= strikes.time_ns[rows]) & (strikes.time_ns[rows] <= end_ns)]
+    run.feedback.pushInfo(tr("Strikes in the time window: {count:,}.", count=len(rows)))
+    return rows
+
+
+def _summary(strikes: StrikeRows, near: Ints, chance: Floats, ambiguous: Mask) -> Values:
+    return {
+        "p_any": chance_of_any(chance),
+        "p_unambig": chance_of_any(chance[~ambiguous]),
+        "p_max": float(chance.max(initial=0)),
+        "top_event": strikes.ids[near[chance.argmax()]] if len(near) else None,
+        "expected": float(chance.sum()),
+        "n_strikes": len(near),
+        "n_ambig": int(ambiguous.sum()),
+    }
+
+
+def _write_pairs(sink: Sink, strikes: StrikeRows, near: Ints, values: Values) -> None:
+    lon, lat = strikes.lon[near], strikes.lat[near]
+    time_ns = np.full(len(near), NO_TIME) if strikes.time_ns is None else strikes.time_ns[near]
+    timed = time_ns != NO_TIME
+    times = time_fields(time_ns * timed, strikes.absolute)
+    times = {
+        name: [value if known else None for value, known in zip(plain(column), timed)] for name, column in times.items()
+    }
+    sink.write({**values, **times, "event": names(strikes.ids, near), "lon": lon, "lat": lat}, points(lon, lat))

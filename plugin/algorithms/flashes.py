@@ -1,0 +1,100 @@
+"""lightning:flashes"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingOutputNumber
+
+from ...solver.flashes import FlashRule, group_flashes
+from ..reading import columns
+from ..reading.strikes import read_strikes
+from ..reading.times import NO_TIME
+from ..text import tr
+from ..writing import outputs
+from ..writing.copies import Copier
+from ..writing.geometry import points
+from ..writing.values import time_fields
+from . import declare, shared
+from .base import Algorithm
+from .declare import Parameter
+from .run import Run
+
+
+class Flashes(Algorithm):
+    ID = "flashes"
+    TITLE = "Group strokes into flashes"
+    GROUP = "analysis"
+    TAGS = "flash,stroke,multiplicity,cluster,density"
+    HELP = (
+        "Groups located strokes into flashes. In time order, a stroke joins a flash if it is near enough to the first "
+        "stroke in place and time, and soon enough after the last one. If several flashes would take it, the nearest does.\n\n"
+        "The defaults are the usual rule. No conformity to a standard is claimed."
+    )
+    LAYERS = (outputs.STROKES, outputs.FLASHES)
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            declare.table("INPUT", "Strokes", "Points with times, such as the strikes from Locate strikes."),
+            declare.number(
+                "DISTANCE",
+                "Greatest distance from the first stroke (km)",
+                10.0,
+                (0, 500),
+                "A stroke farther away begins a new flash.",
+            ),
+            declare.number(
+                "DURATION",
+                "Longest time since the first stroke (s)",
+                1.0,
+                (0, 3600),
+                "A later stroke begins a new flash.",
+            ),
+            declare.number(
+                "INTERVAL",
+                "Longest time between strokes (ms)",
+                500.0,
+                (0, 3.6e6),
+                "A stroke after a longer pause begins a new flash.",
+            ),
+            *declare.advanced(shared.time_unit(), *shared.time_columns("INPUT")),
+        ]
+
+    def other_outputs(self) -> list[Any]:
+        return [QgsProcessingOutputNumber("FLASH_COUNT", tr("Flashes"))]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        table = run.table("INPUT")
+        strokes = read_strikes(table, shared.time_choice(run), run.context, run.phase(tr("Reading"), 0, 30))
+        if strokes.time_ns is None:
+            raise columns.missing(table, columns.TIME, "time")
+        rows = strokes.usable(strokes.time_ns != NO_TIME, tr("a position or a time"), run.feedback)
+        lon, lat, time_ns = strokes.lon[rows], strokes.lat[rows], strokes.time_ns[rows]
+        rule = FlashRule(
+            run.number("DISTANCE") * 1e3, round(run.number("DURATION") * 1e9), round(run.number("INTERVAL") * 1e6)
+        )
+        flashes = group_flashes(lon, lat, time_ns, rule, run.phase(tr("Grouping strokes"), 30, 55))
+
+        work = run.phase(tr("Writing"), 55, 99)
+        added = np.full((3, len(strokes.ids)), None)
+        added[:, rows] = flashes.flash + 1, flashes.order, flashes.multiplicity[flashes.flash]
+        copier = Copier(table, outputs.STROKES)
+        sink = run.required_sink(outputs.STROKES, copier.fields)
+        for block in table.blocks(copier.columns):
+            here = slice(sink.count, sink.count + block.size)
+            values = dict(zip(("flash", "stroke_no", "n_strokes"), added[:, here]))
+            sink.write(values, points(strokes.lon[here], strokes.lat[here]), copier.values(block))
+            work.progress(0.8 * block.share_done)
+        if summary := run.sink(outputs.FLASHES):
+            for part in work.part(0.8, 1).slices(len(flashes.first)):
+                first = flashes.first[part]
+                values = {
+                    "flash": part + 1,
+                    "lon": lon[first],
+                    "lat": lat[first],
+                    "n_strokes": flashes.multiplicity[part],
+                }
+                values.update(time_fields(time_ns[first], strokes.absolute), dur_ms=flashes.duration_ns[part] / 1e6)
+                summary.write(values, points(lon[first], lat[first]))
+        return {"FLASH_COUNT": len(flashes.first)}

@@ -1,0 +1,97 @@
+"""lightning:importblitzortung"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingParameterFile
+
+from ..reading.blitzortung import Messages
+from ..text import listed, tr
+from ..writing import outputs
+from ..writing.geometry import points
+from ..writing.values import exact_time, time_fields
+from . import declare
+from .base import Algorithm
+from .declare import Parameter
+from .run import Run
+
+
+class ImportBlitzortung(Algorithm):
+    ID = "importblitzortung"
+    TITLE = "Import Blitzortung messages"
+    GROUP = "data"
+    TAGS = "blitzortung,json,import,stroke,volunteer"
+    HELP = (
+        "Turns a participant's stroke messages into sensors and detections for Locate strikes. The network's own "
+        "positions are written too, for comparison; it solves on a sphere of about 6371 km at the speed of light.\n\n"
+        "Terms of use: Blitzortung.org allows its data to be used only by its participants."
+    )
+    LAYERS = (outputs.STATIONS, outputs.SIGNALS, outputs.REFERENCE)
+
+    def inputs(self) -> list[Parameter]:
+        kinds = tr("JSON files (*.json *.jsonl *.ndjson *.txt *.log);;All files (*.*)")
+        return [
+            declare.helped(
+                QgsProcessingParameterFile("INPUT", tr("Stroke messages"), fileFilter=kinds),
+                "JSON Lines, or a JSON array, with one object a stroke.",
+            )
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        messages = Messages(
+            Path(self.parameterAsFile(run.parameters, "INPUT", run.context)), run.phase(tr("Reading"), 0, 60)
+        )
+        _warn(run, messages)
+        work = run.phase(tr("Writing"), 60, 99)
+        stations = messages.stations
+        lon, lat, alt_m = np.array([station.position for station in stations]).T
+        values = {"sensor": [station.id for station in stations], "lon": lon, "lat": lat, "alt_m": alt_m}
+        run.required_sink(outputs.STATIONS).write(values, points(lon, lat))
+
+        detections, reference = run.required_sink(outputs.SIGNALS), run.sink(outputs.REFERENCE)
+        for part in work.slices(len(messages.strokes), 1000):
+            strokes, ids = [messages.strokes[number] for number in part], [str(number + 1) for number in part]
+            signals = [
+                (event, *key, int(used)) for event, stroke in zip(ids, strokes) for key, used in stroke.signals.items()
+            ]
+            event, sensor, time_ns, used = ([signal[column] for signal in signals] for column in range(4))
+            detections.write(
+                {"event": event, "sensor": sensor, "net_used": used, **exact_time(np.array(time_ns, np.int64))}
+            )
+            if reference:
+                lon, lat = np.array([(stroke.lon, stroke.lat) for stroke in strokes]).T
+                counts = {
+                    "n_signals": [len(stroke.signals) for stroke in strokes],
+                    "n_messages": [stroke.messages for stroke in strokes],
+                }
+                times = time_fields(np.array([stroke.time_ns for stroke in strokes], np.int64), absolute=True)
+                reference.write({"event": ids, "lon": lon, "lat": lat, **counts, **times}, points(lon, lat))
+        run.feedback.pushInfo(
+            tr(
+                "{strokes:,} strokes, heard by {stations:,} stations.",
+                strokes=len(messages.strokes),
+                stations=len(stations),
+            )
+        )
+        return {}
+
+
+def _warn(run: Run, messages: Messages) -> None:
+    if messages.broken_messages or messages.broken_signals:
+        run.feedback.pushWarning(
+            tr(
+                "Left out because they are cut short, or lack a possible time or position: {messages:,} messages and {signals:,} signals.",
+                messages=messages.broken_messages,
+                signals=messages.broken_signals,
+            )
+        )
+    if messages.moved:
+        run.feedback.pushWarning(
+            tr(
+                'These stations moved, and each new place has an id that ends in "-2", "-3" and so on: {ids}.',
+                ids=listed(messages.moved),
+            )
+        )

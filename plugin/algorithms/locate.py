@@ -1,0 +1,198 @@
+"""lightning:locate"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
+
+from ...solver import Locator, Status
+from ...solver.hyperbolas import Drawing
+from ...solver.inputs import MOST_SENSORS_AN_EVENT
+from ...solver.tally import Tally
+from ..reading import columns
+from ..reading.detections import Readings
+from ..reading.sensors import Sensors
+from ..reading.skipped import STATUS_NAMES, summary
+from ..text import tr
+from ..writing import outputs
+from ..writing.located import LocatedWriter
+from ..writing.report import describe_noise, write_report
+from . import declare, shared
+from .base import Algorithm
+from .declare import Parameter
+from .run import Run
+
+
+class Locate(Algorithm):
+    ID = "locate"
+    TITLE = "Locate strikes"
+    GROUP = "locating"
+    TAGS = "strike,stroke,time of arrival,toa,tdoa,hyperbola,multilateration,triad,sferic"
+    HELP = (
+        "Finds where and when lightning struck, from the times at which three or more sensors heard it. "
+        "Choose the two inputs and press Run: columns are found by their names, and the log says which were taken.\n\n"
+        "The best fit drops outliers and gives each strike an error ellipse. The published method is that of Lozbin, "
+        "Shpadi and Inchin (2016), on a sphere and with every report kept.\n\n"
+        "Three sensors give two equally good solutions. The nearer is written as the strike, marked ambiguous, and the "
+        "other as its phantom. An area, a sensor range or bearings can decide between them."
+    )
+    LAYERS = (
+        outputs.STRIKES,
+        outputs.PHANTOMS,
+        outputs.HYPERBOLAS,
+        outputs.ELLIPSES,
+        outputs.TRIADS,
+        outputs.RESIDUALS,
+    )
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            shared.sensors(),
+            shared.detections(),
+            shared.time_unit(),
+            shared.max_range("It can rule out one of two solutions."),
+            *declare.advanced(
+                declare.choice(
+                    "METHOD",
+                    "Method",
+                    ["Best fit", "Triads as published"],
+                    "The best fit is the more accurate. The published method always works on the sphere.",
+                ),
+                declare.extent(
+                    "AREA",
+                    "Area of the strikes",
+                    "Where the strikes are known to be. It can rule out one of two solutions, and removes no strike.",
+                ),
+                shared.sigma(),
+                shared.min_sensors(3),
+                *shared.detection_columns(),
+                shared.event_column(),
+                declare.column(
+                    "BEARING",
+                    columns.BEARING.label,
+                    "DETECTIONS",
+                    "Direction from the sensor to the strike, in degrees clockwise from north. Empty: bearing or azimuth, if there is one.",
+                ),
+                declare.number(
+                    "BEARING_SIGMA", "Bearing error (°)", 2.0, (0.001, 90), "Standard deviation of a bearing."
+                ),
+                declare.flag(
+                    "BEARING_AXIAL",
+                    "Bearings may be reversed by 180°",
+                    False,
+                    "As from crossed loops with no electric antenna.",
+                ),
+                *shared.propagation(),
+                declare.number(
+                    "HYPERBOLA_RANGE",
+                    "Hyperbola range (km)",
+                    None,
+                    (0, 21_000),
+                    "Drawn this far around the strike and its phantom. Empty: enough to reach the sensors. 0: the whole closed curve.",
+                ),
+                declare.choice(
+                    "HYPERBOLA_PAIRS",
+                    "Hyperbola pairs",
+                    ["First sensor against each other one", "All pairs"],
+                    "Which pairs of sensors get a hyperbola.",
+                ),
+                declare.number(
+                    "HYPERBOLA_LIMIT", "Most events with hyperbolas", 1000, (0, 2e9), "Later events get none. 0: all."
+                ),
+            ),
+        ]
+
+    def other_outputs(self) -> list[Any]:
+        report = QgsProcessingParameterFileDestination(
+            "REPORT", tr("Report"), tr("HTML files (*.html)"), None, True, False
+        )
+        return [
+            declare.helped(report, "One HTML page: counts, settings, rows left out, each sensor's health, and plots."),
+            QgsProcessingOutputNumber("LOCATED", tr("Events located")),
+            QgsProcessingOutputNumber("AMBIGUOUS", tr("Ambiguous events")),
+            QgsProcessingOutputNumber("UNLOCATED", tr("Events not located")),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        sensors, readings, settings = shared.read_inputs(run, until=20)
+        settings = replace(
+            settings,
+            bearing_sigma_deg=run.number("BEARING_SIGMA"),
+            bearing_axial=run.flag("BEARING_AXIAL"),
+            keep_twins=run.given("PHANTOMS") or run.given("HYPERBOLAS"),
+            keep_triads=run.given("TRIADS"),
+        )
+        drawing = Drawing(
+            run.optional_number("HYPERBOLA_RANGE"), run.choice("HYPERBOLA_PAIRS") == 1, run.integer("HYPERBOLA_LIMIT")
+        )
+        done = shared.ensure_events(run, sensors, readings, settings, 20, 70)
+        locator = Locator(sensors.network, readings.detections, settings, run.phase(tr("Locating"), done, 99))
+        run.feedback.pushInfo(tr("Timing error: {noise}.", noise=describe_noise(locator.noise, settings, sensors)))
+
+        writer = LocatedWriter(
+            {output.name: run.sink(output) for output in self.LAYERS}, sensors, readings, settings, drawing
+        )
+        tally = Tally(readings.detections)
+        for fixes in locator:
+            writer.write(fixes)
+            tally.add(fixes)
+
+        results: dict[str, Any] = {
+            "LOCATED": tally.located,
+            "AMBIGUOUS": tally.ambiguous,
+            "UNLOCATED": len(readings.events) - tally.located,
+        }
+        run.feedback.pushInfo(
+            tr("Events located: {LOCATED:,}, of which ambiguous: {AMBIGUOUS:,}. Not located: {UNLOCATED:,}.", **results)
+        )
+        _explain_rows(run, sensors, readings, tally)
+        _warn(run, locator, tally, drawing)
+        if run.given("REPORT"):
+            results["REPORT"] = self.parameterAsFileOutput(run.parameters, "REPORT", run.context)
+            write_report(Path(results["REPORT"]), sensors, readings, settings, locator.noise, tally)
+        return results
+
+
+def _explain_rows(run: Run, sensors: Sensors, readings: Readings, tally: Tally) -> None:
+    """A line on each kind of row that the solver left out. Outliers, and noise in a raw stream, are to be expected."""
+    expected = {Status.OUTLIER} if readings.labelled else {Status.OUTLIER, Status.NO_EVENT}
+    for status, count in zip(Status, np.bincount(tally.status).tolist()):
+        if count and status != Status.USED:
+            examples = (
+                (int(readings.row[i]), sensors.ids[readings.detections.sensor[i]])
+                for i in np.flatnonzero(tally.status == status)
+            )
+            say = run.feedback.pushInfo if status in expected else run.feedback.pushWarning
+            say(summary(STATUS_NAMES[status], count, examples))
+
+
+def _warn(run: Run, locator: Locator, tally: Tally, drawing: Drawing) -> None:
+    warn = run.feedback.pushWarning
+    if not locator.noise.credible:
+        warn(
+            tr(
+                "The reports disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked poor. "
+                'Check the time unit, the speed and the sensors\' positions. If it is true, enter it as "Timing error".',
+                sigma=locator.noise.sigma_ns,
+            )
+        )
+    if (tally.status == Status.TOO_MANY).any():
+        warn(
+            tr(
+                "This method takes at most {limit:,} reports an event.",
+                limit=MOST_SENSORS_AN_EVENT[locator.settings.method],
+            )
+        )
+    if tally.ambiguous:
+        warn(tr("Ambiguous strikes may really be at their phantoms. An area, a sensor range or bearings can decide."))
+    if run.given("HYPERBOLAS") and 0 < drawing.most_events < tally.located:
+        warn(
+            tr(
+                'Only the first {limit:,} strikes have hyperbolas. Raise "Most events with hyperbolas" for more.',
+                limit=drawing.most_events,
+            )
+        )

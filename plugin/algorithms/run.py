@@ -1,0 +1,153 @@
+"""One run of an algorithm: its parameters, inputs, outputs and progress."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from ...solver import InputError, Work
+from ..reading.layers import open_table
+from ..reading.places import wgs84
+from ..reading.table import Table, is_empty
+from ..reading.textfile import TextTable
+from ..text import quoted, tr
+from ..writing.fields import Output
+from ..writing.sink import Sink, file_of
+
+
+class Run:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
+        self.id = uuid.uuid4().hex  # ties the run's layers together on the map
+        self.sinks: list[Sink] = []
+
+    def _raw(self, name: str) -> Any:
+        """The value with any expression worked out; None if it is empty or the algorithm has no such parameter."""
+        value = self.parameters.get(name) if self.algorithm.parameterDefinition(name) else None
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        return None if is_empty(value) or isinstance(value, QVariant) else value
+
+    def given(self, name: str) -> bool:
+        return self._raw(name) is not None
+
+    def text(self, name: str) -> str:
+        return (
+            self.algorithm.parameterAsString(self.parameters, name, self.context)
+            if self.algorithm.parameterDefinition(name)
+            else ""
+        )
+
+    def number(self, name: str) -> float:
+        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.given(name) else None
+
+    def integer(self, name: str) -> int:
+        return self.algorithm.parameterAsInt(self.parameters, name, self.context)
+
+    def choice(self, name: str) -> int:
+        """The position chosen; 0 if the algorithm has no such parameter."""
+        return (
+            self.algorithm.parameterAsEnum(self.parameters, name, self.context)
+            if self.algorithm.parameterDefinition(name)
+            else 0
+        )
+
+    def flag(self, name: str) -> bool:
+        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+
+    def check_cancelled(self) -> None:
+        if self.feedback.isCanceled():
+            raise InputError(tr("Cancelled. Any output written so far is incomplete."))
+
+    def phase(self, title: str, start: float, end: float) -> Work:
+        """Announce a phase that takes the progress bar from `start` to `end`, in percent."""
+
+        def progress(share: float) -> None:
+            self.check_cancelled()
+            self.feedback.setProgress(start + share * (end - start))
+
+        self.feedback.setProgressText(title)
+        progress(0)
+        return Work(progress=progress)
+
+    def table(self, name: str, sensors: Collection[str] = (), geometry: bool = True) -> Table:
+        """`sensors` are ids that it may hold. Without `geometry`, only its columns are wanted."""
+        table = open_table(
+            self.parameters.get(name),
+            lambda: self.algorithm.parameterAsSource(self.parameters, name, self.context),
+            self.context,
+            sensors,
+            geometry,
+        )
+        if isinstance(table, TextTable) and table.encoding_guessed:
+            self.feedback.pushWarning(
+                tr(
+                    "{file} is not UTF-8, and is read as {encoding}. If names look wrong, save it as UTF-8.",
+                    file=quoted(table.title),
+                    encoding=table.encoding,
+                )
+            )
+        return table
+
+    def sink(self, output: Output, copied: Sequence[QgsField] = ()) -> Sink | None:
+        """Open an output; None if it is optional and was skipped."""
+        if output.optional and not self.given(output.name):
+            return None
+        destination = str(self._raw(output.name) or "")
+        file = file_of(destination)
+        sharing = [sink for sink in self.sinks if file and sink.file == file]
+        if any(destination == self._raw(sink.output.name) or not destination.startswith("ogr:") for sink in sharing):
+            raise InputError(
+                tr("Two outputs go to {file}. Give each a file or a table of its own.", file=quoted(destination))
+            )
+
+        def opener(fields: QgsFields) -> tuple[QgsFeatureSink, str]:
+            if self.context.defaultEncoding().casefold() in ("", "system"):
+                self.context.setDefaultEncoding("UTF-8")
+            sink, opened = self.algorithm.parameterAsSink(
+                self.parameters, output.name, self.context, fields, output.geometry, wgs84()
+            )
+            if sink is None:
+                raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, output.name))
+            return sink, opened
+
+        self.sinks.append(Sink(output, copied, file, opener, self.check_cancelled, deferred=bool(sharing)))
+        return self.sinks[-1]
+
+    def required_sink(self, output: Output, copied: Sequence[QgsField] = ()) -> Sink:
+        sink = self.sink(output, copied)
+        if sink is None:
+            raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, output.name))
+        return sink
+
+    def close(self) -> dict[str, str]:
+        """Finish every output, and give their destinations."""
+        self.check_cancelled()
+        for sink in sorted(self.sinks, key=lambda sink: sink.deferred):
+            sink.close()
+        return {sink.output.name: sink.destination for sink in self.sinks}

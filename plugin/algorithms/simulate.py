@@ -1,0 +1,201 @@
+"""lightning:simulate"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...solver import InputError, Settings
+from ...solver.simulate import Faults, Kind, Sources, Storm, detect, false_trigger_count, places_around, random_storm
+from ..reading.sensors import Sensors
+from ..reading.strikes import read_strikes
+from ..reading.times import NO_TIME
+from ..text import tr
+from ..writing import outputs
+from ..writing.geometry import points
+from ..writing.values import enum_names, exact_time, names, time_fields
+from . import declare, shared
+from .base import Algorithm
+from .declare import Parameter
+from .run import Run
+
+MOST_TRIGGERS = 50_000_000
+
+
+class Simulate(Algorithm):
+    ID = "simulate"
+    TITLE = "Simulate detections"
+    GROUP = "data"
+    TAGS = "simulation,synthetic,storm,random,noise,experiment"
+    HELP = (
+        "Makes the detections that a network would report of given strikes, or of a random storm. The storm has moving "
+        "cells and flashes of several strokes, and the same seed gives the same result.\n\n"
+        "To repeat the paper's experiment, choose the sphere, set the timing error to 0, and set the rounding."
+    )
+    LAYERS = (outputs.SIMULATED, outputs.TRUTH)
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            shared.sensors(),
+            declare.table(
+                "STRIKES",
+                "Strikes",
+                "Points to simulate. Without a time column they strike a second apart. Empty: a random storm.",
+                optional=True,
+            ),
+            declare.number("COUNT", "Strokes in the random storm", 500, (1, 5e6), "How many strokes the storm has."),
+            declare.number(
+                "SIGMA",
+                "Timing error (ns)",
+                1000.0,
+                (0, 1e7),
+                "Standard deviation of an arrival time, for sensors with none of their own.",
+            ),
+            declare.flag("RAW", "Raw stream, with no event column", False, "As sensors log their triggers."),
+            declare.number("SEED", "Random seed", 1, (0, 2e9), "The same seed gives the same result."),
+            *declare.advanced(
+                declare.extent(
+                    "EXTENT",
+                    "Area of the storm",
+                    "Where the cells are halfway through the storm. Empty: among the sensors.",
+                ),
+                declare.text(
+                    "START", "Start time (UTC)", "Of the storm, or of strikes that have no time.", "2026-06-09 14:00:00"
+                ),
+                declare.number(
+                    "DURATION", "Duration of the storm (s)", 3600.0, (0.001, 1e8), "Flashes begin at random within it."
+                ),
+                declare.number("CELLS", "Storm cells", 3, (1, 1e6), "Cells drift with one wind."),
+                declare.number(
+                    "CELL_RADIUS", "Cell radius (km)", 12.0, (0, 5000), "Six in seven flashes fall within it."
+                ),
+                declare.number("CELL_SPEED", "Cell speed (km/h)", 50.0, (0, 500), "How fast the cells drift."),
+                declare.number(
+                    "MULTIPLICITY",
+                    "Mean strokes a flash",
+                    3.0,
+                    (1, 20),
+                    "They follow each other by about 60 ms, within a few km.",
+                ),
+                declare.number("ROUNDING", "Round times to (ns)", 1, (1, 1e6), "The sensors' clock step."),
+                declare.number(
+                    "DETECTION",
+                    "Detection probability",
+                    1.0,
+                    (0, 1),
+                    "The chance that a sensor in range reports a strike.",
+                ),
+                shared.max_range("Empty: any distance."),
+                declare.number(
+                    "OUTLIERS",
+                    "Share of outliers",
+                    0.0,
+                    (0, 1),
+                    "Reports that come 20 to 200 µs late, as by the sky wave.",
+                ),
+                declare.number(
+                    "FALSE_RATE", "False triggers a sensor and second", 0.0, (0, 1e6), "Triggers at random times."
+                ),
+                declare.number(
+                    "DELAY_SPREAD",
+                    "Spread of unknown sensor delays (ns)",
+                    0.0,
+                    (0, 1e7),
+                    "Each sensor gets a fixed random delay, on top of its own.",
+                ),
+                declare.number(
+                    "BEARING_SIGMA",
+                    "Bearing error (°)",
+                    None,
+                    (0, 90),
+                    "Adds bearings with this standard deviation. Empty: no bearings.",
+                ),
+                *shared.sensor_columns(),
+                *shared.propagation(),
+            ),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        sensors, settings = shared.network_of(run), shared.settings_of(run)
+        rng = np.random.default_rng(run.integer("SEED"))
+        start_ns = shared.moment_of(run, "START") or 0
+        if run.given("STRIKES"):
+            sources, ids, absolute = _given_strikes(run, start_ns)
+        else:
+            sources = _storm(run, rng, sensors, settings, start_ns)
+            ids, absolute = [str(number + 1) for number in range(len(sources.lon))], bool(start_ns)
+        faults = Faults(
+            sigma_ns=run.number("SIGMA"),
+            rounding_ns=run.integer("ROUNDING"),
+            detection_chance=run.number("DETECTION"),
+            outlier_share=run.number("OUTLIERS"),
+            false_per_s=run.number("FALSE_RATE"),
+            delay_spread_ns=run.number("DELAY_SPREAD"),
+            bearing_sigma_deg=run.optional_number("BEARING_SIGMA"),
+        )
+        if len(ids) * len(sensors.ids) + false_trigger_count(sensors.network, sources, faults) > MOST_TRIGGERS:
+            raise InputError(
+                tr(
+                    "That could be over {limit:,} triggers. Ask for fewer strokes or false triggers.",
+                    limit=MOST_TRIGGERS,
+                )
+            )
+        triggers, kind = detect(rng, sensors.network, sources, settings, faults, run.phase(tr("Simulating"), 5, 20))
+
+        work = run.phase(tr("Writing"), 20, 99)
+        left_out = {"event": run.flag("RAW"), "bearing": triggers.bearing_deg is None}
+        fields = tuple(field for field in outputs.SIMULATED.fields if not left_out.get(field.name))
+        sink = run.required_sink(replace(outputs.SIMULATED, fields=fields))
+        for rows in work.part(0, 0.9).slices(len(triggers)):
+            part = triggers.take(rows)
+            event = names(ids, part.event)
+            sink.write(
+                {
+                    "event": event,
+                    "true_event": event,
+                    "sensor": names(sensors.ids, part.sensor),
+                    "bearing": part.bearing_deg,
+                    "kind": enum_names(Kind, kind[rows]),
+                    **exact_time(part.time_ns),
+                }
+            )
+        if truth := run.sink(outputs.TRUTH):
+            heard = np.bincount(triggers.event[triggers.event >= 0], minlength=len(ids))
+            for rows in work.part(0.9, 1).slices(len(ids)):
+                some = sources.take(rows)
+                flash = [number + 1 if number >= 0 else None for number in some.flash.tolist()]
+                values = {"event": names(ids, rows), "true_flash": flash, "n_heard": heard[rows]}
+                truth.write({**vars(some), **values, **time_fields(some.time_ns, absolute)}, points(some.lon, some.lat))
+        return {}
+
+
+def _storm(run: Run, rng: np.random.Generator, sensors: Sensors, settings: Settings, start_ns: int) -> Sources:
+    storm = Storm(
+        strokes=run.integer("COUNT"),
+        duration_s=run.number("DURATION"),
+        start_ns=start_ns,
+        cell_radius_km=run.number("CELL_RADIUS"),
+        cell_speed_km_h=run.number("CELL_SPEED"),
+        strokes_a_flash=run.number("MULTIPLICITY"),
+    )
+    cells = places_around(rng, settings.earth, sensors.network, shared.area_of(run, "EXTENT"), run.integer("CELLS"))
+    return random_storm(rng, settings.earth, storm, *cells)
+
+
+def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
+    """The strikes, their ids, and whether their times count from 1970."""
+    strikes = read_strikes(run.table("STRIKES"), shared.time_choice(run), run.context, run.phase(tr("Reading"), 0, 5))
+    timed = strikes.time_ns is not None
+    time_ns = start_ns + np.arange(len(strikes.ids)) * 10**9 if strikes.time_ns is None else strikes.time_ns
+    rows = strikes.usable(time_ns != NO_TIME, tr("a position or a time"), run.feedback)
+    if not len(rows):
+        raise InputError(
+            tr("The strikes layer has no usable point. Check its filter, or leave it empty for a random storm.")
+        )
+    ids = (
+        strikes.ids if len(set(strikes.ids)) == len(strikes.ids) else [str(row + 1) for row in range(len(strikes.ids))]
+    )
+    sources = Sources(strikes.lon, strikes.lat, time_ns, np.full(len(ids), -1)).take(rows)
+    return sources, [ids[row] for row in rows], strikes.absolute if timed else bool(start_ns)

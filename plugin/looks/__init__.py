@@ -1,0 +1,1 @@
+"""How the outputs look and behave on the map."""

@@ -1,0 +1,125 @@
+"""The table of detections."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import QgsProcessingFeedback
+
+from ...solver import Detections, InputError, Work
+from ...solver.arrays import Ints
+from ..text import quoted, tr
+from . import numbers, skipped
+from .ids import EventIndex, SensorIndex, codes, id_text
+from .precision import checked_resolution_ns
+from .sensors import Sensors
+from .shape import DetectionChoice, Shape, find_shape
+from .skipped import Skipped
+from .table import Block, Table, is_empty
+from .times import NO_TIME, mend_midnight
+
+
+@dataclass
+class Readings:
+    """The usable detections of a table, and an account of the rest."""
+
+    table: Table
+    shape: Shape
+    detections: Detections
+    row: Ints  # each detection's row in the table, from 0
+    rows: int
+    events: list[str]  # ids by event number; none until an unlabelled table has been grouped
+    skipped: Skipped
+    absolute: bool  # the times count from 1970
+    resolution_ns: float
+
+    @property
+    def labelled(self) -> bool:
+        return self.shape.is_wide or self.shape.event is not None
+
+
+class _Reader:
+    def __init__(self, shape: Shape, sensors: Sensors, index: SensorIndex) -> None:
+        self.shape, self.sensors, self.index = shape, sensors, index
+        self.events, self.skipped = EventIndex(), Skipped()
+        self.rows = 0
+        self.parts: list[Detections] = []
+        self.row_parts: list[Ints] = []
+
+    def read(self, block: Block) -> None:
+        shape = self.shape
+        if shape.event is not None:
+            event = codes(block.columns[shape.event], self.events)
+        elif shape.is_wide:
+            event = codes(range(self.rows + 1, self.rows + block.size + 1), self.events)
+        else:
+            event = np.full(block.size, -1)
+        bearing = None if shape.bearing is None else np.array(list(map(numbers.degrees, block.columns[shape.bearing])))
+        if bearing is not None:
+            bearing[np.abs(bearing) > 360] = np.nan  # such as -999 for none
+        overfull = np.zeros(block.size, bool)
+        overfull[block.overfull] = True
+        for position, clock in enumerate(shape.clocks):
+            if shape.sensor is None:
+                sensor = np.full(block.size, shape.wide_sensors[position])
+            else:
+                sensor = codes(block.columns[shape.sensor], self.index)
+            time_ns = clock.parse(block)
+            sound = (sensor >= 0) & (time_ns != NO_TIME) & ~overfull
+            for row in np.flatnonzero(~sound).tolist():
+                cells = [block.columns[column][row] for column in reversed(clock.columns)]
+                self._skip(block, row, int(event[row]), int(sensor[row]), cells, bool(overfull[row]))
+            self.parts.append(Detections(event, sensor, time_ns, bearing).take(np.flatnonzero(sound)))
+            self.row_parts.append(np.flatnonzero(sound).astype(np.int32) + self.rows)
+        self.rows += block.size
+
+    def _skip(self, block: Block, row: int, event: int, sensor: int, cells: list[object], overfull: bool) -> None:
+        if self.shape.sensor is None and is_empty(cells[-1]):
+            return  # in a wide table, a sensor that did not hear the strike
+        name = self.sensors.ids[sensor] if sensor >= 0 else id_text(block.columns[self.shape.sensor or 0][row])
+        value = " ".join(map(id_text, cells))
+        if overfull:
+            status = skipped.EXTRA_VALUES
+        elif sensor < 0:
+            status, value = skipped.UNKNOWN_SENSOR, name
+        else:
+            status, value = (
+                (skipped.EMPTY_TIME, name) if any(map(is_empty, cells)) else (skipped.UNREADABLE_TIME, value)
+            )
+        self.skipped.add(self.rows + row, event, name, status, value)
+
+
+def read_detections(
+    table: Table,
+    sensors: Sensors,
+    choice: DetectionChoice,
+    feedback: QgsProcessingFeedback,
+    work: Work,
+    labels: bool = True,
+) -> Readings:
+    """Without `labels`, events and bearings are not read."""
+    index = SensorIndex(sensors.ids)
+    shape = find_shape(table, index, choice, feedback, labels)
+    reader = _Reader(shape, sensors, index)
+    for block in table.blocks(shape.columns):
+        reader.read(block)
+        work.progress(block.share_done)
+    if not sum(map(len, reader.parts)):
+        why = " ".join(reader.skipped.summaries()) or tr("It has no rows: check its filter or selection.")
+        raise InputError(tr("{table} holds no usable detection. {why}", table=quoted(table.title), why=why))
+    reader.skipped.warn(feedback)
+    detections = Detections.join(reader.parts)
+    reader.parts.clear()
+    mend_midnight(shape.clocks[0], detections.event, detections.time_ns)
+    return Readings(
+        table=table,
+        shape=shape,
+        detections=detections,
+        row=np.concatenate(reader.row_parts),
+        rows=reader.rows,
+        events=reader.events.ids(),
+        skipped=reader.skipped,
+        absolute=shape.clocks[0].is_absolute(detections.time_ns),
+        resolution_ns=checked_resolution_ns(shape.clocks, detections.time_ns, feedback),
+    )

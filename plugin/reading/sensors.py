@@ -1,0 +1,187 @@
+"""The sensor network."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+
+from ...solver import WGS84, InputError, Network
+from ...solver.arrays import Floats, Ints
+from ..text import quoted, tr
+from . import columns, numbers
+from .ids import SensorIndex, check_length, id_text, loose
+from .places import PlaceReader
+from .table import Table, is_empty
+
+MOST_SENSORS = 20_000
+SAME_PLACE_M = 100.0  # a GPS position wanders by less
+
+
+@dataclass(frozen=True)
+class SensorChoice:
+    """Column names that the user chose. Empty means automatic."""
+
+    id: str = ""
+    delay: str = ""
+    sigma: str = ""
+
+
+@dataclass
+class Sensors:
+    ids: list[str]
+    network: Network
+    table: Table
+    id_column: int
+    row: Ints  # each sensor's first row in the table
+
+
+def _id_column(table: Table, chosen: str, heard: Callable[[], Collection[str]]) -> int:
+    found = [columns.named(table, chosen)] if chosen else columns.SENSOR.candidates(table.names)
+    if len(found) > 1:  # a column whose values the detections never mention cannot serve
+        mentioned = heard()
+        found = [c for c in found if any(loose(id_text(value)) in mentioned for value in table.sample(c))] or found
+    column = columns.only(table, columns.SENSOR, found)
+    if column is None:
+        raise columns.missing(table, columns.SENSOR, "sensor")
+    return column
+
+
+def _timing_column(table: Table, role: columns.Role, chosen: str, feedback: QgsProcessingFeedback) -> int | None:
+    if chosen:
+        return columns.named(table, chosen)
+    found = [column for column, name in enumerate(table.names) if columns.stem(name) in role.tiers[0]]
+    column = columns.only(table, role, [column for column in found if columns.unit_of(table.names[column])])
+    if found and column is None:
+        feedback.pushWarning(
+            tr(
+                'Column {column} is not used, because its unit is unknown. End its name with "_ns" or "_us".',
+                column=quoted(table.names[found[0]]),
+            )
+        )
+    return column
+
+
+def _nanoseconds(table: Table, column: int | None, ids: list[str], values: list[Any], positive: bool) -> Floats:
+    """NaN where a cell is empty."""
+    if column is None:
+        return np.full(len(ids), np.nan)
+    name = table.names[column]
+    mark = numbers.decimal_mark(values, name)
+    result = np.array([numbers.real(value, mark) for value in values]) * (columns.unit_of(name) or 1)
+    for sensor, value, number in zip(ids, values, result):
+        if not is_empty(value) and not (1e-3 if positive else -1e15) <= number < 1e15:
+            raise InputError(
+                tr(
+                    "Sensor {sensor} has {value} in column {column}. Enter {wanted}, or leave the cell empty.",
+                    sensor=quoted(sensor),
+                    value=quoted(value),
+                    column=quoted(name),
+                    wanted=tr("a number above zero") if positive else tr("a number"),
+                )
+            )
+    return result
+
+
+def _merge(ids: list[str], places: Floats, respelled: bool) -> tuple[Ints, Floats]:
+    """Each sensor's first row and its median position. With `respelled`, "7" and "007" at one place are one."""
+    _, first, sensor = np.unique(np.array(ids, object), return_index=True, return_inverse=True)
+    at = WGS84.vectors(*places)
+    apart_m = WGS84.distance_m(at, at[:, first[sensor]])
+    if apart_m.max() > SAME_PLACE_M:
+        raise InputError(
+            tr(
+                "Sensor {sensor} is listed at two places {km:,.1f} km apart. Give each place an id of its own, or "
+                "remove the wrong row.",
+                sensor=quoted(ids[apart_m.argmax()]),
+                km=apart_m.max() / 1e3,
+            )
+        )
+    if respelled:
+        spelled: dict[str, int] = {}
+        leader = np.array([spelled.setdefault(loose(ids[row]), row) for row in first])
+        first = np.where(WGS84.distance_m(at[:, first], at[:, leader]) <= SAME_PLACE_M, leader, first)
+    owner = first[sensor]
+    rows, count = np.unique(owner, return_counts=True)
+    middle = np.cumsum(count) - count + (count - 1) // 2
+    return rows, np.array([values[np.lexsort((values, owner))[middle]] for values in places])
+
+
+def read_sensors(
+    table: Table,
+    choice: SensorChoice,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+    heard: Callable[[], Collection[str]] = tuple,
+    need_ids: bool = True,
+) -> Sensors:
+    """`heard` gives the loose ids that the detections mention. Without `need_ids`, each row is a sensor."""
+    reader = PlaceReader(table, context)
+    id_column = _id_column(table, choice.id, heard) if need_ids else -1
+    delay = _timing_column(table, columns.DELAY, choice.delay, feedback)
+    sigma = _timing_column(table, columns.SIGMA, choice.sigma, feedback)
+    cells: dict[int | None, list[Any]] = {column: [] for column in (id_column, delay, sigma)}
+    wanted = [column for column in cells if column is not None and column >= 0]
+    parts = []
+    for block in table.blocks(wanted + reader.columns, reader.from_geometry):
+        parts.append(reader.read(block))
+        for column in wanted:
+            cells[column].extend(block.columns[column])
+    places = np.concatenate([np.empty((2, 0)), *parts], axis=1)
+    ids = list(map(id_text, cells[id_column])) if need_ids else [str(row + 1) for row in range(places.shape[1])]
+
+    # In a table of detections a sensor has many rows, and one sound position is enough.
+    placed = np.isfinite(places[0])
+    kept = np.flatnonzero(placed & np.array(list(map(bool, ids)), bool))
+    found = SensorIndex(list({ids[row] for row in kept}))
+    for row in np.flatnonzero(~placed):
+        if ids[row] and found(ids[row]) < 0:
+            raise InputError(
+                tr(
+                    "Sensor {sensor} in {table} has a missing or impossible position. Longitudes and latitudes must be "
+                    "in degrees and in that order, or the layer must have the CRS that its coordinates are in.",
+                    sensor=quoted(ids[row]),
+                    table=quoted(table.title),
+                )
+            )
+    if nameless := int(placed.sum()) - len(kept):
+        feedback.pushWarning(
+            tr(
+                "{count:,} rows of {table} have no sensor id and are left out.",
+                count=nameless,
+                table=quoted(table.title),
+            )
+        )
+    names = [ids[row] for row in kept]
+    distinct = len(set(names))
+    if not 3 <= distinct <= MOST_SENSORS:
+        raise InputError(
+            tr(
+                "{table} holds {count:,} sensors, and there must be from 3 to {limit:,}. Check its filter, its "
+                "selection and its id column.",
+                table=quoted(table.title),
+                count=distinct,
+                limit=MOST_SENSORS,
+            )
+        )
+    first, (lon, lat) = _merge(names, places[:, kept], respelled=bool(columns.TIME.candidates(table.names)))
+    rows = kept[first]
+    ids = [ids[row] for row in rows]
+    for text in ids:
+        check_length(text)
+    delay_ns, sigma_ns = (
+        _nanoseconds(table, column, ids, [] if column is None else [cells[column][row] for row in rows], positive)
+        for column, positive in ((delay, False), (sigma, True))
+    )
+    feedback.pushInfo(
+        tr(
+            "{count:,} sensors from {table}. Columns read: {columns}.",
+            count=len(ids),
+            table=quoted(table.title),
+            columns=", ".join(quoted(table.names[column]) for column in wanted + reader.columns) or tr("none"),
+        )
+    )
+    return Sensors(ids, Network(lon, lat, np.nan_to_num(delay_ns), sigma_ns), table, id_column, rows)

@@ -1,0 +1,115 @@
+"""The shape of a table of detections: one row a detection (long) or one column a sensor (wide)."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from qgis.core import QgsProcessingFeedback
+
+from ..text import listed, quoted, tr
+from . import columns
+from .ids import SensorIndex
+from .table import Table
+from .times import Clock, TimeChoice, clock_of, find_clock
+
+_UNIT_ENDING = re.compile(r"[\s_,]*[(\[]?[^\W_]+[)\]]?$")
+_TIME_BEGINNING = re.compile(r"^(?:time|toa|t)[\s_]*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class DetectionChoice:
+    """Column names that the user chose. Empty means automatic."""
+
+    sensor: str = ""
+    event: str = ""
+    bearing: str = ""
+    time: TimeChoice = field(default_factory=TimeChoice)
+
+
+@dataclass
+class Shape:
+    clocks: list[Clock]  # one in a long table
+    sensor: int | None  # the column of ids in a long table
+    wide_sensors: list[int]  # in a wide table, each clock's sensor
+    event: int | None
+    bearing: int | None = None
+
+    @property
+    def is_wide(self) -> bool:
+        return self.sensor is None
+
+    @property
+    def columns(self) -> list[int]:
+        single = [column for column in (self.sensor, self.event, self.bearing) if column is not None]
+        return list(dict.fromkeys(single + [column for clock in self.clocks for column in clock.columns]))
+
+
+def _sensor_columns(table: Table, index: SensorIndex) -> dict[int, int]:
+    """The sensor of each column that is named after one: "S1", "S1_ns" or "time_S1"."""
+    found = {}
+    for column, name in enumerate(table.names):
+        bare = _UNIT_ENDING.sub("", name) if columns.unit_of(name) else name
+        sensors = [sensor for sensor in map(index, (name, bare, _TIME_BEGINNING.sub("", bare))) if sensor >= 0]
+        if sensors:
+            found[column] = sensors[0]
+    return found
+
+
+def _wide(table: Table, sensors: dict[int, int], choice: DetectionChoice, feedback: QgsProcessingFeedback) -> Shape:
+    event = columns.find(table, columns.EVENT, choice.event, list(sensors))
+    if event is None:
+        event = next(
+            (c for c, name in enumerate(table.names) if columns.stem(name) in ("id", "name") and c not in sensors), None
+        )
+    base = columns.named(table, choice.time.base) if choice.time.base else None
+    shape = Shape(
+        [clock_of(table, column, base, choice.time) for column in sensors], None, list(sensors.values()), event
+    )
+    unused = [name for column, name in enumerate(table.names) if column not in shape.columns and name != "fid"]
+    if unused:
+        feedback.pushWarning(tr("These columns name no sensor and are not read: {names}.", names=listed(unused)))
+    feedback.pushInfo(
+        tr(
+            "{table} has one row an event, with columns for {count} sensors.",
+            table=quoted(table.title),
+            count=len(sensors),
+        )
+    )
+    return shape
+
+
+def find_shape(
+    table: Table, index: SensorIndex, choice: DetectionChoice, feedback: QgsProcessingFeedback, labels: bool
+) -> Shape:
+    """Without `labels`, a long table's events and bearings are not looked for."""
+    found = [columns.named(table, choice.sensor)] if choice.sensor else columns.REPORTER.candidates(table.names)
+    by_column = _sensor_columns(table, index)
+    if len(by_column) >= 3 and not choice.sensor and not choice.time.column:
+        return _wide(table, by_column, choice, feedback)
+    if len(found) > 1:  # a column that names no sensor cannot serve
+        found = [column for column in found if any(index(value) >= 0 for value in table.sample(column))] or found
+    sensor = columns.only(table, columns.REPORTER, found)
+    if sensor is None:
+        raise columns.missing(table, columns.REPORTER, "sensor")
+    event = columns.find(table, columns.EVENT, choice.event, [sensor]) if labels else None
+    bearing = None
+    if labels:
+        exact = [c for c, name in enumerate(table.names) if columns.stem(name) in columns.BEARING.tiers[0]]
+        bearing = (
+            columns.named(table, choice.bearing) if choice.bearing else columns.only(table, columns.BEARING, exact)
+        )
+    clock = find_clock(table, choice.time, [sensor, event, bearing])
+    if clock is None:
+        raise columns.missing(table, columns.TIME, "time")
+    taken = {tr("sensor"): sensor, tr("event"): event, tr("bearing"): bearing}
+    parts = [f"{role} {quoted(table.names[column])}" for role, column in taken.items() if column is not None]
+    feedback.pushInfo(
+        tr(
+            "Columns of {table}: {columns}, time {time}.",
+            table=quoted(table.title),
+            columns=", ".join(parts),
+            time=clock.describe(),
+        )
+    )
+    return Shape([clock], sensor, [], event, bearing)

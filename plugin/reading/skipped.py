@@ -1,0 +1,85 @@
+"""Rows that are left out, and why."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+
+from qgis.core import QgsProcessingFeedback
+
+from ...solver import Status
+from ..text import quoted, tr
+
+UNKNOWN_SENSOR, EMPTY_TIME, UNREADABLE_TIME, EXTRA_VALUES = (
+    "unknown sensor",
+    "empty time",
+    "unreadable time",
+    "extra values",
+)
+STATUS_NAMES = {
+    Status.USED: "used",
+    Status.OUTLIER: "outlier",
+    Status.REPEAT: "repeat",
+    Status.OTHER_TIME: "other time used",
+    Status.NO_EVENT: "no event",
+    Status.TOO_FEW: "too few sensors",
+    Status.TOO_MANY: "too many sensors",
+    Status.SAME_PLACE: "sensors coincide",
+    Status.IMPOSSIBLE: "impossible times",
+}
+# Every value of the `status` field, with its meaning and its cure.
+MEANINGS = {
+    "used": "The report went into its strike.",
+    "outlier": "It disagrees with the event's other reports, as a sky wave or a clock fault does.",
+    "repeat": "The same sensor and time stand in another row of the event.",
+    "other time used": "The sensor has another time in the event, which fits better.",
+    "no event": "It belongs to no event: its event cell is empty, or grouping found it to be noise.",
+    "too few sensors": "Its event has fewer usable sensors than the minimum.",
+    "too many sensors": "Its event has more reports than the method's limit. Check the event column, or use the best fit.",
+    "sensors coincide": "Its event's sensors stand at fewer than three places.",
+    "impossible times": "No strike could give its event's times. Check the time unit, the clocks and the positions.",
+    UNKNOWN_SENSOR: "Its sensor is not in the sensor layer. Check the spelling, and the layer's filter or selection.",
+    EMPTY_TIME: "Its time is empty.",
+    UNREADABLE_TIME: "Its time cannot be read. Write it like the others in its column.",
+    EXTRA_VALUES: "It has more values than the header has names. Put quotes around values that hold the separator.",
+}
+
+
+def summary(status: str, count: int, examples: Iterable[tuple[int, str]]) -> str:
+    """One line on all the rows of a kind. The examples are rows from 0, each with a telling value."""
+    shown = (tr("row {row} ({value})", row=row + 1, value=quoted(value)) for row, value in islice(examples, 3))
+    return tr(
+        "Rows left out as {status}: {count:,}, such as {examples}. {meaning}",
+        status=quoted(status),
+        count=count,
+        examples=", ".join(shown),
+        meaning=tr(MEANINGS[status]),
+    )
+
+
+@dataclass
+class Skipped:
+    """Rows that never reached the solver."""
+
+    row: list[int] = field(default_factory=list)
+    event: list[int] = field(default_factory=list)
+    sensor: list[str] = field(default_factory=list)
+    status: list[str] = field(default_factory=list)
+    _examples: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
+
+    def add(self, row: int, event: int, sensor: str, status: str, value: str) -> None:
+        self.row.append(row)
+        self.event.append(event)
+        self.sensor.append(sensor[:60])
+        self.status.append(status)
+        examples = self._examples.setdefault(status, [])
+        if len(examples) < 3:
+            examples.append((row, value))
+
+    def summaries(self) -> list[str]:
+        return [summary(status, self.status.count(status), examples) for status, examples in self._examples.items()]
+
+    def warn(self, feedback: QgsProcessingFeedback) -> None:
+        for line in self.summaries():
+            feedback.pushWarning(line)

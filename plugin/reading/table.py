@@ -1,0 +1,56 @@
+"""What every source of rows looks like to the readers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsGeometry
+
+
+@dataclass
+class Block:
+    """Some consecutive rows, by column. An empty cell is None or blank text."""
+
+    size: int
+    columns: dict[int, Sequence[Any]]
+    share_done: float
+    overfull: list[int] = field(default_factory=list)  # rows with more values than the header has names
+    geometries: list[QgsGeometry] = field(default_factory=list)
+    lines: Sequence[int] = ()  # where each row starts in a text file, from 1
+
+
+class Table(ABC):
+    """Named columns that can be read more than once, a block at a time."""
+
+    title: str
+    names: list[str]
+    crs: QgsCoordinateReferenceSystem | None = None  # None without geometry
+
+    @abstractmethod
+    def blocks(self, columns: Sequence[int], geometry: bool = False) -> Iterator[Block]:
+        """These columns of every row."""
+
+    def typed_field(self, column: int) -> QgsField | None:
+        """The column's field, unless its values come as text."""
+        return None
+
+    @cached_property
+    def _first_rows(self) -> Block | None:
+        return next(self.blocks(range(len(self.names))), None)
+
+    def sample(self, column: int) -> list[Any]:
+        """Some of the column's first values that are not empty."""
+        values = self._first_rows.columns[column] if self._first_rows else ()
+        return [value for value in values[:2000] if not is_empty(value)]
+
+    def values(self, column: int) -> Iterator[Any]:
+        """All of them."""
+        return (value for block in self.blocks([column]) for value in block.columns[column] if not is_empty(value))
+
+
+def is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())

@@ -1,0 +1,102 @@
+"""The layers of `locate`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...solver import Basis, Fixes, Quality, Settings
+from ...solver.arrays import Ints
+from ...solver.hyperbolas import Drawing, pairs_of, trace
+from ...solver.outlines import ellipse_rings
+from ...solver.results import Places
+from ..reading.detections import Readings
+from ..reading.sensors import Sensors
+from ..reading.skipped import STATUS_NAMES
+from .geometry import multilines, multipolygons, points
+from .sink import Sink
+from .values import Values, enum_names, names, time_fields
+
+_PAIRS_AT_ONCE = 500
+
+
+class LocatedWriter:
+    """Writes each batch of fixes to those of the sinks that were asked for."""
+
+    def __init__(
+        self,
+        sinks: Mapping[str, Sink | None],
+        sensors: Sensors,
+        readings: Readings,
+        settings: Settings,
+        drawing: Drawing,
+    ) -> None:
+        self._sinks, self._sensors, self._readings = sinks, sensors, readings
+        self._settings, self._drawing = settings, drawing
+        self._events_drawn = 0
+        if sink := sinks["RESIDUALS"]:
+            skipped = readings.skipped
+            event = names(readings.events, np.array(skipped.event, int))
+            row, unknown = np.array(skipped.row, int) + 1, [None] * len(event)
+            sink.write(
+                {"row": row, "event": event, "sensor": skipped.sensor, "resid_ns": unknown, "status": skipped.status}
+            )
+
+    def _values(self, places: Places) -> Values:
+        event = names(self._readings.events, places.event)
+        return {**vars(places), "event": event, **time_fields(places.time_ns, self._readings.absolute)}
+
+    def _ids(self, sensor: Ints) -> Values:
+        return {f"sensor_{letter}": names(self._sensors.ids, row) for letter, row in zip("abc", sensor)}
+
+    def write(self, fixes: Fixes) -> None:
+        strikes, phantoms, triads = fixes.strikes, fixes.phantoms, fixes.triads
+        values = self._values(strikes)
+        values.update(basis=enum_names(Basis, strikes.basis), quality=enum_names(Quality, strikes.quality))
+        if sink := self._sinks["STRIKES"]:
+            sink.write(values, points(strikes.lon, strikes.lat))
+        if sink := self._sinks["ELLIPSES"]:
+            ellipses = strikes.major_m, strikes.minor_m, strikes.angle_deg
+            sink.write(values, multipolygons(*ellipse_rings(self._settings.earth, strikes.lon, strikes.lat, *ellipses)))
+        if sink := self._sinks["PHANTOMS"]:
+            sink.write(self._values(phantoms), points(phantoms.lon, phantoms.lat))
+        if sink := self._sinks["TRIADS"]:
+            kind = np.where(triads.actual, "actual", "phantom")
+            sink.write(
+                {**self._values(triads), **self._ids(triads.sensors), "kind": kind}, points(triads.lon, triads.lat)
+            )
+        if sink := self._sinks["HYPERBOLAS"]:
+            self._write_hyperbolas(sink, fixes)
+        if sink := self._sinks["RESIDUALS"]:
+            self._write_residuals(sink, fixes)
+
+    def _write_hyperbolas(self, sink: Sink, fixes: Fixes) -> None:
+        network, limit = self._sensors.network, self._drawing.most_events
+        count = len(fixes.strikes.event)
+        count = min(count, limit - self._events_drawn) if limit else count
+        if not count:
+            return
+        self._events_drawn += count
+        fixes = replace(fixes, strikes=fixes.strikes.take(np.arange(count)))
+        every = pairs_of(network, self._readings.detections, self._settings, fixes, self._drawing)
+        for start in range(0, len(every.event), _PAIRS_AT_ONCE):
+            pairs = every.take(np.arange(start, min(start + _PAIRS_AT_ONCE, len(every.event))))
+            lines = trace(network, self._settings, pairs)
+            pairs = pairs.take(np.unique(lines.owner))
+            event = names(self._readings.events, pairs.event)
+            sink.write({**vars(pairs), **self._ids(pairs.sensor), "event": event}, multilines(lines))
+
+    def _write_residuals(self, sink: Sink, fixes: Fixes) -> None:
+        readings = self._readings
+        reports = fixes.reports.take(np.argsort(fixes.reports.row))
+        sink.write(
+            {
+                "row": readings.row[reports.row] + 1,
+                "event": names(readings.events, readings.detections.event[reports.row]),
+                "sensor": names(self._sensors.ids, readings.detections.sensor[reports.row]),
+                "resid_ns": reports.resid_ns,
+                "status": names(list(STATUS_NAMES.values()), reports.status),
+            }
+        )

@@ -1,0 +1,66 @@
+"""GeoTIFFs with named bands."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+
+from ...solver import InputError
+from ...solver.arrays import Floats, Ints
+from ..reading.places import wgs84
+from ..text import quoted, tr
+
+NO_DATA = -9999.0
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells in degrees, numbered row by row from the north-west."""
+
+    west: float
+    north: float
+    width: float
+    height: float
+    columns: int
+    rows: int
+
+    def centres(self, cell: Ints) -> tuple[Floats, Floats]:
+        row, column = np.divmod(cell, self.columns)
+        return self.west + (column + 0.5) * self.width / self.columns, self.north - (
+            row + 0.5
+        ) * self.height / self.rows
+
+
+def write_geotiff(path: Path, grid: Grid, names: Sequence[str], bands: Floats) -> None:
+    """`bands` is (bands, cells), with NaN for no data. The file is built in memory, so that a failed write shows."""
+    scratch = f"/vsimem/lightning-{id(bands)}.tif"
+    dataset = gdal.GetDriverByName("GTiff").Create(
+        scratch, grid.columns, grid.rows, len(names), gdal.GDT_Float32, ["COMPRESS=DEFLATE", "INTERLEAVE=BAND"]
+    )
+    dataset.SetGeoTransform([grid.west, grid.width / grid.columns, 0, grid.north, 0, -grid.height / grid.rows])
+    dataset.SetProjection(wgs84().toWkt())
+    for number, (name, values) in enumerate(zip(names, bands), 1):
+        dataset.GetRasterBand(number).SetDescription(name)
+        dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
+        cells = np.where(np.isfinite(values), values, NO_DATA).astype(np.float32)
+        dataset.GetRasterBand(number).WriteRaster(0, 0, grid.columns, grid.rows, cells.tobytes())
+    del dataset
+    handle = gdal.VSIFOpenL(scratch, "rb")
+    try:
+        path.write_bytes(gdal.VSIFReadL(1, gdal.VSIStatL(scratch).size, handle))
+        Path(f"{path}.aux.xml").unlink(missing_ok=True)  # the statistics of a file that was here before
+    except OSError as error:
+        raise InputError(
+            tr(
+                "The map could not be written to {file} ({why}). Choose another folder.",
+                file=quoted(path.name),
+                why=error.strerror,
+            )
+        ) from error
+    finally:
+        gdal.VSIFCloseL(handle)
+        gdal.Unlink(scratch)

@@ -1,0 +1,173 @@
+"""The run's report: one self-contained HTML page."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+
+import numpy as np
+
+from ...solver import InputError, Method, Quality, Settings, Status
+from ...solver.noise import Noise
+from ...solver.tally import Health, Tally
+from ..reading.detections import Readings
+from ..reading.sensors import Sensors
+from ..reading.skipped import MEANINGS, STATUS_NAMES
+from ..text import quoted, tr
+from .charts import bar_chart
+
+_STYLE = """body{font:15px/1.45 sans-serif;color:#1a1a1a;background:#fff;max-width:760px;margin:2em auto;padding:0 1em}
+table{border-collapse:collapse}td,th{padding:.25em .9em .25em 0;border-bottom:1px solid #ddd;text-align:left;vertical-align:top}
+td.n{text-align:right;white-space:nowrap}p.note{border-left:4px solid #d55e00;background:#fdf1e8;padding:.5em .8em}"""
+
+Cell = object  # text, or a number
+
+
+def _cell(value: Cell) -> str:
+    if isinstance(value, str):
+        return f"<td>{escape(value)}</td>"
+    return f'<td class="n">{round(value):,}</td>' if value == value else '<td class="n">–</td>'  # type: ignore[call-overload]
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
+    head = "".join(f"<th>{escape(name)}</th>" for name in header)
+    return f"<table><tr>{head}</tr>" + "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows) + "</table>"
+
+
+def describe_noise(noise: Noise, settings: Settings, sensors: Sensors) -> str:
+    if not np.isnan(sensors.network.sigma_ns).any():
+        return tr("each sensor's own")
+    if noise.estimated:
+        return tr(
+            "{sigma:,.0f} ns, estimated from the residuals ({dof:,.0f} degrees of freedom)",
+            sigma=noise.sigma_ns,
+            dof=noise.dof,
+        )
+    if settings.sigma_ns:
+        return tr("{sigma:,.0f} ns, as given", sigma=noise.sigma_ns)
+    return tr("{sigma:,.0f} ns, assumed: no event has a fourth sensor to estimate it from", sigma=noise.sigma_ns)
+
+
+def sensor_faults(health: Health, ids: Sequence[str]) -> list[str]:
+    """A sentence on each sensor that looks faulty."""
+    kinds = (
+        (
+            health.often_dropped,
+            tr(
+                "Sensor {name} looks faulty: {lost:.0%} of its reports were dropped, and its typical residual is {bias:+,.0f} ns. Check its clock and its position."
+            ),
+        ),
+        (
+            health.biased,
+            tr(
+                "Sensor {name} looks faulty: its reports are steadily off, by {bias:+,.0f} ns after the fit. Check its position, or run Calibrate sensors."
+            ),
+        ),
+        (
+            health.noisy,
+            tr(
+                "Sensor {name} looks faulty: its reports scatter by {scatter:,.0f} ns, over twice as much as the others'. Calibrate sensors gives it less weight."
+            ),
+        ),
+    )
+    return [
+        sentence.format(
+            name=quoted(ids[i]), lost=1 - health.used_share[i], bias=health.bias_ns[i], scatter=health.scatter_ns[i]
+        )
+        for faulty, sentence in kinds
+        for i in np.flatnonzero(faulty)
+    ]
+
+
+def _settings(settings: Settings, noise: Noise, sensors: Sensors, readings: Readings) -> str:
+    earth, area, none = settings.earth, settings.area, tr("none")
+    rows = [
+        (tr("Sensors"), sensors.table.title),
+        (tr("Detections"), readings.table.title),
+        (
+            tr("Times"),
+            tr(
+                "{columns}, in steps of {step:,.0f} ns",
+                columns=readings.shape.clocks[0].describe(),
+                step=readings.resolution_ns,
+            ),
+        ),
+        (tr("Method"), tr("best fit") if settings.method == Method.BEST_FIT else tr("triads as published")),
+        (tr("Earth"), "WGS84" if earth.flattening else tr("sphere of {km:.3f} km", km=earth.equator_m / 1e3)),
+        (tr("Speed"), f"{settings.speed_km_s:,.3f} km/s"),
+        (tr("Timing error"), describe_noise(noise, settings, sensors)),
+        (tr("Fewest sensors"), str(settings.min_sensors)),
+        (tr("Area"), f"{area.west:g}° … {area.east:g}° E, {area.south:g}° … {area.north:g}° N" if area else none),
+        (tr("Sensor range"), f"{settings.max_range_km:g} km" if settings.max_range_km else none),
+    ]
+    return _table([tr("Setting"), tr("Value")], rows)
+
+
+def _residual_chart(tally: Tally) -> str:
+    resid_ns = tally.resid_ns[np.isfinite(tally.resid_ns) & (tally.status == Status.USED)]
+    if not len(resid_ns):
+        return f"<p>{escape(tr('No event has a fourth sensor, so there are no residuals.'))}</p>"
+    edge_ns = float(f"{max(1.3 * np.percentile(np.abs(resid_ns), 99.5), 1):.2g}")
+    counts, _ = np.histogram(resid_ns.clip(-edge_ns, edge_ns), 41, (-edge_ns, edge_ns))
+    ticks = [f"{value:,.10g}" for value in np.linspace(-edge_ns, edge_ns, 5)]
+    return bar_chart(counts, ticks, tr("Residual of the reports used (ns)"), tr("reports"))
+
+
+def _time_chart(tally: Tally, absolute: bool) -> str:
+    time_ns = tally.strike_times_ns
+    if not len(time_ns):
+        return f"<p>{escape(tr('No strike was located.'))}</p>"
+    start_ns, span_ns = int(time_ns.min()), max(int(np.ptp(time_ns)), 10**9)
+    counts, _ = np.histogram(time_ns - start_ns, 48, (0, span_ns))
+    marks = [start_ns + span_ns * third // 3 for third in range(4)]
+    ticks = [str(np.datetime64(ns // 10**9, "s")).replace("T", " ") if absolute else f"{ns / 1e9:,.2f}" for ns in marks]
+    across = tr("Time ({unit}), in bars of {width:.3g} s", unit="UTC" if absolute else "s", width=span_ns / 48e9)
+    return bar_chart(counts, ticks, across, tr("strikes"))
+
+
+def write_report(
+    path: Path, sensors: Sensors, readings: Readings, settings: Settings, noise: Noise, tally: Tally
+) -> None:
+    health = tally.health(len(sensors.ids))
+    faults = [f'<p class="note">{escape(fault)}</p>' for fault in sensor_faults(health, sensors.ids)]
+    counts = [
+        (tr("Events"), len(readings.events)),
+        (tr("Located"), tally.located),
+        *((tr("Quality {quality}", quality=quality.name.lower()), tally.qualities[quality]) for quality in Quality),
+        (tr("Not located"), len(readings.events) - tally.located),
+    ]
+    statuses = Counter(dict(zip(STATUS_NAMES.values(), np.bincount(tally.status).tolist()))) + Counter(
+        readings.skipped.status
+    )
+    by_sensor = zip(
+        sensors.ids, health.reports, health.checked, 100 * health.used_share, health.bias_ns, health.scatter_ns
+    )
+    about = tr("The last three columns count the checked reports: those of located events with four or more sensors.")
+    sections = {
+        tr("Result"): "".join(faults) + _table([tr("What"), tr("Count")], counts),
+        tr("Detections"): _table(
+            [tr("Status"), tr("Rows"), tr("Meaning")], ((s, n, tr(MEANINGS[s])) for s, n in statuses.items())
+        ),
+        tr("Sensors"): f"<p>{escape(about)} {'' if faults else escape(tr('No sensor stands out as faulty.'))}</p>"
+        + _table(
+            [tr("Sensor"), tr("Reports"), tr("Checked"), tr("Used (%)"), tr("Bias (ns)"), tr("Scatter (ns)")], by_sensor
+        ),
+        tr("Residuals"): _residual_chart(tally),
+        tr("Strikes over time"): _time_chart(tally, readings.absolute),
+        tr("Settings"): _settings(settings, noise, sensors, readings),
+    }
+    title = escape(tr("Lightning Locator report"))
+    body = "\n".join(f"<h2>{escape(heading)}</h2>\n{content}" for heading, content in sections.items())
+    page = f'<!DOCTYPE html>\n<html><head><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style></head>\n<body><h1>{title}</h1>\n{body}\n</body></html>\n'
+    try:
+        path.write_text(page, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(
+            tr(
+                "The report could not be written to {file} ({why}). Choose another folder.",
+                file=quoted(path.name),
+                why=error.strerror,
+            )
+        ) from error

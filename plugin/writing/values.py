@@ -1,0 +1,44 @@
+"""Arrays as the plain Python values that features take."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qgis.PyQt.QtCore import QDateTime, Qt
+
+from ...solver.arrays import Ints
+
+Values = dict[str, Any]  # by field name: an array or a list
+
+
+def plain(values: Any) -> Sequence[Any]:
+    """A list with no numpy scalar, which QGIS would reject, and with None for NaN."""
+    if not isinstance(values, np.ndarray):
+        return values  # type: ignore[no-any-return]
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        values = np.where(np.isfinite(values), values.astype(object), None)  # type: ignore[call-overload]
+    return (values.astype(int) if values.dtype == bool else values).tolist()  # type: ignore[no-any-return]
+
+
+def names(ids: Sequence[str], index: Ints) -> list[str | None]:
+    """The ids at these positions; None at -1."""
+    return [ids[position] if position >= 0 else None for position in index.tolist()]
+
+
+def enum_names(kind: Any, codes: Ints) -> list[str | None]:
+    return names([member.name.lower() for member in kind], codes)
+
+
+def exact_time(time_ns: Ints) -> Values:
+    rest_ns = np.fmod(time_ns, 10**9)
+    return {"time_s": (time_ns - rest_ns) // 10**9, "time_ns": rest_ns}
+
+
+def time_fields(time_ns: Ints, absolute: bool) -> Values:
+    text = (
+        np.datetime_as_string(time_ns.astype("datetime64[ns]"), timezone="UTC") if absolute else [None] * len(time_ns)
+    )
+    moments = [QDateTime.fromMSecsSinceEpoch(ms, Qt.TimeSpec.UTC) for ms in (time_ns // 10**6).tolist()]
+    return {"time_utc": text, "datetime": moments, **exact_time(time_ns)}

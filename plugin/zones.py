@@ -1,0 +1,105 @@
+"""The zone around an asset, as each nearby strike sees it. QGIS does the geometry, and the solver the probability."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsGeometry,
+    QgsLineString,
+    QgsMultiLineString,
+    QgsMultiPoint,
+    QgsMultiPolygon,
+    QgsPoint,
+    QgsPolygon,
+    QgsRectangle,
+    QgsSpatialIndex,
+    QgsWkbTypes,
+)
+
+from ..solver.arrays import Floats
+from ..solver.exposure import Ellipses, chance_inside, local_plane, search_boxes
+
+LEAST_CHANCE = 1e-4
+_ARC_SEGMENTS = 32  # a quarter circle; its area is then 0.04% short
+_LONGEST_EDGE_DEG = 0.01  # a straight edge this short is straight to 2 cm in any usual CRS
+
+
+def in_degrees(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry:
+    """The asset in EPSG:4326, with extra vertices so that its edges stay where its own CRS draws them."""
+    shape = QgsGeometry(geometry.constGet().segmentize())
+    if shape.type() != QgsWkbTypes.GeometryType.PointGeometry:
+        shape = shape.densifyByDistance(_LONGEST_EDGE_DEG if transform.sourceCrs().isGeographic() else 1000)
+    shape.transform(transform)
+    if shape.boundingBox().width() > 180 and not transform.sourceCrs().isGeographic():  # across the antimeridian
+        shape = _mapped(shape, lambda lon, lat: np.stack([lon % 360, lat]))
+    return shape if shape.isGeosValid() else shape.makeValid()
+
+
+def _xy(line: QgsLineString) -> Floats:
+    return np.array([(line.xAt(i), line.yAt(i)) for i in range(line.numPoints())]).T
+
+
+def _rings(polygon: QgsPolygon) -> list[QgsLineString]:
+    return [polygon.exteriorRing(), *map(polygon.interiorRing, range(polygon.numInteriorRings()))]
+
+
+def _mapped(shape: QgsGeometry, move: Callable[[Floats, Floats], Floats]) -> QgsGeometry:
+    """The shape with every vertex moved."""
+    points, lines, polygons = QgsMultiPoint(), QgsMultiLineString(), QgsMultiPolygon()
+    for part in shape.constParts():
+        if part.isEmpty():
+            continue
+        if isinstance(part, QgsPoint):
+            points.addGeometry(QgsPoint(*move(np.array([part.x()]), np.array([part.y()]))[:, 0].tolist()))
+        elif isinstance(part, QgsLineString):
+            lines.addGeometry(QgsLineString(*move(*_xy(part)).tolist()))
+        else:
+            outer, *holes = (QgsLineString(*move(*_xy(ring)).tolist()) for ring in _rings(part))
+            polygons.addGeometry(QgsPolygon(outer, holes))
+    kinds = [QgsGeometry(kind) for kind in (points, lines, polygons) if not kind.isEmpty()]
+    return kinds[0] if len(kinds) == 1 else QgsGeometry.unaryUnion(kinds)
+
+
+class StrikeIndex:
+    """Strikes, indexed by the box in which an asset could be within `distance_m` of where they really fell."""
+
+    def __init__(self, ellipses: Ellipses, distance_m: float, check_cancelled: Callable[[], None]) -> None:
+        self._ellipses, self._distance_m, self._check_cancelled = ellipses, distance_m, check_cancelled
+        self._boxes = search_boxes(ellipses, distance_m)
+        self._index = QgsSpatialIndex()
+        for strike, box in enumerate(self._boxes.T.tolist()):
+            check_cancelled()
+            self._index.addFeature(strike, QgsRectangle(*box))
+
+    def _nearby_parts(self, asset: QgsGeometry) -> dict[int, list[QgsGeometry]]:
+        """For each strike, the parts of the asset in its box. Longitudes may differ by a turn of the globe."""
+        engine = QgsGeometry.createGeometryEngine(asset.constGet())
+        engine.prepareGeometry()
+        parts: dict[int, list[QgsGeometry]] = {}
+        for turn in (-360, 0, 360):
+            shift = np.array([turn, 0, turn, 0])
+            whole = asset.boundingBox()
+            for strike in self._index.intersects(
+                QgsRectangle(whole.xMinimum() - turn, whole.yMinimum(), whole.xMaximum() - turn, whole.yMaximum())
+            ):
+                self._check_cancelled()
+                box = QgsGeometry.fromRect(QgsRectangle(*(self._boxes[:, strike] + shift).tolist()))
+                if engine.intersects(box.constGet()):
+                    inside = asset if box.boundingBox().contains(whole) else asset.intersection(box.densifyByCount(16))
+                    parts.setdefault(strike, []).append(inside)
+        return parts
+
+    def chances(self, asset: QgsGeometry) -> Iterator[tuple[int, float, float]]:
+        """Each strike that may have fallen within the distance, with its probability and its own distance in m."""
+        for strike, parts in sorted(self._nearby_parts(asset).items()):
+            self._check_cancelled()
+            ellipse = self._ellipses.take(np.array([strike]))
+            planar = [_mapped(part, lambda lon, lat: local_plane(ellipse, lon, lat)) for part in parts]  # noqa: B023
+            zone = QgsGeometry.unaryUnion([part.buffer(self._distance_m, _ARC_SEGMENTS) for part in planar])
+            polygons = ([_xy(ring) for ring in _rings(part)] for part in zone.constParts() if not part.isEmpty())
+            chance = chance_inside(polygons, ellipse)
+            if chance >= LEAST_CHANCE:
+                yield strike, chance, min(part.distance(QgsGeometry(QgsPoint(0, 0))) for part in planar)
