@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ...solver import InputError
-from ...solver.streams.associate import USUAL_MIN_SENSORS
+from ...solver.streams.grouping import USUAL_MIN_SENSORS
 from ..reading.detections import Readings
 from ..reading.times import UNIT_NAMES
 from ..text import quoted, tr
@@ -26,7 +26,8 @@ class Associate(Algorithm):
     GROUP = "locating"
     TAGS = "associate,trigger,stream,raw,noise,match,cluster"
     HELP = (
-        "Works out which raw triggers belong to the same strike. Triads of triggers propose a place and a time, and the "
+        "Works out which raw triggers belong to the same strike. Triads of triggers propose a place and a time, and "
+        "the "
         "other sensors confirm it. Strikes may overlap in time and be mixed with noise.\n\n"
         "Only the sensors and the triggers are needed; a sensor range and an area make it surer and faster. The result "
         "goes straight into Locate strikes."

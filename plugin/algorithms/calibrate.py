@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
-from ...solver.calibrate import Calibration, calibrate
+from ...solver.calibration import Calibration, calibrate
 from ...solver.inputs import LIGHT_KM_S
 from ..reading import columns
 from ..reading.sensors import Sensors
@@ -99,7 +99,8 @@ def _explain(run: Run, sensors: Sensors, result: Calibration) -> None:
     if result.speed_determined:
         run.feedback.pushInfo(
             tr(
-                'Fitted speed: {speed:.1f} ± {error:.1f} km/s, or {share:.5f} c. Enter it as "Propagation speed" when you locate.',
+                'Fitted speed: {speed:.1f} ± {error:.1f} km/s, or {share:.5f} c. Enter it as "Propagation speed" when '
+                "you locate.",
                 speed=result.speed_km_s,
                 error=result.speed_error_km_s,
                 share=result.speed_km_s / LIGHT_KM_S,
@@ -108,13 +109,15 @@ def _explain(run: Run, sensors: Sensors, result: Calibration) -> None:
     elif run.flag("FIT_SPEED"):
         run.feedback.pushWarning(
             tr(
-                "The strikes' spread cannot determine the speed, so it stays as given. Add strikes from other places, also outside the network."
+                "The strikes' spread cannot determine the speed, so it stays as given. Add strikes from other places, "
+                "also outside the network."
             )
         )
     if not result.delay_determined.all():
         run.feedback.pushWarning(
             tr(
-                "The strikes' number and spread cannot determine the delays of {ids}: see dly_se_ns. Add strikes from other places.",
+                "The strikes' number and spread cannot determine the delays of {ids}: see dly_se_ns. Add strikes from "
+                "other places.",
                 ids=listed(sensors.ids[sensor] for sensor in np.flatnonzero(~result.delay_determined)),
             )
         )

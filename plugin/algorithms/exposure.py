@@ -39,7 +39,8 @@ class Exposure(Algorithm):
     HELP = (
         "Gives the probability that a strike fell within a distance of each asset. It follows from the strike's error "
         "ellipse, and covers only the strikes that were located.\n\n"
-        "An ambiguous strike is counted where it is drawn and is reported as ambiguous: it may really be at its phantom."
+        "An ambiguous strike is counted where it is drawn and is reported as ambiguous: it may really be at its "
+        "phantom."
     )
     LAYERS = (outputs.EXPOSED, outputs.NEAR_STRIKES)
 
@@ -139,7 +140,8 @@ def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
     if not set(_ELLIPSE) <= set(strikes.numbers):
         raise InputError(
             tr(
-                "{table} has no error ellipses. It needs major_m, minor_m and angle_deg, as Locate strikes writes them.",
+                "{table} has no error ellipses. It needs major_m, minor_m and angle_deg, as Locate strikes writes "
+                "them.",
                 table=quoted(table.title),
             )
         )
@@ -154,7 +156,8 @@ def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
     if start_ns > end_ns or (len(strikes.ids) and not strikes.absolute):
         raise InputError(
             tr(
-                "A time window needs strikes with dates, and must not end before it begins. Correct it, or leave it empty."
+                "A time window needs strikes with dates, and must not end before it begins. Correct it, or leave it "
+                "empty."
             )
         )
     rows = strikes.usable(sound & (strikes.time_ns != NO_TIME), tr("a position, an ellipse or a time"), run.feedback)

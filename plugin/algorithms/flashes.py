@@ -29,7 +29,8 @@ class Flashes(Algorithm):
     TAGS = "flash,stroke,multiplicity,cluster,density"
     HELP = (
         "Groups located strokes into flashes. In time order, a stroke joins a flash if it is near enough to the first "
-        "stroke in place and time, and soon enough after the last one. If several flashes would take it, the nearest does.\n\n"
+        "stroke in place and time, and soon enough after the last one. If several flashes would take it, the nearest "
+        "does.\n\n"
         "The defaults are the usual rule. No conformity to a standard is claimed."
     )
     LAYERS = (outputs.STROKES, outputs.FLASHES)

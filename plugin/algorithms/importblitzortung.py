@@ -83,7 +83,8 @@ def _warn(run: Run, messages: Messages) -> None:
     if messages.broken_messages or messages.broken_signals:
         run.feedback.pushWarning(
             tr(
-                "Left out because they are cut short, or lack a possible time or position: {messages:,} messages and {signals:,} signals.",
+                "Left out because they are cut short, or lack a possible time or position: {messages:,} messages and "
+                "{signals:,} signals.",
                 messages=messages.broken_messages,
                 signals=messages.broken_signals,
             )

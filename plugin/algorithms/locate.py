@@ -75,7 +75,8 @@ class Locate(Algorithm):
                     "BEARING",
                     columns.BEARING.label,
                     "DETECTIONS",
-                    "Direction from the sensor to the strike, in degrees clockwise from north. Empty: bearing or azimuth, if there is one.",
+                    "Direction from the sensor to the strike, in degrees clockwise from north. Empty: bearing or "
+                    "azimuth, if there is one.",
                 ),
                 declare.number(
                     "BEARING_SIGMA", "Bearing error (°)", 2.0, (0.001, 90), "Standard deviation of a bearing."
@@ -92,7 +93,8 @@ class Locate(Algorithm):
                     "Hyperbola range (km)",
                     None,
                     (0, 21_000),
-                    "Drawn this far around the strike and its phantom. Empty: enough to reach the sensors. 0: the whole closed curve.",
+                    "Drawn this far around the strike and its phantom. Empty: enough to reach the sensors. 0: the "
+                    "whole closed curve.",
                 ),
                 declare.choice(
                     "HYPERBOLA_PAIRS",
@@ -175,8 +177,10 @@ def _warn(run: Run, locator: Locator, tally: Tally, drawing: Drawing) -> None:
     if not locator.noise.credible:
         warn(
             tr(
-                "The reports disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked poor. "
-                'Check the time unit, the speed and the sensors\' positions. If it is true, enter it as "Timing error".',
+                "The reports disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked "
+                "poor. "
+                "Check the time unit, the speed and the sensors' positions. If it is true, enter it as \"Timing "
+                'error".',
                 sigma=locator.noise.sigma_ns,
             )
         )

@@ -10,7 +10,7 @@ from qgis.core import QgsCoordinateTransform, QgsCsException
 from ...solver import WGS84, Area, Earth, InputError, Method, Settings, Work
 from ...solver.earth import PAPER_RADIUS_KM
 from ...solver.inputs import LIGHT_KM_S
-from ...solver.streams.associate import USUAL_MIN_SENSORS, associate
+from ...solver.streams.grouping import USUAL_MIN_SENSORS, associate
 from ..reading import columns
 from ..reading.detections import Readings, read_detections
 from ..reading.ids import id_text, loose
@@ -73,7 +73,8 @@ def time_unit() -> Parameter:
         "TIME_UNIT",
         "Time unit",
         ["Automatic", "Seconds", "Milliseconds", "Microseconds", "Nanoseconds"],
-        "For times that are plain numbers. Automatic: the end of the column's name (time_ns), else the size of an epoch time.",
+        "For times that are plain numbers. Automatic: the end of the column's name (time_ns), else the size of an "
+        "epoch time.",
     )
 
 
@@ -248,7 +249,8 @@ def group_triggers(run: Run, network: Sensors, readings: Readings, settings: Set
     readings.events = [str(number + 1) for number in range(grouping.event.max() + 1)]
     run.feedback.pushInfo(
         tr(
-            "Grouped {grouped:,} of {count:,} triggers into {events:,} events of at least {fewest} sensors, with a timing error of {sigma:,.0f} ns.",
+            "Grouped {grouped:,} of {count:,} triggers into {events:,} events of at least {fewest} sensors, with a "
+            "timing error of {sigma:,.0f} ns.",
             grouped=int((grouping.event >= 0).sum()),
             count=len(triggers),
             events=len(readings.events),
@@ -259,14 +261,16 @@ def group_triggers(run: Run, network: Sensors, readings: Readings, settings: Set
     if grouping.min_sensors < USUAL_MIN_SENSORS:
         run.feedback.pushWarning(
             tr(
-                "With only {count} sensors an event, little can be checked: triggers that merely coincide may be grouped.",
+                "With only {count} sensors an event, little can be checked: triggers that merely coincide may be "
+                "grouped.",
                 count=grouping.min_sensors,
             )
         )
     if not readings.events:
         run.feedback.pushWarning(
             tr(
-                "No triggers agree on a strike. Check the time unit, the sensors' positions and clocks, and the range, or ask for fewer sensors an event."
+                "No triggers agree on a strike. Check the time unit, the sensors' positions and clocks, and the "
+                "range, or ask for fewer sensors an event."
             )
         )
 

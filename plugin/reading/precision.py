@@ -33,7 +33,8 @@ def checked_resolution_ns(clocks: list[Clock], time_ns: Ints, feedback: QgsProce
     if step_ns > decimal_ns or step_ns >= _COARSE_NS:
         feedback.pushWarning(
             tr(
-                "The times in column {column} come in steps of {step:,.0f} ns, which is {metres:,.0f} m. Decimal number "
+                "The times in column {column} come in steps of {step:,.0f} ns, which is {metres:,.0f} m. Decimal "
+                "number "
                 "fields and spreadsheets cut long numbers so. The loss is counted in the error; to avoid it, keep the "
                 "times as text or as whole nanoseconds.",
                 column=quoted(column.name),
@@ -62,7 +63,8 @@ def check_unit(
     better = [name for unit, name in UNIT_NAMES.items() if unit_ns and 0.003 < ratio * unit / unit_ns < 3]
     if unit_ns and better:
         cause = tr(
-            'The likely cause is the time unit: column {column} was read in {unit}, and {better} would fit. Set "Time unit".',
+            'The likely cause is the time unit: column {column} was read in {unit}, and {better} would fit. Set "Time '
+            'unit".',
             column=quoted(clock.main.name),
             unit=UNIT_NAMES[unit_ns],
             better=better[0],

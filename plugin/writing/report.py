@@ -56,19 +56,22 @@ def sensor_faults(health: Health, ids: Sequence[str]) -> list[str]:
         (
             health.often_dropped,
             tr(
-                "Sensor {name} looks faulty: {lost:.0%} of its reports were dropped, and its typical residual is {bias:+,.0f} ns. Check its clock and its position."
+                "Sensor {name} looks faulty: {lost:.0%} of its reports were dropped, and its typical residual is "
+                "{bias:+,.0f} ns. Check its clock and its position."
             ),
         ),
         (
             health.biased,
             tr(
-                "Sensor {name} looks faulty: its reports are steadily off, by {bias:+,.0f} ns after the fit. Check its position, or run Calibrate sensors."
+                "Sensor {name} looks faulty: its reports are steadily off, by {bias:+,.0f} ns after the fit. Check "
+                "its position, or run Calibrate sensors."
             ),
         ),
         (
             health.noisy,
             tr(
-                "Sensor {name} looks faulty: its reports scatter by {scatter:,.0f} ns, over twice as much as the others'. Calibrate sensors gives it less weight."
+                "Sensor {name} looks faulty: its reports scatter by {scatter:,.0f} ns, over twice as much as the "
+                "others'. Calibrate sensors gives it less weight."
             ),
         ),
     )
