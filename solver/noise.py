@@ -79,7 +79,7 @@ def _improve(events: Events, sample: Ints, noise: Noise, floor_ns: float) -> Noi
         return None
     # The median sets aside events with a fault that could not be dropped; the mean of the rest is more precise.
     typical = np.median(chi2 / _median_of_chi2(dof))
-    sound = chi2 <= typical * (dof + 4 * np.sqrt(2 * dof) + 10) * (noise.cut / _CUT if len(dof) > 2 else np.inf) + 1e-12
+    sound = (chi2 <= typical * (dof + 4 * np.sqrt(2 * dof) + 10) * noise.cut / _CUT) | (len(dof) <= 2)
     sigma_ns = noise.sigma_ns * np.sqrt(chi2[sound].sum() / dof[sound].sum())
     return Noise(max(float(sigma_ns), floor_ns), max(float(dof[sound].sum()), 1.0))
 

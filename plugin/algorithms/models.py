@@ -1,4 +1,4 @@
-"""The models that come with the plugin. Each is an ordinary .model3 file; listing it here adds a style to its output."""
+"""The models that come with the plugin. Each is an ordinary .model3 file, to which this adds a style."""
 
 from __future__ import annotations
 

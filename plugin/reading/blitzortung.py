@@ -98,7 +98,7 @@ _MALFORMED = (KeyError, TypeError, ValueError, OverflowError, AttributeError)
 
 
 class Messages:
-    """The strokes and stations of a file. A stroke that was published several times is kept once, with all its signals."""
+    """The strokes and stations of a file. A republished stroke is kept once, with all its signals."""
 
     def __init__(self, path: Path, work: Work) -> None:
         self.strokes: list[Stroke] = []

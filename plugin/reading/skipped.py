@@ -36,7 +36,7 @@ MEANINGS = {
     "other time used": "The sensor has another time in the event, which fits better.",
     "no event": "It belongs to no event: its event cell is empty, or grouping found it to be noise.",
     "too few sensors": "Its event has fewer usable sensors than the minimum.",
-    "too many sensors": "Its event has more reports than the method's limit. Check the event column, or use the best fit.",
+    "too many sensors": "Its event has more reports than the method takes. Check the event column.",
     "sensors coincide": "Its event's sensors stand at fewer than three places.",
     "impossible times": "No strike could give its event's times. Check the time unit, the clocks and the positions.",
     UNKNOWN_SENSOR: "Its sensor is not in the sensor layer. Check the spelling, and the layer's filter or selection.",

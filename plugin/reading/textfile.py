@@ -24,7 +24,8 @@ _DELIMITERS = ("\t", ";", "|", ",", _SPACE)
 _COMMENT = ("#", "//")
 # Between spaces: a quoted value; a date with its time and zone; a name with its bracketed unit; or a plain value.
 _SPACED = re.compile(
-    r'"((?:[^"]|"")*)"|(\d{1,4}[-./]\d\d?[-./]\d{1,4} \d\d?:\S+(?: (?:UTC|GMT|[-+]\d\d:\d\d)\b)?|\S+(?: [(\[]\w+[)\]])?)'
+    r'"((?:[^"]|"")*)"'
+    r"|(\d{1,4}[-./]\d\d?[-./]\d{1,4} \d\d?:\S+(?: (?:UTC|GMT|[-+]\d\d:\d\d)\b)?|\S+(?: [(\[]\w+[)\]])?)"
 )
 
 Splitter = Callable[[str], list[str]]

@@ -14,7 +14,8 @@ def bar_chart(counts: Ints, ticks: Sequence[str], across: str, upward: str) -> s
     """Equal bars side by side. The ticks are spread evenly from the left edge to the right."""
     tallest, step, floor = max(int(counts.max()), 1), _WIDTH / len(counts), _TOP + _HEIGHT
     parts = [
-        f'<rect x="{_LEFT + position * step:.1f}" y="{floor - height:.1f}" width="{step * 0.9:.1f}" height="{height:.1f}" fill="#0072b2"/>'
+        f'<rect x="{_LEFT + position * step:.1f}" y="{floor - height:.1f}" '
+        f'width="{step * 0.9:.1f}" height="{height:.1f}" fill="#0072b2"/>'
         for position, height in enumerate(counts * _HEIGHT / tallest)
         if height
     ]

@@ -19,7 +19,8 @@ from ..text import quoted, tr
 from .charts import bar_chart
 
 _STYLE = """body{font:15px/1.45 sans-serif;color:#1a1a1a;background:#fff;max-width:760px;margin:2em auto;padding:0 1em}
-table{border-collapse:collapse}td,th{padding:.25em .9em .25em 0;border-bottom:1px solid #ddd;text-align:left;vertical-align:top}
+table{border-collapse:collapse}td,th{padding:.25em .9em .25em 0;border-bottom:1px solid #ddd;
+text-align:left;vertical-align:top}
 td.n{text-align:right;white-space:nowrap}p.note{border-left:4px solid #d55e00;background:#fdf1e8;padding:.5em .8em}"""
 
 Cell = object  # text, or a number
@@ -163,7 +164,8 @@ def write_report(
     }
     title = escape(tr("Lightning Locator report"))
     body = "\n".join(f"<h2>{escape(heading)}</h2>\n{content}" for heading, content in sections.items())
-    page = f'<!DOCTYPE html>\n<html><head><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style></head>\n<body><h1>{title}</h1>\n{body}\n</body></html>\n'
+    head = f'<head><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style></head>'
+    page = f"<!DOCTYPE html>\n<html>{head}\n<body><h1>{title}</h1>\n{body}\n</body></html>\n"
     try:
         path.write_text(page, encoding="utf-8", errors="replace")
     except OSError as error:

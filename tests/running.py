@@ -1,0 +1,87 @@
+"""Running the algorithms through Processing, and reading what they write."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+from qgis.core import NULL, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__(False)
+        self.warnings, self.notes = [], []
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+
+    def reportError(self, text, fatalError=False):
+        self.warnings.append(text)
+
+    def pushInfo(self, text):
+        self.notes.append(text)
+
+
+def run(algorithm, log=None, **parameters):
+    import processing
+
+    parameters = {name: str(value) if isinstance(value, Path) else value for name, value in parameters.items()}
+    return processing.run(f"lightning:{algorithm}", parameters, feedback=log or Log())
+
+
+def locate(sensors, detections, log=None, **parameters):
+    return run("locate", log, SENSORS=sensors, DETECTIONS=detections, **{"STRIKES": "memory:", **parameters})
+
+
+def opened(layer):
+    return QgsVectorLayer(str(layer), "layer", "ogr") if isinstance(layer, (str, Path)) else layer
+
+
+def rows(layer):
+    layer = opened(layer)
+    names = layer.fields().names()
+    return [
+        {
+            **{name: None if value == NULL else value for name, value in zip(names, feature.attributes())},
+            "geometry": feature.geometry(),
+        }
+        for feature in layer.getFeatures()
+    ]
+
+
+def positions(table):
+    return np.array([(float(row["lon"]), float(row["lat"])) for row in table])
+
+
+def exact_ns(row):
+    return int(row["time_s"]) * 10**9 + int(row["time_ns"])
+
+
+def write_csv(path, header, table):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([header, *table])
+    return path
+
+
+def memory_layer(definition, features):
+    """`features` are pairs of WKT, or None, and attributes."""
+    layer = QgsVectorLayer(definition, "layer", "memory")
+    for wkt, attributes in features:
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes(list(attributes))
+        feature.setGeometry(QgsGeometry.fromWkt(wkt) if wkt else QgsGeometry())
+        assert layer.dataProvider().addFeature(feature)
+    layer.updateExtents()
+    return layer
+
+
+def scene_files(scene, folder):
+    """The paths of sensors.csv, with ids S0, S1..., and of detections.csv."""
+    sensors = ((f"S{number}", *place) for number, place in enumerate(scene.sensors.tolist()))
+    reports = (
+        (event, f"S{sensor}", time) for event, sensor, time in zip(*(column.tolist() for column in scene.reports()))
+    )
+    return (
+        write_csv(folder / "sensors.csv", ["sensor", "lon", "lat"], sensors),
+        write_csv(folder / "detections.csv", ["event", "sensor", "time_ns"], reports),
+    )
