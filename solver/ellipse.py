@@ -44,4 +44,4 @@ def grade(major_m: Floats, n_sensors: Ints, doubtful: Mask, ambiguous: Mask) -> 
         (major_m > FAIR_M, Quality.POOR),
         ((major_m > GOOD_M) | (n_sensors < GOOD_SENSORS), Quality.FAIR),
     ]
-    return np.select(*zip(*rules), Quality.GOOD)  # type: ignore[call-overload]
+    return np.select([rule[0] for rule in rules], [rule[1] for rule in rules], Quality.GOOD)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, unit
 from .inputs import Detections, Network, Settings
+from .work import Work
 
 
 @dataclass
@@ -80,7 +81,11 @@ class Events:
             yield where, Batch(self.settings, start_ns, row, sites, path_m, sigma_m[sensor], bearing)
 
 
-def sort_events(network: Network, detections: Detections, settings: Settings) -> Events:
+def sort_events(network: Network, detections: Detections, settings: Settings, work: Work | None = None) -> Events:
     place = np.argsort(np.lexsort((network.lat, network.lon))).astype(np.int32)  # breaks ties in time
-    rows = np.lexsort((place[detections.sensor], detections.time_ns, detections.event)).astype(np.int32)
-    return Events(network, detections, settings, rows[np.count_nonzero(detections.event < 0) :])
+    rows = np.argsort(detections.event, kind="stable").astype(np.int32)
+    events = Events(network, detections, settings, rows[np.count_nonzero(detections.event < 0) :])
+    for part in (work or Work()).slices(len(events), 8192):
+        some = events.rows[events.first[part[0]] : events.first[part[-1]] + events.size[part[-1]]]
+        some[:] = some[np.lexsort((place[detections.sensor[some]], detections.time_ns[some], detections.event[some]))]
+    return events

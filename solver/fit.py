@@ -11,7 +11,7 @@ from .earth import HALF_WORLD_M
 from .events import Batch
 
 BEARING_CAP = 16.0  # a bearing over four sigma off costs this much and no longer pulls
-_MOST_STEPS = 40
+MOST_STEPS = 40
 _SETTLED_CHI2 = 2.5e-3  # a step this small, 0.05 sigma, and shorter than _SETTLED_M is the last
 _SETTLED_M = 30.0
 _FLAT_CHI2 = 1e-7  # a step that gains less is the last, however long
@@ -143,7 +143,7 @@ def _finish(batch: Batch, fit: Fit) -> None:
     fit.timing_chi2 = _total(fit.resid_m * fit.used / batch.sigma_m**2, fit.resid_m)
 
 
-def refine(batch: Batch, at: Vectors, used: Mask, most_steps: int = _MOST_STEPS) -> Fit:
+def refine(batch: Batch, at: Vectors, used: Mask, most_steps: int = MOST_STEPS) -> Fit:
     """Descend from `at` to the nearest minimum. Each event stops on its own, so its batch does not matter."""
     fit = evaluate(batch, at, used)
     share = np.ones(batch.count)  # of the full step; cut where that overshoots, as it does beside a sensor

@@ -174,9 +174,8 @@ def trace(network: Network, settings: Settings, pairs: Pairs) -> Lines:
             break
         curve, middle = np.tile(curve[split], 2), middle.take(split)
         start, end = _Vertices.join([start.take(split), middle]), _Vertices.join([middle, end.take(split)])
-    return _chain(
-        np.concatenate([part[0] for part in done]), *(_Vertices.join([part[i] for part in done]) for i in (1, 2))
-    )
+    owners, starts, ends = zip(*done)
+    return _chain(np.concatenate(owners), _Vertices.join(starts), _Vertices.join(ends))
 
 
 def _chain(curve: Ints, start: _Vertices, end: _Vertices) -> Lines:

@@ -19,6 +19,8 @@ from .rivals import Solution, rms
 from .scatter import TriadSet, scatter, triads_around
 from .work import Work
 
+FARTHEST_HEARD_KM = 10_000  # by the nearest sensor, unless a range is given
+
 
 class Locator:
     """A run: its timing error is settled on creation, and iterating gives the `Fixes` of one batch at a time."""
@@ -31,8 +33,7 @@ class Locator:
         prepare = self.work.part(0, 0.05)
         self._status = np.full(len(detections), Status.NO_EVENT, np.int8)
 
-        events = sort_events(network, detections, settings)
-        prepare.progress(0)
+        events = sort_events(network, detections, settings, prepare.part(0, 0.3))
         self._status[events.rows] = Status.REPEAT
         events = events.keeping(repeats.first_of_equals(events))
         self._status[events.rows] = Status.TOO_MANY
@@ -40,7 +41,7 @@ class Locator:
         events = events.keeping(fits[detections.event[events.rows]])
         self._status[events.rows] = Status.OTHER_TIME
         first = repeats.earliest(events)
-        self.noise = run_noise(events.keeping(first), prepare.part(0, 0.5))
+        self.noise = run_noise(events.keeping(first), prepare.part(0.3, 0.5))
         self._unchecked = np.empty(0, int)
         if not first.all():
             best, self._unchecked = repeats.best_fitting(events, first, self.noise, prepare.part(0.5, 0.9))
@@ -67,10 +68,7 @@ class Locator:
             parts.append(self._solve_batch(event[~few][where], batch))
         fixes = Fixes.join(parts)
         if len(parts) > 2:
-            fixes.strikes, fixes.phantoms, fixes.triads = (
-                places.take(np.argsort(places.event, kind="stable"))  # type: ignore[assignment]
-                for places in (fixes.strikes, fixes.phantoms, fixes.triads)
-            )
+            return Fixes(fixes.strikes.by_event(), fixes.phantoms.by_event(), fixes.triads.by_event(), fixes.reports)
         return fixes
 
     def _solve_batch(self, event: Ints, batch: Batch) -> Fixes:
@@ -82,6 +80,8 @@ class Locator:
         fit = solution.fit
         solution.status[(solution.status == Status.USED) & (fit.n_used < self.settings.min_sensors)] = Status.TOO_FEW
         solution.doubtful |= np.isin(event, self._unchecked) | (not self.noise.credible)
+        # A fault can make a few reports fit a place near the antipode, where no sensor could have heard it.
+        solution.doubtful |= fit.distance_m.min(0) > 1e3 * (self.settings.max_range_km or FARTHEST_HEARD_KM)
         located = solution.status == Status.USED
         status = np.where(located, np.where(fit.used, Status.USED, Status.OUTLIER), solution.status)
         resid_ns = np.where(located, fit.resid_m / self.settings.metres_per_ns, np.nan)

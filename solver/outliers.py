@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Floats, Ints, Mask, pick
 from .events import Batch
-from .fit import Fit, refine
+from .fit import MOST_STEPS, Fit, refine
 from .seeds import Seeds
 from .triad import pairs_allowed
 
@@ -15,7 +15,7 @@ ABOUT_AS_WELL = 9.2  # a difference in chi² below this is odds of less than 100
 _TOO_CLOSE_TO_CALL = 4.0  # the same, between two choices of outlier: 7 to 1
 
 
-def settle(batch: Batch, fit: Fit, cut: float, allowed: Mask | None = None) -> Fit:
+def settle(batch: Batch, fit: Fit, cut: float, allowed: Mask | None = None, most_steps: int = MOST_STEPS) -> Fit:
     """Drop the worst report beyond `cut` sigmas and take back those within it, until nothing changes."""
     active = np.arange(batch.count)
     part, state = batch, fit
@@ -31,7 +31,7 @@ def settle(batch: Batch, fit: Fit, cut: float, allowed: Mask | None = None) -> F
         if not len(changed):
             break
         active, part = active[changed], part.take(changed)
-        state = refine(part, state.at[:, changed], ((state.used | add) & ~drop)[:, changed])
+        state = refine(part, state.at[:, changed], ((state.used | add) & ~drop)[:, changed], most_steps)
         fit.put(active, state)
     return fit
 

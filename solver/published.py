@@ -11,6 +11,7 @@ from .arrays import Floats, Ints, Radians, Vectors, pick, quick_angle
 from .events import Batch
 from .fit import Fit, evaluate
 from .outliers import agrees
+from .results import Basis
 from .rivals import Solution, contest
 from .scatter import TriadSet
 from .triad import cross_triads
@@ -77,6 +78,6 @@ def published(batch: Batch, cut: float) -> tuple[Solution, TriadSet]:
     triads = TriadSet(every, crossings.at, origin * radius_m, crossings.solved, misfit[1] < misfit[0])
     triads.chosen = np.where(won, twin, best)
     # Where F cannot tell the two apart, each triad's actual solution is the one on the strike's side.
-    undecided = solution.basis != 0
+    undecided = solution.basis != Basis.TIMING
     triads.second_actual = np.where(undecided, triads.second_nearer(holder.at), triads.second_actual)
     return solution, triads

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from typing import TypeVar
 
 import numpy as np
 
 from .arrays import Columns, Floats, Ints, Mask
+
+_Places = TypeVar("_Places", bound="Places")
 
 
 class Status(IntEnum):
@@ -50,6 +53,9 @@ class Places(Columns):
     lat: Floats
     time_ns: Ints
     rms_ns: Floats
+
+    def by_event(self: _Places) -> _Places:
+        return self.take(np.argsort(self.event, kind="stable"))
 
 
 @dataclass

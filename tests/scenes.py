@@ -87,6 +87,12 @@ class Scene:
     def miss(self, strikes):
         return apart(np.column_stack([strikes.lon, strikes.lat]), self.strikes[strikes.event])
 
+    def share_inside(self, strikes):
+        """Of the true strikes, in their ellipses."""
+        azimuth, miss = course(np.column_stack([strikes.lon, strikes.lat]), self.strikes[strikes.event])
+        turn = np.radians(azimuth - strikes.angle_deg)
+        return np.mean(np.hypot(np.cos(turn) / strikes.major_m, np.sin(turn) / strikes.minor_m) * miss <= 1)
+
 
 def plain_fit(sensors, travel_ns, start, sigma_ns=1.0, **tolerances):
     """One event by Levenberg-Marquardt over Geod.inv. Returns scipy's result for longitude, latitude and metres."""

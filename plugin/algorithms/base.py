@@ -104,7 +104,7 @@ class Algorithm(QgsProcessingAlgorithm):
         sources = [definition.name() for definition in self.parameterDefinitions() if definition.type() == "source"]
         stand_in = QgsVectorLayer("Point", "", "memory")
         text_files = {name: stand_in for name in sources if text_path(parameters.get(name), context)}
-        return super().checkParameterValues({**parameters, **text_files}, context)  # type: ignore[no-any-return]
+        return super().checkParameterValues({**parameters, **text_files}, context)
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
@@ -17,11 +16,11 @@ from qgis.core import (
     QgsProcessingParameterString,
     QgsWkbTypes,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..text import tr
 from ..writing.fields import Output
 
-Parameter = QgsProcessingParameterDefinition
 _Source = QgsProcessing.SourceType
 _LAYER_TYPES = {
     QgsWkbTypes.Type.Point: _Source.TypeVectorPoint,

@@ -29,7 +29,7 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         return self._id
 
     def displayName(self) -> str:
-        return super().name()  # type: ignore[no-any-return]
+        return super().name()
 
     def tags(self) -> list[str]:
         return ["lightning", "model"]

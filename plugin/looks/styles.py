@@ -82,7 +82,7 @@ def _scale(layer: QgsVectorLayer) -> float:
 def _strikes(layer: QgsVectorLayer) -> QgsFeatureRenderer:
     size = _scale(layer)
     # In a crowd, dark outlines would cover the colours.
-    edge = {"outline": _INK} if size == 1 else {"outline": _translucent(_INK, 60), "width": 0.0}
+    edge: dict[str, Any] = {"outline": _INK} if size == 1 else {"outline": _translucent(_INK, 60), "width": 0.0}
     kinds = [
         ("good", "Good", "circle", SKY, 2.4),
         ("fair", "Fair", "square", YELLOW, 2.1),
@@ -93,7 +93,7 @@ def _strikes(layer: QgsVectorLayer) -> QgsFeatureRenderer:
         [
             (label, f"\"quality\" = '{name}'", _marker(shape, colour, mm * size, **edge))
             for name, label, shape, colour, mm in kinds
-        ],  # type: ignore[arg-type]
+        ],
         on_top="\"quality\" = 'ambiguous'",
     )
 

@@ -67,7 +67,7 @@ def _objects(path: Path, work: Work) -> Iterator[Any]:
                 more = file.read(2 * LONGEST_MESSAGE)
                 text, position, ended = text[position:] + more, 0, not more
                 continue
-            work.progress(max(file.buffer.tell() - len(text) + position, 0) / size)
+            work.progress(max(file.buffer.tell() - len(text) + position, 0) / size)  # type: ignore[attr-defined]
             start = text.find("{", position)
             if start < 0 or (not ended and len(text) - start <= LONGEST_MESSAGE):
                 if ended:

@@ -141,7 +141,7 @@ def _text_behind(layer: QgsVectorLayer) -> tuple[Path, Hints] | None:
 def _rows_by_feature(text: TextTable, layer: QgsVectorLayer) -> dict[int, list[Any]]:
     """A Delimited Text layer numbers its features by line, and GDAL by record."""
     columns = range(len(text.names))
-    rows = {}
+    rows: dict[int, list[Any]] = {}
     for block in text.blocks(columns):
         rows.update(zip(block.lines, map(list, zip(*block.columns.values()))))
     if layer.providerType() == "delimitedtext":

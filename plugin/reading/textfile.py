@@ -138,7 +138,7 @@ class TextTable(Table):
                     )
                 rest = lines.pop() if text else ""
                 skipped = min(max(skip + 1 - number, 0), len(lines))
-                yield number + skipped, lines[skipped:], min(file.buffer.tell() / size, 1)
+                yield number + skipped, lines[skipped:], min(file.buffer.tell() / size, 1)  # type: ignore[attr-defined]
                 number += len(lines)
 
     def _plain_cells(self, lines: list[str]) -> list[str] | None:

@@ -48,7 +48,8 @@ _QUALITY = Field(
     "quality",
     TEXT,
     "Quality",
-    "The first that applies. poor: the reports disagree and the wrong one cannot be told. ambiguous. poor: major_m "
+    "The first that applies. poor: the reports disagree and the wrong one cannot be told, or the "
+    "nearest sensor is out of range (10,000 km if none is given). ambiguous. poor: major_m "
     "over 10 km. fair: major_m over 1 km, or fewer than 5 sensors. Otherwise good",
     10,
 )

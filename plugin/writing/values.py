@@ -16,10 +16,10 @@ Values = dict[str, Any]  # by field name: an array or a list
 def plain(values: Any) -> Sequence[Any]:
     """A list with no numpy scalar, which QGIS would reject, and with None for NaN."""
     if not isinstance(values, np.ndarray):
-        return values  # type: ignore[no-any-return]
+        return values
     if values.dtype.kind == "f" and not np.isfinite(values).all():
         values = np.where(np.isfinite(values), values.astype(object), None)  # type: ignore[call-overload]
-    return (values.astype(int) if values.dtype == bool else values).tolist()  # type: ignore[no-any-return]
+    return (values.astype(int) if values.dtype == bool else values).tolist()
 
 
 def names(ids: Sequence[str], index: Ints) -> list[str | None]:

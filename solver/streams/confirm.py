@@ -6,32 +6,44 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import TINY, Columns, Floats, Ints, Mask
+from ..arrays import TINY, Columns, Floats, Ints, Mask, Vectors
 from ..events import Batch
-from ..fit import Fit, refine
+from ..fit import Fit, evaluate, refine
 from ..outliers import agrees, settle
 from .propose import Proposals
 from .record import Record
 
 CUT = 4.5
-LEAST_LOG_ODDS = -5.0  # the prior behind the odds is vague, so real strikes in a busy storm score below zero
+_LEAST_LOG_ODDS = -3.5  # the prior behind the odds is vague, so real strikes in a busy storm score below zero
 _MOST_CHANCE = 0.25  # a sensor that would match this often by chance is no witness
-_MOST_STEPS = 10
+_MOST_STEPS = 6
+_GATHERING_GAIN = 4.0  # how far below the bar a proposal may start, before the other sensors are heard
 
 
 @dataclass
 class Candidates(Columns):
-    anchor: Ints
-    log_odds: Floats  # -inf for one that failed
+    proposal: Ints
+    log_odds: Floats
     members: Ints  # (N, n) each sensor's trigger, or -1
 
 
-def _batch(record: Record, anchor: Ints, members: Ints, sigma_ns: Floats) -> Batch:
-    """Candidates as events that hold every sensor."""
+def _batch(record: Record, anchor: Ints, members: Ints, sigma_ns: Floats, sensor: Ints | None = None) -> Batch:
+    """Candidates as events of these sensors or, by default, of every sensor."""
     scale, start_ns = record.settings.metres_per_ns, record.time_ns[anchor]
-    sites = np.broadcast_to(record.sites[..., None], (3, *members.shape))
-    sigma_m = np.broadcast_to(sigma_ns[:, None] * scale, members.shape)
+    sensor = np.arange(len(members))[:, None] if sensor is None else sensor
+    sites = np.broadcast_to(record.sites[:, sensor], (3, *members.shape))
+    sigma_m = np.broadcast_to(sigma_ns[sensor] * scale, members.shape)
     return Batch(record.settings, start_ns, members, sites, (record.time_ns[members] - start_ns) * scale, sigma_m)
+
+
+def _fit(batch: Batch, at: Vectors) -> Fit:
+    heard = batch.row >= 0
+    return settle(batch, refine(batch, at, heard, _MOST_STEPS), CUT, heard, _MOST_STEPS)
+
+
+def least_log_odds(record: Record) -> float:
+    """The bar for an event. A larger network gives chance more combinations to try."""
+    return _LEAST_LOG_ODDS + 1.4 * float(np.log(max(len(record.network) / 8, 1)))
 
 
 def _gather(record: Record, batch: Batch, fit: Fit, free: Mask) -> Ints:
@@ -85,16 +97,22 @@ def _outside_area(record: Record, fit: Fit) -> Mask:
     return ~settings.area.holds(*settings.earth.lonlat(fit.at))
 
 
-def confirm(record: Record, proposals: Proposals, free: Mask, sigma_ns: Floats, fewest: int) -> Candidates:
-    """One candidate for each proposal."""
-    anchor = proposals.anchor
-    members = np.full((len(record.network), len(anchor)), -1, np.int32)
-    slot, which = np.nonzero(proposals.members[::-1] >= 0)  # reversed: of a sensor's two, the first listed stays
-    listed = proposals.members[::-1][slot, which]
-    members[record.sensor[listed], which] = listed
+def _screen(record: Record, proposals: Proposals, sigma_ns: Floats, fewest: int) -> tuple[Ints, Vectors, Ints]:
+    """The proposals whose own triggers survive a fit, their places, and their (N, n) members."""
+    listed = np.take_along_axis(proposals.members, np.argsort(proposals.members < 0, axis=0, kind="stable"), axis=0)
+    listed = listed[: (listed >= 0).sum(0).max()]
+    batch = _batch(record, proposals.anchor, listed, sigma_ns, record.sensor[listed])
+    fit = _fit(batch, proposals.at)
+    kept = np.flatnonzero((fit.n_used >= fewest) & agrees(batch, fit, CUT))
+    members = np.full((len(record.network), len(kept)), -1, np.int32)
+    slot, which = np.nonzero(fit.used[::-1, kept])  # reversed: of a sensor's two, the first listed stays
+    trigger = listed[::-1, kept][slot, which]
+    members[record.sensor[trigger], which] = trigger
+    return kept, fit.at[:, kept], members
 
-    batch = _batch(record, anchor, members, sigma_ns)
-    fit = settle(batch, refine(batch, proposals.at, members >= 0, _MOST_STEPS), CUT, members >= 0)
+
+def _complete(record: Record, anchor: Ints, members: Ints, fit: Fit, free: Mask, sigma_ns: Floats) -> None:
+    """Gather and fit in turn, updating `members` and `fit`, until the members stay the same."""
     active = np.arange(len(anchor))
     for _ in range(3):
         state = fit.take(active)
@@ -104,12 +122,19 @@ def confirm(record: Record, proposals: Proposals, free: Mask, sigma_ns: Floats, 
         if not len(active):
             break
         members[:, active] = found
-        part = _batch(record, anchor[active], found, sigma_ns)
-        fit.put(active, settle(part, refine(part, fit.at[:, active], found >= 0, _MOST_STEPS), CUT, found >= 0))
+        fit.put(active, _fit(_batch(record, anchor[active], found, sigma_ns), fit.at[:, active]))
 
-    batch = _batch(record, anchor, members, sigma_ns)
+
+def confirm(record: Record, proposals: Proposals, free: Mask, sigma_ns: Floats, fewest: int, bar: float) -> Candidates:
+    """The proposals whose log odds reach the bar."""
+    kept, at, members = _screen(record, proposals, sigma_ns, fewest)
+    batch = _batch(record, proposals.anchor[kept], members, sigma_ns)
+    fit = evaluate(batch, at, members >= 0)
+    hopeful = np.flatnonzero(_log_odds(record, batch, fit) >= bar - _GATHERING_GAIN)
+    kept, members, fit = kept[hopeful], members[:, hopeful], fit.take(hopeful)
+    _complete(record, proposals.anchor[kept], members, fit, free, sigma_ns)
+
+    batch = _batch(record, proposals.anchor[kept], members, sigma_ns)
     log_odds = _log_odds(record, batch, fit)
-    sound = (
-        (fit.n_used >= fewest) & (log_odds >= LEAST_LOG_ODDS) & agrees(batch, fit, CUT) & ~_outside_area(record, fit)
-    )
-    return Candidates(anchor, np.where(sound, log_odds, -np.inf), np.where(fit.used, members, -1))
+    sound = (fit.n_used >= fewest) & (log_odds >= bar) & agrees(batch, fit, CUT) & ~_outside_area(record, fit)
+    return Candidates(kept, log_odds, np.where(fit.used, members, -1)).take(np.flatnonzero(sound))

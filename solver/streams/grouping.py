@@ -15,7 +15,7 @@ from ..events import sort_events
 from ..inputs import Detections, Method, Network, Settings
 from ..noise import DEFAULT_SIGMA_NS, run_noise
 from ..work import Work
-from .confirm import confirm
+from .confirm import confirm, least_log_odds
 from .propose import MOST_PARTNERS, Proposals, propose, window_ends
 from .record import Record
 
@@ -23,6 +23,7 @@ USUAL_MIN_SENSORS = 5
 _MOST_ROUNDS = 12
 _WIDEST_SIGMA_NS, _FINEST_SIGMA_NS = 5000.0, 30.0
 _PILOT_ANCHORS, _PILOT_EVENTS = 800, 25
+_PILOT_CAUTION = 9.0  # in log odds: a chance event in the sample would widen the tolerance, and so admit more
 _SERIES_LIMIT = 0.8  # radians; paths to 5,000 km are good to 20 m without pyproj, which is ample for matching
 
 
@@ -44,8 +45,8 @@ def _leaders(owner: Ints, trigger: Ints, merit: Floats, anchor: Ints, triggers: 
 class _Rounds:
     """The state of one grouping."""
 
-    def __init__(self, record: Record, sigma_ns: float, fewest: int) -> None:
-        self.record, self.fewest = record, fewest
+    def __init__(self, record: Record, sigma_ns: float, fewest: int, caution: float = 0.0) -> None:
+        self.record, self.fewest, self.bar = record, fewest, least_log_odds(record) + caution
         self.sigma_ns = record.network.sigma_or(sigma_ns)
         self.free = np.ones(len(record), bool)
         self.first = np.full(len(record), -1, np.int32)  # the first trigger of each trigger's event
@@ -85,13 +86,15 @@ class _Rounds:
         """Accept the candidates that are the best claimant of all their triggers. Returns the anchors of the rest."""
 
         def judge(part: Ints) -> tuple[Floats, Ints, Ints]:
-            candidates = confirm(self.record, proposals.take(part), self.free, self.sigma_ns, self.fewest)
-            owner, sensor = np.nonzero(((candidates.members >= 0) & np.isfinite(candidates.log_odds)).T)
-            return candidates.log_odds, part[owner], candidates.members[sensor, owner]
+            candidates = confirm(self.record, proposals.take(part), self.free, self.sigma_ns, self.fewest, self.bar)
+            log_odds = np.full(len(part), -np.inf)
+            log_odds[candidates.proposal] = candidates.log_odds
+            owner, sensor = np.nonzero(candidates.members.T >= 0)
+            return log_odds, part[candidates.proposal[owner]], candidates.members[sensor, owner]
 
         if not len(proposals.anchor):
             return False, proposals.anchor
-        batches = work.batches(np.full(len(proposals.anchor), len(self.record.network)))
+        batches = work.batches(np.full(len(proposals.anchor), max(len(self.record.network), MOST_PARTNERS)))
         log_odds, owner, trigger = map(np.concatenate, zip(*work.map(judge, batches)))
         rank, best = _leaders(owner, trigger, log_odds, proposals.anchor, len(self.record))
         outbid: Mask = np.bincount(owner, best[trigger] != rank[owner], len(rank)) > 0
@@ -113,7 +116,7 @@ def _pilot(record: Record, sigma_ns: float, fewest: int, work: Work) -> Ints:
     while True:
         stretch = len(record) // 8 + 1
         anchors = (np.arange(8)[:, None] * stretch + np.arange(min(wanted // 8, stretch))).ravel()
-        event = _numbered(_Rounds(record, sigma_ns, fewest).run(anchors[anchors < len(record)], work))
+        event = _numbered(_Rounds(record, sigma_ns, fewest, _PILOT_CAUTION).run(anchors[anchors < len(record)], work))
         if event.max() >= _PILOT_EVENTS or wanted >= len(record):
             return event
         wanted *= 6
@@ -132,8 +135,8 @@ def _estimate_sigma(record: Record, fewest: int, work: Work) -> float:
         grouped = event >= 0
         sample = Detections(event[grouped], record.sensor[grouped], record.time_ns[grouped])
         noise = run_noise(sort_events(corrected, sample, record.settings), part.part(1, 1))
-        if not noise.estimated:
-            return sigma_ns
+        if not (noise.estimated and noise.credible):
+            return min(sigma_ns, max(DEFAULT_SIGMA_NS, floor_ns))
         # The estimate's own error must not cost recall, so it is raised by one standard error.
         before, sigma_ns = sigma_ns, max(noise.sigma_ns * (1 + (2 * noise.dof) ** -0.5), floor_ns)
         if 0.5 < sigma_ns / before < 1.2:

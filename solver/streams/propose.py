@@ -86,7 +86,7 @@ def _propose(record: Record, triggers: Ints, sigma_ns: Floats, fewest: int) -> P
     anchor, at, off = anchor[backed], at[:, backed], off[:, backed]
     agree = off < 1
     support = ((worth[:, anchor] + 2 * (1 - off)) * agree).sum(0)
-    support -= 1e-3 * lead[backed]  # of two solutions that are equally good, the nearer
+    support -= lead[backed]  # a solution beyond the globe often fits too, but the nearer is the likelier
 
     pattern = (agree << np.arange(len(triggers))[:, None]).sum(0)
     order = np.lexsort((-support, pattern, anchor))

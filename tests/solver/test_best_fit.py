@@ -19,12 +19,6 @@ from lightning_locator.solver import (
 TIGHT = {"xtol": 1e-14, "ftol": 1e-14, "x_scale": [1e-5, 1e-5, 1]}
 
 
-def share_inside(scene, strikes):
-    azimuth, miss = course(places(strikes), scene.strikes[strikes.event])
-    turn = np.radians(azimuth - strikes.angle_deg)
-    return np.mean(np.hypot(np.cos(turn) / strikes.major_m, np.sin(turn) / strikes.minor_m) * miss <= 1)
-
-
 def independent(scene, keep, sigma_ns=1.0):
     sigma_ns = np.broadcast_to(sigma_ns, len(scene.sensors))
     return [
@@ -81,7 +75,11 @@ def test_four_sensors_cannot_tell_which_is_wrong(rng):
     scene = Scene.regional(rng, 200, 100, sensors=4)
     scene.travel_ns[:40, 1] += 50_000
     strikes = solve(scene).strikes
-    assert (strikes.quality[:40] == Quality.POOR).all()
+    # Where the geometry lets a shift of the strike absorb the fault, no method could see it.
+    visible = np.array([2 * fit.cost > 25 for fit in independent(scene, scene.heard[:40], 1000)])
+    assert visible.sum() > 30
+    assert (strikes.quality[:40][visible] == Quality.POOR).all()
+    assert (strikes.quality != Quality.GOOD).all()
     assert not strikes.n_dropped.any()
     assert (strikes.quality[40:] != Quality.POOR).mean() > 0.98
 
@@ -103,12 +101,12 @@ def test_the_timing_error_is_estimated_and_the_ellipse_holds_half(rng, sigma_ns)
     assert Locator(Network(*scene.sensors.T), Detections(*scene.reports()), Settings()).noise.sigma_ns == pytest.approx(
         sigma_ns, rel=0.04
     )
-    assert share_inside(scene, solve(scene).strikes) == pytest.approx(0.5, abs=0.035)
+    assert scene.share_inside(solve(scene).strikes) == pytest.approx(0.5, abs=0.035)
 
 
 def test_the_published_methods_ellipse_is_honest_on_its_sphere(rng):
     scene = Scene.regional(rng, 2000, geod=SPHERE)
-    assert share_inside(scene, solve(scene, method=Method.PUBLISHED).strikes) == pytest.approx(0.5, abs=0.05)
+    assert scene.share_inside(solve(scene, method=Method.PUBLISHED).strikes) == pytest.approx(0.5, abs=0.05)
 
 
 @pytest.mark.parametrize(("sensors", "resolution_ns", "sigma_ns"), [(3, 1, 1000), (8, 100, 100)])
@@ -131,7 +129,7 @@ def test_unusual_networks(rng, kind):
     found = solve(scene).strikes
     assert len(found.event) == 600
     assert np.mean(scene.miss(found) < 4 * found.major_m) > 0.99
-    assert 0.42 < share_inside(scene, found) < 0.62
+    assert 0.42 < scene.share_inside(found) < 0.62
 
 
 def test_sensors_along_a_line_leave_a_rival(rng):
@@ -158,7 +156,7 @@ def test_bearings_sharpen_the_fit_and_a_wild_one_does_no_harm(rng):
     settings = Settings(sigma_ns=5000, bearing_sigma_deg=0.3)
     strikes = locate(Network(*scene.sensors.T), Detections(*scene.reports(), bearing.ravel()), settings).strikes
     assert np.median(scene.miss(strikes)) < 0.5 * np.median(scene.miss(solve(scene).strikes))
-    assert share_inside(scene, strikes) == pytest.approx(0.5, abs=0.06)
+    assert scene.share_inside(strikes) == pytest.approx(0.5, abs=0.06)
 
 
 def test_the_twin_lies_on_its_triads_hyperbolas_and_the_gap_is_measured(rng):

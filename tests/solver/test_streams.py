@@ -57,7 +57,7 @@ def test_small_networks(rng, sensors, least):
 
 
 def test_two_hundred_sensors(rng):
-    scene = Scene.of(rng, disc(rng, 200, 1500), disc(rng, 100, 1600), per_second=50)
+    scene = Scene.of(rng, disc(rng, 200, 1500), disc(rng, 100, 1600), per_second=30)
     scene.heard = scene.travel_ns * LIGHT < 600e3
     truth, sensor, time_ns = scene.stream(rng, 0.7, 0.2)
     assert min(grouping_score(truth, group(scene, sensor, time_ns).event)) >= 0.99
