@@ -58,7 +58,11 @@ def _mapped(shape: QgsGeometry, move: Callable[[Floats, Floats], Floats]) -> Qgs
             lines.addGeometry(QgsLineString(*move(*_xy(part)).tolist()))
         else:
             outer, *holes = (QgsLineString(*move(*_xy(ring)).tolist()) for ring in _rings(part))
-            polygons.addGeometry(QgsPolygon(outer, holes))
+            polygon = QgsPolygon()  # its constructor does not take ownership of the holes, and QGIS then crashes
+            polygon.setExteriorRing(outer)
+            for hole in holes:
+                polygon.addInteriorRing(hole)
+            polygons.addGeometry(polygon)
     kinds = [QgsGeometry(kind) for kind in (points, lines, polygons) if not kind.isEmpty()]
     return kinds[0] if len(kinds) == 1 else QgsGeometry.unaryUnion(kinds)
 

@@ -36,7 +36,7 @@ def timed(job: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return min(seconds), result
 
 
-def solving(scene: Scene, method: int = Method.BEST_FIT) -> Callable[[], Any]:
+def solving(scene: Scene, method: Method = Method.BEST_FIT) -> Callable[[], Any]:
     settings = Settings(method=method, keep_twins=False)
     return partial(locate, Network(*scene.sensors.T), Detections(*scene.reports()), settings)
 
@@ -132,7 +132,8 @@ def accuracy(folder: Path) -> None:
             strikes = solving(scene, method)().strikes
             median, worst = np.percentile(scene.miss(strikes), [50, 95])
             print(
-                f"  {method.name}: median {median:,.0f} m, 95% {worst:,.0f} m, {scene.share_inside(strikes):.1%} in the ellipse"
+                f"  {method.name}: median {median:,.0f} m, 95% {worst:,.0f} m, "
+                f"{scene.share_inside(strikes):.1%} in the ellipse"
             )
 
 

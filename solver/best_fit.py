@@ -97,6 +97,9 @@ def best_fit(batch: Batch, cut: float) -> Solution:
         first = fit.at[:, index]
         won = contest(batch, solution, index, refine(batch.take(index), twin.at[:, index], fit.used[:, index]))
         partner[:, index[won]] = first[:, won]
+        # Reports that disagreed at the first place may all agree at the rival's.
+        moved = index[won & (fit.n_used[index] == batch.reports)]
+        solution.doubtful[moved] = ~agrees(batch.take(moved), fit.take(moved), cut)
     if batch.settings.keep_twins:
         _add_twins(batch, solution, twin, partner)
     return solution

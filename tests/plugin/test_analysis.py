@@ -1,0 +1,117 @@
+"""The accuracy map, flashes and exposure."""
+
+import numpy as np
+import pytest
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingException,
+    QgsProject,
+    QgsRasterLayer,
+)
+from running import locate, memory_layer, positions, rows, run, scene_files, write_csv
+from scenes import HOME, Scene, apart, walk
+
+HALF = np.sqrt(2 * np.log(2))
+
+
+@pytest.mark.parametrize("spot", [HOME, (12.0, 49.0), (18.0, 45.0)])
+def test_the_map_agrees_with_simulate_and_locate(rng, tmp_path, spot):
+    sensors, _ = scene_files(Scene.regional(rng, 1), tmp_path)
+    box = f"{spot[0] - 0.01},{spot[0] + 0.01},{spot[1] - 0.01},{spot[1] + 0.01} [EPSG:4326]"
+    raster = QgsRasterLayer(
+        run("accuracymap", SENSORS=sensors, SIGMA=500, EXTENT=box, CELLS=5, OUTPUT=tmp_path / "map.tif")["OUTPUT"]
+    )
+    median_m, major_m, heard, rival_m = (
+        raster.dataProvider().sample(QgsPointXY(*spot), band)[0] for band in (1, 2, 3, 4)
+    )
+    spots = write_csv(tmp_path / "spots.csv", ["lon", "lat"], [spot] * 2000)
+    strikes = rows(
+        locate(sensors, run("simulate", SENSORS=sensors, STRIKES=spots, SIGMA=500, OUTPUT="memory:")["OUTPUT"])[
+            "STRIKES"
+        ]
+    )
+    assert median_m == pytest.approx(np.median(apart(positions(strikes), spot)), rel=0.1)
+    assert major_m == pytest.approx(np.median([strike["major_m"] for strike in strikes]), rel=0.1)
+    assert heard == 8 and np.isnan(rival_m)
+    assert "median_m" in raster.bandName(1) and raster.renderer().type() == "singlebandpseudocolor"
+
+
+def test_flashes_keep_every_stroke(tmp_path):
+    strokes = [
+        (10, 48, "12:00:00.3"),
+        (10.01, 48, "12:00:00.0"),
+        (11, 48, "12:00:00.1"),
+        (10, 48, "12:00:00.9"),
+        (10, 48, ""),
+    ]
+    table = write_csv(tmp_path / "s.csv", ["lon", "lat", "time"], strokes)
+    out = run("flashes", INPUT=table, OUTPUT="memory:", FLASHES="memory:")
+    assert [(row["flash"], row["stroke_no"]) for row in rows(out["OUTPUT"])] == [
+        (1, 2),
+        (1, 1),
+        (2, 1),
+        (3, 1),
+        (None, None),
+    ]
+    assert [(row["lon"], row["n_strokes"], row["dur_ms"]) for row in rows(out["FLASHES"])] == [
+        (10.01, 2, 300),
+        (11, 1, 0),
+        (10, 1, 0),
+    ]
+    assert run("flashes", INPUT=table, INTERVAL=700, OUTPUT="memory:")["FLASH_COUNT"] == 2
+
+
+def strikes_at(tmp_path, *strikes):
+    header = ["event", "lon", "lat", "time", "major_m", "minor_m", "angle_deg", "ambiguous"]
+    return write_csv(
+        tmp_path / "strikes.csv",
+        header,
+        [(n, *place, f"2026-06-0{n + 1}T12:00:00", 600, 200, 60, n % 2) for n, place in enumerate(strikes)],
+    )
+
+
+@pytest.mark.parametrize(
+    ("wkt", "distance"),
+    [
+        ("Point({1} {4})", 500),
+        ("LineString({0} {3}, {1} {4}, {2} {3})", 150),
+        ("Polygon(({0} {3}, {2} {3}, {2} {5}, {0} {5}, {0} {3}), ({1} {4}, {6} {4}, {6} {7}, {1} {4}))", 0),
+    ],
+)
+@pytest.mark.parametrize(("crs", "place"), [("EPSG:32632", (9.2, 48.0)), ("EPSG:32760", (179.999, -17.0))])
+def test_exposure_agrees_with_monte_carlo(rng, tmp_path, wkt, distance, crs, place):
+    project = QgsCoordinateTransform(
+        QgsCoordinateReferenceSystem("EPSG:4326"), QgsCoordinateReferenceSystem(crs), QgsProject.instance()
+    )
+    x, y = project.transform(*place)
+    wkt = wkt.format(x - 700, x - 200, x + 900, y - 300, y - 100, y + 500, x + 500, y + 300)
+    assets = memory_layer(f"{wkt.split('(')[0]}?crs={crs}&field=name:string", [(wkt, ["mast"])])
+    (asset,) = rows(
+        run("exposure", STRIKES=strikes_at(tmp_path, place), ASSETS=assets, DISTANCE=distance, OUTPUT="memory:")[
+            "OUTPUT"
+        ]
+    )
+    along, across = rng.normal(0, [[600 / HALF], [200 / HALF]], (2, 30_000))
+    draws = walk(place, 60 + np.degrees(np.arctan2(across, along)), np.hypot(along, across) / 1e3)
+    shape = QgsGeometry.fromWkt(wkt)
+    hits = [shape.distance(QgsGeometry.fromPointXY(project.transform(*draw))) <= distance for draw in draws.tolist()]
+    assert asset["p_any"] == pytest.approx(np.mean(hits), abs=0.01)
+    assert asset["name"] == "mast"
+
+
+def test_exposure_combines_strikes_and_reports_ambiguous_ones(tmp_path):
+    strikes = strikes_at(tmp_path, (10, 48), (10.002, 48), (11, 48))
+    assets = memory_layer("Point?crs=EPSG:4326", [("Point(10 48)", []), ("Point(20 48)", []), (None, [])])
+    out = run("exposure", STRIKES=strikes, ASSETS=assets, OUTPUT="memory:", PAIRS="memory:")
+    (near, far, nowhere), (sure, doubtful) = rows(out["OUTPUT"]), rows(out["PAIRS"])
+    assert near["p_any"] == pytest.approx(1 - (1 - sure["p_within"]) * (1 - doubtful["p_within"]))
+    assert (near["p_unambig"], near["n_ambig"], doubtful["ambiguous"]) == (pytest.approx(sure["p_within"]), 1, 1)
+    assert doubtful["dist_m"] == pytest.approx(apart((10, 48), (10.002, 48)), abs=0.01)
+    assert (far["p_any"], nowhere["p_any"]) == (0, None)
+    later = run("exposure", STRIKES=strikes, ASSETS=assets, START="2026-06-02", OUTPUT="memory:")
+    assert rows(later["OUTPUT"])[0]["p_any"] == pytest.approx(doubtful["p_within"])
+    with pytest.raises(QgsProcessingException, match="not a date"):
+        run("exposure", STRIKES=strikes, ASSETS=assets, END="soon", OUTPUT="memory:")

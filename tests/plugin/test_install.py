@@ -1,0 +1,92 @@
+"""The zip, a clone and the pip package, each used from outside the checkout."""
+
+import configparser
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from headless import ROOT
+from running import positions, rows
+from scenes import apart
+from solving import PAPER_STRIKES, SAMPLES
+
+
+def call(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=300, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    return zipfile.ZipFile(call(ROOT / "scripts" / "package", tmp_path_factory.mktemp("dist")).strip())
+
+
+def test_the_zip_follows_the_plugin_repositorys_rules(package, tmp_path):
+    files = [item for item in package.infolist() if not item.is_dir()]
+    assert {item.filename.split("/")[0] for item in files} == {"lightning_locator"}
+    assert {os.path.splitext(item.filename)[1] for item in files} <= {
+        "",
+        ".py",
+        ".txt",
+        ".md",
+        ".svg",
+        ".csv",
+        ".model3",
+    }
+    assert not [item.filename for item in files if "/." in item.filename or item.external_attr >> 16 & 0o111]
+    package.extractall(tmp_path)
+    folder, metadata = tmp_path / "lightning_locator", configparser.ConfigParser()
+    metadata.read(folder / "metadata.txt")
+    assert (folder / "LICENSE").is_file() and (folder / metadata["general"]["icon"]).is_file()
+    version = metadata["general"]["version"]
+    assert (
+        package.filename.endswith(f"-{version}.zip")
+        and f'version = "{version}"' in (ROOT / "pyproject.toml").read_text()
+    )
+    call(sys.executable, "-m", "bandit", "-q", "-r", folder)
+
+
+@pytest.mark.parametrize("source", ["zip", "clone"])
+def test_qgis_process_runs_it_from_a_fresh_profile(package, tmp_path, source):
+    plugins = tmp_path / "profiles" / "default" / "python" / "plugins"
+    plugins.mkdir(parents=True)
+    if source == "zip":
+        package.extractall(plugins)
+    else:
+        call("git", "clone", "--quiet", ROOT, plugins / "lightning_locator")
+    program = shutil.which("qgis_process.bin") or "qgis_process"  # Debian 12's wrapper passes an unknown option
+    options = {
+        "cwd": tmp_path,
+        "env": {
+            "PATH": "/usr/bin",
+            "HOME": str(tmp_path),
+            "QT_QPA_PLATFORM": "offscreen",
+            "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path),
+        },
+    }
+    call(program, "plugins", "enable", "lightning_locator", **options)
+    inputs = f"SENSORS={SAMPLES / 'sensors.csv'}", f"DETECTIONS={SAMPLES / 'arrivals.csv'}"
+    call(program, "run", "lightning:locate", "--", *inputs, "EARTH=1", f"STRIKES={tmp_path / 'strikes.shp'}", **options)
+    assert apart(positions(rows(tmp_path / "strikes.shp")), list(PAPER_STRIKES.values())).max() < 30
+
+
+def test_pip_installs_the_solver_and_its_example_runs_without_qgis(tmp_path):
+    call("git", "clone", "--quiet", ROOT, tmp_path / "clone")
+    call(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--target",
+        tmp_path / "site",
+        tmp_path / "clone",
+    )
+    example = (ROOT / "docs" / "python.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0]
+    barred = "import sys; sys.modules.update(qgis=None, PyQt5=None, osgeo=None)\n"
+    assert call(sys.executable, "-c", barred + example, cwd=tmp_path / "site").split() == ["71.0000", "51.0000"]

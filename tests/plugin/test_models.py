@@ -1,0 +1,48 @@
+"""The models that come with the plugin."""
+
+import pytest
+from qgis.core import QgsApplication
+from running import opened, positions, rows, run, scene_files, write_csv
+from scenes import HOME, Scene, apart, disc
+from solving import PAPER_RESULTS, SAMPLES
+
+
+@pytest.mark.parametrize("name", ["goodstrikes", "experiment", "flashdensity"])
+def test_the_model_builder_finds_nothing_amiss(name):
+    assert QgsApplication.processingRegistry().createAlgorithmById(f"lightning:{name}").validate() == (True, [])
+
+
+def test_raw_triggers_to_a_shapefile_of_good_strikes(rng, tmp_path):
+    scene = Scene.regional(rng, 30)
+    sensors, _ = scene_files(scene, tmp_path)
+    _, sensor, time_ns = scene.stream(rng, detection=1)
+    triggers = write_csv(tmp_path / "raw.csv", ["sensor", "time_ns"], [(f"S{s}", t) for s, t in zip(sensor, time_ns)])
+    run("goodstrikes", SENSORS=sensors, TRIGGERS=triggers, **{"good:OUTPUT": tmp_path / "good.shp"})
+    assert apart(positions(rows(tmp_path / "good.shp")), scene.strikes).max() < 1500
+    assert opened(tmp_path / "good.shp").renderer().type() == "RuleRenderer"
+
+
+def test_the_papers_experiment():
+    out = run(
+        "experiment",
+        SENSORS=SAMPLES / "sensors.csv",
+        STRIKES=SAMPLES / "strikes.csv",
+        ROUNDING=10,
+        **{"miss:OUTPUT": "memory:"},
+    )
+    printed = {row["event"]: 1e3 * float(row["miss_km"]) for row in PAPER_RESULTS if row["rounding_ns"] == "10"}
+    assert {row["event"]: row["miss_m"] for row in rows(out["miss:OUTPUT"])} == pytest.approx(printed, abs=0.06)
+
+
+def test_flash_density(rng, tmp_path):
+    places = disc(rng, 1000, 15, HOME)
+    strokes = [(*place, 5 * flash + stroke / 10) for flash, place in enumerate(places) for stroke in range(2)]
+    table = write_csv(tmp_path / "strokes.csv", ["lon", "lat", "time_s"], strokes)
+    cells = rows(
+        run("flashdensity", STROKES=table, YEARS=2, CELL_KM=10, CRS="EPSG:6933", **{"density:OUTPUT": "memory:"})[
+            "density:OUTPUT"
+        ]
+    )
+    assert sum(cell["n_flashes"] for cell in cells) == 1000
+    assert [cell["density"] for cell in cells] == pytest.approx([cell["n_flashes"] / 100 / 2 for cell in cells])
+    assert {(cell["uncertain"], cell["n_flashes"] < 80) for cell in cells} == {(1, True), (0, False)}
