@@ -56,7 +56,7 @@ class Locator:
             yield Fixes.unlocated(aside[part], self._status[aside[part]])
         size = self.events.size.astype(float)
         # The published method's work and memory grow with the triads, not the reports.
-        cost = np.maximum(size, size**3 / 16) if self.settings.method == Method.PUBLISHED else size
+        cost = np.maximum(size, size**3 / 8) if self.settings.method == Method.PUBLISHED else size
         yield from self.work.part(0.05, 1).map(self._solve, self.work.batches(cost))
 
     def _solve(self, event: Ints) -> Fixes:

@@ -72,9 +72,10 @@ def _evidence(events: Events, batch: Batch, cut: float) -> Floats:
     return np.stack([chi2, dof])[:, (solution.status == Status.USED) & (fit.n_used > 3) & (dof > 0.25)]
 
 
-def _improve(events: Events, sample: Ints, noise: Noise, floor_ns: float) -> Noise | None:
+def improve_noise(events: Events, sample: Ints, noise: Noise, floor_ns: float) -> Noise | None:
+    """A better estimate from these events, fitted with the present one. None if they hold no check."""
     parts = [_evidence(events, batch, noise.cut) for _, batch in events.batches(sample, noise.sigma_ns)]
-    chi2, dof = np.concatenate(parts, axis=1)
+    chi2, dof = np.concatenate([np.empty((2, 0)), *parts], axis=1)
     if not len(dof):
         return None
     # The median sets aside events with a fault that could not be dropped; the mean of the rest is more precise.
@@ -108,7 +109,7 @@ def run_noise(events: Events, work: Work) -> Noise:
     noise = Noise(max(2 * fallback.sigma_ns * float(np.sqrt(np.median(variance))), step_ns), max(len(variance), 3))
     for attempt in range(8):
         work.progress(attempt / 8)
-        before, noise = noise, _improve(events, small, noise, step_ns) or fallback
+        before, noise = noise, improve_noise(events, small, noise, step_ns) or fallback
         if abs(np.log(noise.sigma_ns * noise.cut / before.sigma_ns / before.cut)) < 0.25:
             break
-    return _improve(events, large, noise, step_ns) or noise
+    return improve_noise(events, large, noise, step_ns) or noise

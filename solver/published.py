@@ -22,13 +22,16 @@ def _all_triads(reports: int) -> Ints:
     return np.array(list(combinations(range(reports), 3)), np.int32).T
 
 
-def functional(sites: Vectors, arrival: Radians, at: Vectors, origin: Radians) -> Floats:
-    """F (Eq. 34) of (3, ..., E) solutions against (3, N, E) sensors."""
+def functional(sites: Vectors, arrival: Radians, members: Ints, at: Vectors, origin: Radians) -> Floats:
+    """F (Eq. 34) of the (3, 2, T, E) solutions of (3, T) triads. A triad's own sensors add nothing, and are skipped."""
     total = np.zeros(origin.shape)
-    for site, time in zip(sites.swapaxes(0, 1), arrival):
-        resid = quick_angle(at, site)
+    for position in range(len(arrival) - 3):
+        other = np.full(members.shape[1], position)
+        for member in members:  # in rising order
+            other += other >= member
+        resid = quick_angle(at, sites.take(other, axis=1))
         resid += origin
-        resid -= time
+        resid -= arrival[other]
         resid *= resid
         total += resid
     return total
@@ -46,9 +49,9 @@ def published(batch: Batch, cut: float) -> tuple[Solution, TriadSet]:
     """Locate a batch on the sphere, with no report dropped."""
     radius_m = batch.settings.earth.equator_m
     arrival, members = batch.path_m / radius_m, _all_triads(batch.reports)
-    crossings = cross_triads(batch.sites[:, members], arrival[members])
+    crossings = cross_triads(batch.sites.take(members, axis=1), arrival[members])
     origin = arrival[members[0]] - crossings.lead  # Eq. 32
-    misfit = np.where(crossings.solved, functional(batch.sites, arrival, crossings.at, origin), np.inf)
+    misfit = np.where(crossings.solved, functional(batch.sites, arrival, members, crossings.at, origin), np.inf)
 
     flat = (2 * members.shape[1], batch.count)
     best = misfit.reshape(flat).argmin(0)

@@ -27,7 +27,7 @@ class Work:
     """How a job is run; results do not depend on it. `progress` gets the share done, and may raise to cancel."""
 
     threads: int = field(default_factory=_cores)
-    batch_size: int = 32768  # roughly, the reports in one batch
+    batch_size: int = 65536  # roughly, the reports in one batch
     progress: Callable[[float], None] = lambda share: None
 
     def part(self, start: float, end: float) -> Work:

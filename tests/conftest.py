@@ -1,4 +1,5 @@
 import os
+import sys
 import time
 
 import headless
@@ -25,3 +26,15 @@ settings.load_profile("seeded")
 @pytest.fixture
 def rng():
     return np.random.default_rng(2016)
+
+
+def pytest_sessionfinish(session, exitstatus):
+    session.config.exit_status = int(exitstatus)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_unconfigure(config):
+    """Leave without Qt's teardown, which can crash once layers have been loaded."""
+    if hasattr(config, "exit_status"):
+        sys.stdout.flush()
+        os._exit(config.exit_status)

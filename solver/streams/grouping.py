@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..events import sort_events
 from ..inputs import Detections, Method, Network, Settings
-from ..noise import DEFAULT_SIGMA_NS, run_noise
+from ..noise import DEFAULT_SIGMA_NS, Noise, improve_noise
 from ..work import Work
 from .confirm import confirm, least_log_odds
 from .propose import MOST_PARTNERS, Proposals, propose, window_ends
@@ -62,7 +62,7 @@ class _Rounds:
         """Accept what is clearly best, and return the anchors that deserve another try."""
         record, free = self.record, self.free
         window = window_ends(record, anchors, self.sigma_ns) - anchors
-        cost = (np.minimum(window, MOST_PARTNERS) ** 2 + window) / 12
+        cost = (np.minimum(window, MOST_PARTNERS) ** 2 + window) / 4
         proposals = Proposals.join(
             list(
                 work.part(0, 0.6).map(
@@ -134,8 +134,9 @@ def _estimate_sigma(record: Record, fewest: int, work: Work) -> float:
         event = _pilot(record, sigma_ns, max(fewest, min(USUAL_MIN_SENSORS, len(corrected))), part)
         grouped = event >= 0
         sample = Detections(event[grouped], record.sensor[grouped], record.time_ns[grouped])
-        noise = run_noise(sort_events(corrected, sample, record.settings), part.part(1, 1))
-        if not (noise.estimated and noise.credible):
+        events = sort_events(corrected, sample, record.settings)
+        noise = improve_noise(events, np.arange(len(events)), Noise(sigma_ns), record.settings.resolution_ns)
+        if noise is None or not noise.credible:
             return min(sigma_ns, max(DEFAULT_SIGMA_NS, floor_ns))
         # The estimate's own error must not cost recall, so it is raised by one standard error.
         before, sigma_ns = sigma_ns, max(noise.sigma_ns * (1 + (2 * noise.dof) ** -0.5), floor_ns)
