@@ -18,6 +18,7 @@ _FIRST_PIECES = 8
 _MOST_HALVINGS = 44
 _FINEST_M = 0.25  # how far a line may stray from the curve at the strike
 _COARSENING = 5e-4  # and how much more for each metre away from it
+_ROUNDING_NS = 1.5  # the most that rounding leaves in a pair's residual, the fit's share included
 _DEFAULT_REACH = 1.15  # times the distance to the farthest sensor
 
 
@@ -105,7 +106,10 @@ class _Curves:
         self.sites = self.earth.vectors(network.lon, network.lat)[:, pairs.sensor]
         a, b = self.sites[:, 0], self.sites[:, 1]
         baseline_m = self.earth.distance_m(a, b)
-        share = np.clip(pairs.dt_ns * settings.metres_per_ns / baseline_m, -1 + 1e-9, 1 - 1e-9)
+        # Near a baseline's extension, rounding exact times to whole nanoseconds moves a curve by hundreds of metres.
+        # So much of the residual says nothing about the strike, and is not drawn.
+        dt_ns = pairs.dt_ns - np.clip(pairs.resid_ns, -_ROUNDING_NS, _ROUNDING_NS)
+        share = np.clip(dt_ns * settings.metres_per_ns / baseline_m, -1 + 1e-9, 1 - 1e-9)
         self.gap_m = share * baseline_m
         self.spherical = Hyperbola.of(a, b, share * angle(a, b))
 
@@ -131,7 +135,7 @@ class _Curves:
             limit_m = 0.005 * distance_m.min(0) + 1
             step_m = np.clip(off_m / steepness, -limit_m, limit_m)
             at[:, moving] = self.earth.nudge(at[:, moving], step_m * east / steepness, step_m * north / steepness)
-            moving = moving[np.abs(step_m) > 5e-5 * distance_m.min(0) + 0.05]
+            moving = moving[np.abs(step_m) > 5e-6 * distance_m.min(0) + 0.05]
         return moving
 
 

@@ -111,7 +111,9 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
-            results = {**self.execute(run), **run.close()}
+            results = self.execute(run)
+            run.feedback.setProgressText(tr("Closing the outputs, and indexing them"))
+            results.update(run.close())
         except InputError as error:
             failure = str(error)
         else:

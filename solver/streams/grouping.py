@@ -140,7 +140,7 @@ def _estimate_sigma(record: Record, fewest: int, work: Work) -> float:
             return min(sigma_ns, max(DEFAULT_SIGMA_NS, floor_ns))
         # The estimate's own error must not cost recall, so it is raised by one standard error.
         before, sigma_ns = sigma_ns, max(noise.sigma_ns * (1 + (2 * noise.dof) ** -0.5), floor_ns)
-        if 0.5 < sigma_ns / before < 1.2:
+        if 0.15 < sigma_ns / before < 1.2:
             break
     return sigma_ns
 
