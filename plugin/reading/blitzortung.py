@@ -51,8 +51,8 @@ def _refuse(path: Path, what: str) -> InputError:
 
 def _check_nesting(path: Path, text: str) -> None:
     depth = 0
-    for token in _TOKEN.findall(text) if text.count("[") + text.count("{") > DEEPEST_NESTING else ():
-        depth += (token in "[{") - (token in "]}")
+    for mark in _TOKEN.findall(text) if text.count("[") + text.count("{") > DEEPEST_NESTING else ():
+        depth += (mark in "[{") - (mark in "]}")
         if depth > DEEPEST_NESTING:
             raise _refuse(path, tr("is nested more than {limit} deep", limit=DEEPEST_NESTING))
 
