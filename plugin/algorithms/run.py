@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QVariant
 
@@ -126,11 +127,15 @@ class Run:
                 tr("Two outputs go to {file}. Give each a file or a table of its own.", file=quoted(destination))
             )
 
+        # Without geometry GDAL would write only the .dbf, and the .shp that was asked for would not exist.
+        is_table_in_shapefile = output.geometry == QgsWkbTypes.Type.NoGeometry and destination.lower().endswith(".shp")
+        geometry = QgsWkbTypes.Type.Point if is_table_in_shapefile else output.geometry
+
         def opener(fields: QgsFields) -> tuple[QgsFeatureSink, str]:
             if self.context.defaultEncoding().casefold() in ("", "system"):
                 self.context.setDefaultEncoding("UTF-8")
             sink, opened = self.algorithm.parameterAsSink(
-                self.parameters, output.name, self.context, fields, output.geometry, wgs84()
+                self.parameters, output.name, self.context, fields, geometry, wgs84()
             )
             if sink is None:
                 raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, output.name))

@@ -106,7 +106,7 @@ class TextTable(Table):
                 below = [row for row in rows[header[0] + 1 :] if row]
                 fits = sum(len(row) == len(names) for row in below) * 2 >= len(below)
                 found.append(
-                    ((header[1] > 0, fits, delimiter != _SPACE, header[1]), delimiter, split, header[0], names)
+                    ((fits, header[1] > 0, delimiter != _SPACE, header[1]), delimiter, split, header[0], names)
                 )
         if not found:
             raise InputError(

@@ -8,6 +8,7 @@ from itertools import islice, repeat
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
@@ -27,6 +28,7 @@ _SPREADSHEETS = {".csv", ".tsv", ".xlsx", ".ods"}
 _SHAPEFILES = {".shp", ".dbf"}
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _SHAPEFILE_SIZES = {Kind.INTEGER: (10, 0), Kind.LONG: (18, 0), Kind.REAL: (40, 12)}
+_SQLITE_CACHE_MB = 256
 _SHEET_ROWS = 1_048_575
 _ROWS_BETWEEN_CHECKS = 4096
 
@@ -70,7 +72,16 @@ class Sink:
         self._waiting: list[tuple[tuple[Any, ...], QgsGeometry | None]] = []
         self._sink: QgsFeatureSink | None = None
         if not deferred:
-            self._sink, self.destination = opener(self._fields)
+            self._open()
+
+    def _open(self) -> QgsFeatureSink:
+        # With SQLite's small default cache, a large GeoPackage's spatial index is slow to build.
+        gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", str(_SQLITE_CACHE_MB))
+        try:
+            self._sink, self.destination = self._opener(self._fields)
+        finally:
+            gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", None)
+        return self._sink
 
     def _declare(self, declared: Field) -> QgsField:
         field = qgs_field(declared.name, declared.kind)
@@ -132,11 +143,11 @@ class Sink:
         self._sink = None
 
     def close(self) -> None:
-        if self._sink is None:
-            self._sink, self.destination = self._opener(self._fields)
-            self._add(self._sink, self._waiting)
-        if not self._sink.flushBuffer():
-            raise self._failure(self._sink.lastError())
+        sink = self._open() if self._sink is None else self._sink
+        self._add(sink, self._waiting)
+        if not sink.flushBuffer():
+            raise self._failure(sink.lastError())
+        del sink
         self.release()
         if self.file and self.count:  # some formats are only written on closing, and report nothing
             layer = QgsVectorLayer(self.destination, "", "ogr", QgsVectorLayer.LayerOptions(False))
