@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsProcessingModelAlgorithm, QgsProject
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
@@ -46,16 +47,18 @@ class Desktop:
         self.actions.clear()
 
     def open_sample(self) -> None:
-        project, canvas = QgsProject.instance(), self._iface.mapCanvas()
+        project = QgsProject.instance()
         empty, sensors = not project.count(), sample_sensors()
         storm = sample_storm(sensors)
         for layer in filter(None, [backdrop() if empty else None, storm, sensors]):
             project.addMapLayer(layer)
-        if empty:
-            project.setCrs(wgs84())
+        QTimer.singleShot(200, self._zoom_to_sample)  # after QGIS has zoomed to a project's first layers
+        self._show_locate({"SENSORS": sensors, "DETECTIONS": storm})
+
+    def _zoom_to_sample(self) -> None:
+        project, canvas = QgsProject.instance(), self._iface.mapCanvas()
         canvas.setExtent(QgsCoordinateTransform(wgs84(), project.crs(), project).transformBoundingBox(sample_view()))
         canvas.refresh()
-        self._show_locate({"SENSORS": sensors, "DETECTIONS": storm})
 
     def _show_locate(self, parameters: dict[str, Any]) -> None:
         import processing

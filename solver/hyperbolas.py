@@ -36,6 +36,7 @@ class Pairs(Columns):
     """Pairs of reports, each with one hyperbola."""
 
     event: Ints
+    time_ns: Ints  # the strike's
     sensor: Ints  # (2, n): a heard first
     dt_ns: Floats  # b less a, with the sensors' delays taken out
     resid_ns: Floats
@@ -75,6 +76,7 @@ def pairs_of(network: Network, detections: Detections, settings: Settings, fixes
     delay_ns = network.delay_ns[heard.sensor]
     pairs = Pairs(
         event=heard.event[a],
+        time_ns=strikes.time_ns[strike[a]],
         sensor=np.stack([heard.sensor[a], heard.sensor[b]]),
         dt_ns=heard.time_ns[b] - heard.time_ns[a] - delay_ns[b] + delay_ns[a],
         resid_ns=reports.resid_ns[b] - reports.resid_ns[a],

@@ -102,6 +102,10 @@ class _OnLoad(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         dress(layer, self._look)
+        node = context.project() and context.project().layerTreeRoot().findLayer(layer.id())
+        if node:  # show the legend, which the change of style folds away
+            node.setExpanded(False)
+            node.setExpanded(True)
 
 
 def _save_style(destination: str, look: Look) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...solver import Basis, Fixes, Quality, Settings
 from ...solver.arrays import Ints
-from ...solver.hyperbolas import Drawing, pairs_of, trace
+from ...solver.hyperbolas import Drawing, Pairs, pairs_of, trace
 from ...solver.outlines import ellipse_rings
 from ...solver.results import Places
 from ..reading.detections import Readings
@@ -44,7 +44,7 @@ class LocatedWriter:
                 {"row": row, "event": event, "sensor": skipped.sensor, "resid_ns": unknown, "status": skipped.status}
             )
 
-    def _values(self, places: Places) -> Values:
+    def _values(self, places: Places | Pairs) -> Values:
         event = names(self._readings.events, places.event)
         return {**vars(places), "event": event, **time_fields(places.time_ns, self._readings.absolute)}
 
@@ -85,8 +85,7 @@ class LocatedWriter:
             pairs = every.take(np.arange(start, min(start + _PAIRS_AT_ONCE, len(every.event))))
             lines = trace(network, self._settings, pairs)
             pairs = pairs.take(np.unique(lines.owner))
-            event = names(self._readings.events, pairs.event)
-            sink.write({**vars(pairs), **self._ids(pairs.sensor), "event": event}, multilines(lines))
+            sink.write({**self._values(pairs), **self._ids(pairs.sensor)}, multilines(lines))
 
     def _write_residuals(self, sink: Sink, fixes: Fixes) -> None:
         readings = self._readings

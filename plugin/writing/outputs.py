@@ -123,6 +123,7 @@ HYPERBOLAS = Output(
         Field("dt_ns", REAL, "Time difference (ns)", "Arrival at B less arrival at A, without the sensors' delays"),
         Field("resid_ns", REAL, "Residual (ns)", "That difference less the one that the strike predicts"),
         Field("used", INTEGER, "Used", "0 when either report was dropped"),
+        *_TIME,
     ),
     style="hyperbolas",
 )

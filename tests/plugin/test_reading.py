@@ -8,6 +8,7 @@ from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefiniti
 from running import Log, exact_ns, locate, memory_layer, opened, positions, rows, run, scene_files, write_csv
 from scenes import START_NS, Scene, apart
 
+EVERY = slice(None)
 FORMATS = ["csv", "xlsx", "ods", "gpkg", "shp", "geojson"]
 
 
@@ -28,7 +29,7 @@ class Case:
     def iso(self):
         return self.csv(["event", "sensor", "time"], [(e, s, clock(t) + "Z") for e, s, t in self.table])
 
-    def check(self, detections, sensors=None, events=slice(None), shift_ns=0, log=None, **options):
+    def check(self, detections, sensors=None, events=EVERY, shift_ns=0, log=None, **options):
         got = rows(locate(sensors or self.sensors, detections, log, **options)["STRIKES"])
         assert [exact_ns(row) + shift_ns for row in got] == list(map(exact_ns, self.want[events]))
         assert apart(positions(got), positions(self.want[events])).max() < 0.01
@@ -48,7 +49,7 @@ def saved_as(layer, path):
 
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_every_format(case, suffix):
-    case.check(saved_as(str(case.iso()), case.folder / f"saved.{suffix.replace('shp', 'dbf')}"))
+    case.check(saved_as(str(case.iso()), case.folder / f"saved.{suffix}").replace(".shp", ".dbf"))
 
 
 @pytest.mark.parametrize("kind", ["delimitedtext", "ogr", "geojson", "gpkg"])
