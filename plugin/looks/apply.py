@@ -60,15 +60,15 @@ def _map_tip(fields: tuple[Field, ...]) -> str:
 
 
 def _animate(layer: QgsVectorLayer) -> None:
-    modes, timing = Qgis.VectorTemporalMode, layer.temporalProperties()
-    if layer.providerType() == "memory":
-        timing.setMode(modes.FeatureDateTimeInstantFromField)
-        timing.setStartField("datetime")
-    else:  # files keep the field as text, or lose its zone, but all keep the exact time
-        moment = 'datetime_from_epoch("time_s" * 1000 + floor("time_ns" / 1000000))'
-        timing.setMode(modes.FeatureDateTimeStartAndEndFromExpressions)
-        timing.setStartExpression(moment)
-        timing.setEndExpression(f"{moment} + make_interval(seconds := 0.001)")
+    """The controller compares wall clocks in the computer's zone, and files lose the zone of `datetime`.
+
+    The text of the time, without its Z, plays in UTC from every format and in every zone.
+    """
+    moment = 'coalesce(to_datetime(left("time_utc", 23)), datetime_from_epoch("time_s" * 1000 + "time_ns" // 1000000))'
+    timing = layer.temporalProperties()
+    timing.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)
+    timing.setStartExpression(moment)
+    timing.setEndExpression(moment)
     timing.setIsActive(True)
 
 

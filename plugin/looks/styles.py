@@ -76,7 +76,7 @@ def _rules(rules: Sequence[Rule], on_top: str = "") -> QgsFeatureRenderer:
 
 
 def _scale(layer: QgsVectorLayer) -> float:
-    return 0.5 if layer.featureCount() > _CROWD else 1.0
+    return 0.4 if layer.featureCount() > _CROWD else 1.0
 
 
 def _strikes(layer: QgsVectorLayer) -> QgsFeatureRenderer:
@@ -94,7 +94,7 @@ def _strikes(layer: QgsVectorLayer) -> QgsFeatureRenderer:
             (label, f"\"quality\" = '{name}'", _marker(shape, colour, mm * size, **edge))
             for name, label, shape, colour, mm in kinds
         ],
-        on_top="\"quality\" = 'ambiguous'",
+        on_top="\"quality\" = 'ambiguous'" if size == 1 else "",  # in a crowd they would hide the rest
     )
 
 

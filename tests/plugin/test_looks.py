@@ -36,7 +36,7 @@ def loaded(files, project, names):
     context.setProject(project)
     outputs = {name: QgsProcessingOutputLayerDefinition("memory:", project) for name in names}
     inputs = {"SENSORS": str(files[0]), "DETECTIONS": str(files[1])}
-    results = Processing.runAlgorithm("lightning:locate", {**inputs, **outputs}, None, Log(), context)
+    results = Processing.runAlgorithm("lightning:locate", {**inputs, **outputs}, lambda *_: None, Log(), context)
     for name in names:
         layer = QgsProcessingUtils.mapLayerFromString(results[name], context)
         layers.append(project.addMapLayer(context.temporaryLayerStore().takeMapLayer(layer)))
