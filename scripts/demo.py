@@ -33,7 +33,10 @@ def locate(processing: Any, folder: Path, sensors: Any, detections: Any, **optio
     folder.mkdir(parents=True, exist_ok=True)
     files = {name: str(folder / f"{name.lower()}.shp") for name in LAYERS}
     processing.run("lightning:locate", {"SENSORS": sensors, "DETECTIONS": detections, **files, **options})
-    return [QgsVectorLayer(files[name], title) for name, title in LAYERS.items()]
+    layers = [QgsVectorLayer(files[name], title) for name, title in LAYERS.items()]
+    for layer in layers:
+        layer.loadDefaultStyle()  # the constructor alone resets the temporal settings
+    return layers
 
 
 def draw(layers: list[QgsVectorLayer], in_legend: list[QgsVectorLayer], view: QgsRectangle, path: Path) -> None:

@@ -60,10 +60,7 @@ def _map_tip(fields: tuple[Field, ...]) -> str:
 
 
 def _animate(layer: QgsVectorLayer) -> None:
-    """The controller compares wall clocks in the computer's zone, and files lose the zone of `datetime`.
-
-    The text of the time, without its Z, plays in UTC from every format and in every zone.
-    """
+    """Files lose the zone of `datetime`, or keep it as text. The time's own text plays in UTC from every format."""
     moment = 'coalesce(to_datetime(left("time_utc", 23)), datetime_from_epoch("time_s" * 1000 + "time_ns" // 1000000))'
     timing = layer.temporalProperties()
     timing.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)

@@ -11,13 +11,15 @@ from ...solver import Detections, InputError, Work
 from ...solver.arrays import Ints
 from ..text import quoted, tr
 from . import numbers, skipped
-from .ids import EventIndex, SensorIndex, codes, id_text
+from .ids import EventIndex, SensorIndex, codes, id_text, loose
 from .precision import checked_resolution_ns
 from .sensors import Sensors
 from .shape import DetectionChoice, Shape, find_shape
 from .skipped import Skipped
 from .table import Block, Table, is_empty
 from .times import NO_TIME, mend_midnight
+
+_WAVE_NS = 100_000_000  # longer than any wave takes to cross the globe
 
 
 @dataclass
@@ -90,6 +92,26 @@ class _Reader:
         self.skipped.add(self.rows + row, event, name, status, value)
 
 
+def _join_respelled(ids: list[str], detections: Detections, skipped_rows: Skipped) -> list[str]:
+    """Make one event of "a7" and "A7" if they are simultaneous and share no sensor. Returns the ids that remain."""
+    if "".join(ids).isdigit() and not any(text[0] == "0" and text != "0" for text in ids):
+        return ids
+    first: dict[str, int] = {}
+    own = np.arange(len(ids))
+    leader = np.array([first.setdefault(loose(text), number) for number, text in enumerate(ids)], int)
+    if len(first) == len(ids):
+        return ids
+    by_event = np.argsort(detections.event, kind="stable")
+    bounds = np.searchsorted(detections.event[by_event], np.arange(len(ids) + 1))
+    for event in np.flatnonzero(leader != own):
+        rows = np.concatenate([by_event[bounds[one] : bounds[one + 1]] for one in (event, leader[event])])
+        if len(set(detections.sensor[rows])) < len(rows) or (len(rows) and np.ptp(detections.time_ns[rows]) > _WAVE_NS):
+            leader[event] = event
+    number = np.append((np.cumsum(leader == own) - 1)[leader], -1).astype(np.int32)
+    detections.event, skipped_rows.event = number[detections.event], number[skipped_rows.event].tolist()
+    return [text for text, kept in zip(ids, leader == own) if kept]
+
+
 def read_detections(
     table: Table,
     sensors: Sensors,
@@ -111,6 +133,7 @@ def read_detections(
     reader.skipped.warn(feedback)
     detections = Detections.join(reader.parts)
     reader.parts.clear()
+    events = _join_respelled(reader.events.ids(), detections, reader.skipped)
     mend_midnight(shape.clocks[0], detections.event, detections.time_ns)
     return Readings(
         table=table,
@@ -118,7 +141,7 @@ def read_detections(
         detections=detections,
         row=np.concatenate(reader.row_parts),
         rows=reader.rows,
-        events=reader.events.ids(),
+        events=events,
         skipped=reader.skipped,
         absolute=shape.clocks[0].is_absolute(detections.time_ns),
         resolution_ns=checked_resolution_ns(shape.clocks, detections.time_ns, feedback),

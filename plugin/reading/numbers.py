@@ -12,6 +12,7 @@ from ...solver import InputError
 from ..text import quoted, tr
 
 _DECORATION = str.maketrans({"−": "-", **dict.fromkeys(" \t'’_\u00a0\u202f\u2009")})
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _NUMBER = re.compile(r"[-+]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{2,3}})*[{mark}]\d{{3}}") for mark in ".,"}
 _ANGLE = re.compile(
@@ -21,7 +22,8 @@ _ANGLE = re.compile(
 
 
 def _undecorated(text: str) -> str:
-    return text.translate(_DECORATION)
+    text = text.translate(_DECORATION)
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def decimal_mark(values: Iterable[Any], column: str) -> str:

@@ -51,6 +51,7 @@ def test_strikes_are_styled_and_play_in_time(files, tmp_path, where):
         (layer,) = loaded(files, project, ["STRIKES"])
     else:
         layer = opened(locate(*files, STRIKES=tmp_path / f"strikes.{where}")["STRIKES"])
+        layer.loadDefaultStyle()  # as the desktop does; the constructor alone resets the temporal settings
     assert [rule.label() for rule in layer.renderer().rootRule().children()][:3] == ["Good", "Fair", "Poor"]
     assert layer.attributeAlias(layer.fields().lookupField("n_sensors")) == "Sensors used"
 

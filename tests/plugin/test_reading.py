@@ -164,6 +164,11 @@ def test_ids_match_loosely_unless_that_would_merge_sensors(case):
     case.check(case.csv(["event", "sensor", "time"], [(e, spelled[int(s[1])], t) for e, s, t in case.table]), sensors)
 
 
+def test_event_ids_match_loosely_unless_they_are_two_events(case):
+    table = [("a" if (e, s) == (0, "S3") else ["A", "b", "B", "7"][e], s, t) for e, s, t in case.table]
+    assert [row["event"] for row in case.check(case.csv(["event", "sensor", "time"], table))] == ["A", "b", "B", "7"]
+
+
 def test_bad_rows_are_listed_and_change_nothing(case):
     first, log = case.table[0], Log()
     bad = [
