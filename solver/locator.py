@@ -55,8 +55,8 @@ class Locator:
         for part in self.work.part(0.05, 0.05).slices(len(aside)):
             yield Fixes.unlocated(aside[part], self._status[aside[part]])
         size = self.events.size.astype(float)
-        # The published method's work and memory grow with the triads, not the reports.
-        cost = np.maximum(size, size**3 / 8) if self.settings.method == Method.PUBLISHED else size
+        # Work and memory grow with the triads in the published method, and with the outliers of a very large event.
+        cost = np.maximum(size, size**3 / 8 if self.settings.method == Method.PUBLISHED else size**2 / 100)
         yield from self.work.part(0.05, 1).map(self._solve, self.work.batches(cost))
 
     def _solve(self, event: Ints) -> Fixes:

@@ -13,7 +13,7 @@ from ...solver.coverage import area_around, coverage
 from ..looks.apply import Look
 from ..text import quoted, tr
 from ..writing.raster import Grid, write_geotiff
-from . import declare, shared
+from . import declare, shared, steps
 from .base import Algorithm
 from .declare import Parameter
 from .run import Run
@@ -67,13 +67,13 @@ class AccuracyMap(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        network, settings = shared.network_of(run, need_ids=False).network, shared.settings_of(run)
+        network, settings = steps.network_of(run, need_ids=False).network, steps.settings_of(run)
         path = Path(self.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context))
         if path.suffix.lower() not in (".tif", ".tiff"):
             raise InputError(
                 tr('The map is a GeoTIFF, and {file} is not. End its name with ".tif".', file=quoted(path.name))
             )
-        grid = _grid(shared.area_of(run, "EXTENT") or area_around(network), run.integer("CELLS"))
+        grid = _grid(steps.area_of(run, "EXTENT") or area_around(network), run.integer("CELLS"))
         work = run.phase(tr("Mapping"), 0, 98)
         cells = work.batches(np.full(grid.columns * grid.rows, 2 * len(network)))
         parts = work.map(lambda part: coverage(network, settings, *grid.centres(part)), cells)

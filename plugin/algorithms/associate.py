@@ -14,7 +14,7 @@ from ..reading.times import UNIT_NAMES
 from ..text import quoted, tr
 from ..writing import outputs
 from ..writing.copies import Copier
-from . import declare, shared
+from . import declare, shared, steps
 from .base import Algorithm
 from .declare import Parameter
 from .run import Run
@@ -56,7 +56,7 @@ class Associate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, readings, settings = shared.read_inputs(run, until=10, labels=False)
+        sensors, readings, settings = steps.read_inputs(run, until=10, labels=False)
         if readings.shape.is_wide:
             raise InputError(
                 tr(
@@ -64,7 +64,7 @@ class Associate(Algorithm):
                     table=quoted(readings.table.title),
                 )
             )
-        shared.group_triggers(run, sensors, readings, settings, run.phase(tr("Grouping triggers"), 10, 80))
+        steps.group_triggers(run, sensors, readings, settings, run.phase(tr("Grouping triggers"), 10, 80))
         event = np.zeros(readings.rows, int)
         event[readings.row] = readings.detections.event + 1
 

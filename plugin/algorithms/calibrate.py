@@ -15,7 +15,7 @@ from ..text import listed, tr
 from ..writing import outputs
 from ..writing.copies import Copier
 from ..writing.geometry import points
-from . import declare, shared
+from . import declare, shared, steps
 from .base import Algorithm
 from .declare import Parameter
 from .run import Run
@@ -54,8 +54,8 @@ class Calibrate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, readings, settings = shared.read_inputs(run, until=20)
-        done = shared.ensure_events(run, sensors, readings, settings, 20, 60)
+        sensors, readings, settings = steps.read_inputs(run, until=20)
+        done = steps.ensure_events(run, sensors, readings, settings, 20, 60)
         result = calibrate(
             sensors.network,
             readings.detections,

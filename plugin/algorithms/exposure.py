@@ -23,7 +23,7 @@ from ..writing.geometry import points
 from ..writing.sink import Sink
 from ..writing.values import Values, names, plain, time_fields
 from ..zones import StrikeIndex, in_degrees
-from . import declare, shared
+from . import declare, shared, steps
 from .base import Algorithm
 from .declare import Parameter
 from .run import Run
@@ -68,7 +68,7 @@ class Exposure(Algorithm):
         table, assets = run.table("STRIKES"), run.table("ASSETS")
         transform = to_wgs84(assets, run.context)
         strikes = read_strikes(
-            table, shared.time_choice(run), run.context, run.phase(tr("Reading"), 0, 20), [*_ELLIPSE, "ambiguous"]
+            table, steps.time_choice(run), run.context, run.phase(tr("Reading"), 0, 20), [*_ELLIPSE, "ambiguous"]
         )
         rows = _strikes_to_count(run, table, strikes)
         ellipses = Ellipses(strikes.lon, strikes.lat, *(strikes.numbers[name] for name in _ELLIPSE)).take(rows)
@@ -147,7 +147,7 @@ def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
         )
     major_m, minor_m, angle_deg = (strikes.numbers[name] for name in _ELLIPSE)
     sound = (major_m >= minor_m) & (minor_m >= 0) & np.isfinite(angle_deg)
-    start_ns, end_ns = shared.moment_of(run, "START"), shared.moment_of(run, "END")
+    start_ns, end_ns = steps.moment_of(run, "START"), steps.moment_of(run, "END")
     if start_ns is None and end_ns is None:
         return strikes.usable(sound, tr("a position or an ellipse"), run.feedback)
     if strikes.time_ns is None:

@@ -16,7 +16,7 @@ from ..writing import outputs
 from ..writing.copies import Copier
 from ..writing.geometry import points
 from ..writing.values import time_fields
-from . import declare, shared
+from . import declare, shared, steps
 from .base import Algorithm
 from .declare import Parameter
 from .run import Run
@@ -67,7 +67,7 @@ class Flashes(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         table = run.table("INPUT")
-        strokes = read_strikes(table, shared.time_choice(run), run.context, run.phase(tr("Reading"), 0, 30))
+        strokes = read_strikes(table, steps.time_choice(run), run.context, run.phase(tr("Reading"), 0, 30))
         if strokes.time_ns is None:
             raise columns.missing(table, columns.TIME, "time")
         rows = strokes.usable(strokes.time_ns != NO_TIME, tr("a position or a time"), run.feedback)

@@ -21,7 +21,7 @@ from ..text import tr
 from ..writing import outputs
 from ..writing.located import LocatedWriter
 from ..writing.report import describe_noise, write_report
-from . import declare, shared
+from . import declare, shared, steps
 from .base import Algorithm
 from .declare import Parameter
 from .run import Run
@@ -120,7 +120,7 @@ class Locate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, readings, settings = shared.read_inputs(run, until=20)
+        sensors, readings, settings = steps.read_inputs(run, until=20)
         settings = replace(
             settings,
             bearing_sigma_deg=run.number("BEARING_SIGMA"),
@@ -131,7 +131,7 @@ class Locate(Algorithm):
         drawing = Drawing(
             run.optional_number("HYPERBOLA_RANGE"), run.choice("HYPERBOLA_PAIRS") == 1, run.integer("HYPERBOLA_LIMIT")
         )
-        done = shared.ensure_events(run, sensors, readings, settings, 20, 70)
+        done = steps.ensure_events(run, sensors, readings, settings, 20, 70)
         locator = Locator(sensors.network, readings.detections, settings, run.phase(tr("Locating"), done, 99))
         run.feedback.pushInfo(tr("Timing error: {noise}.", noise=describe_noise(locator.noise, settings, sensors)))
 

@@ -16,7 +16,7 @@ from ..text import tr
 from ..writing import outputs
 from ..writing.geometry import points
 from ..writing.values import enum_names, exact_time, names, time_fields
-from . import declare, shared
+from . import declare, shared, steps
 from .base import Algorithm
 from .declare import Parameter
 from .run import Run
@@ -118,9 +118,9 @@ class Simulate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, settings = shared.network_of(run), shared.settings_of(run)
+        sensors, settings = steps.network_of(run), steps.settings_of(run)
         rng = np.random.default_rng(run.integer("SEED"))
-        start_ns = shared.moment_of(run, "START") or 0
+        start_ns = steps.moment_of(run, "START") or 0
         if run.given("STRIKES"):
             sources, ids, absolute = _given_strikes(run, start_ns)
         else:
@@ -180,13 +180,13 @@ def _storm(run: Run, rng: np.random.Generator, sensors: Sensors, settings: Setti
         cell_speed_km_h=run.number("CELL_SPEED"),
         strokes_a_flash=run.number("MULTIPLICITY"),
     )
-    cells = places_around(rng, settings.earth, sensors.network, shared.area_of(run, "EXTENT"), run.integer("CELLS"))
+    cells = places_around(rng, settings.earth, sensors.network, steps.area_of(run, "EXTENT"), run.integer("CELLS"))
     return random_storm(rng, settings.earth, storm, *cells)
 
 
 def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
     """The strikes, their ids, and whether their times count from 1970."""
-    strikes = read_strikes(run.table("STRIKES"), shared.time_choice(run), run.context, run.phase(tr("Reading"), 0, 5))
+    strikes = read_strikes(run.table("STRIKES"), steps.time_choice(run), run.context, run.phase(tr("Reading"), 0, 5))
     timed = strikes.time_ns is not None
     time_ns = start_ns + np.arange(len(strikes.ids)) * 10**9 if strikes.time_ns is None else strikes.time_ns
     rows = strikes.usable(time_ns != NO_TIME, tr("a position or a time"), run.feedback)

@@ -31,15 +31,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..text import tr
 
-SKY, BLUE, YELLOW, ORANGE, VERMILION, PURPLE, GREEN = (
-    "#56b4e9",
-    "#0072b2",
-    "#f0e442",
-    "#e69f00",
-    "#d55e00",
-    "#cc79a7",
-    "#009e73",
-)
+SKY, YELLOW, ORANGE, VERMILION, PURPLE, GREEN = "#56b4e9", "#f0e442", "#e69f00", "#d55e00", "#cc79a7", "#009e73"
 _INK, _GREY = "#1a1a1a", "#8c96a0"  # the grey shows on white and on black
 _VIRIDIS = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
 _CROWD = 5000  # features from which markers are drawn small
