@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsExpression, QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
-# Custom properties of a layer. They are saved with its style, so the link outlives the session.
+# Custom properties of a layer. They are saved with its style, so the link holds in a reopened project.
 RUN, ROLE = "lightning_locator/run", "lightning_locator/role"
 _FOLLOWERS = ("hyperbolas", "phantoms", "ellipses", "triads")
 _MOST_EVENTS = 1000  # a larger selection is for export, not for looking at
