@@ -112,7 +112,6 @@ class Algorithm(QgsProcessingAlgorithm):
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
             results = self.execute(run)
-            run.feedback.setProgressText(tr("Closing the outputs, and indexing them"))
             results.update(run.close())
         except InputError as error:
             failure = str(error)

@@ -29,6 +29,8 @@ from ..text import quoted, tr
 from ..writing.fields import Output
 from ..writing.sink import Sink, file_of
 
+_BEFORE_CLOSING = 0.85  # of the progress bar; the rest is for closing and indexing the outputs
+
 
 class Run:
     def __init__(
@@ -86,8 +88,10 @@ class Run:
             raise InputError(tr("Cancelled. Any output written so far is incomplete."))
 
     def phase(self, title: str, start: float, end: float) -> Work:
-        """Announce a phase that takes the progress bar from `start` to `end`, in percent."""
+        """Announce a phase that takes the algorithm's own work from `start` to `end`, in percent."""
+        return self._announce(title, start * _BEFORE_CLOSING, end * _BEFORE_CLOSING)
 
+    def _announce(self, title: str, start: float, end: float) -> Work:
         def progress(share: float) -> None:
             self.check_cancelled()
             self.feedback.setProgress(start + share * (end - start))
@@ -131,17 +135,19 @@ class Run:
         is_table_in_shapefile = output.geometry == QgsWkbTypes.Type.NoGeometry and destination.lower().endswith(".shp")
         geometry = QgsWkbTypes.Type.Point if is_table_in_shapefile else output.geometry
 
-        def opener(fields: QgsFields) -> tuple[QgsFeatureSink, str]:
+        def opener(fields: QgsFields, options: list[str]) -> tuple[QgsFeatureSink, str]:
             if self.context.defaultEncoding().casefold() in ("", "system"):
                 self.context.setDefaultEncoding("UTF-8")
             sink, opened = self.algorithm.parameterAsSink(
-                self.parameters, output.name, self.context, fields, geometry, wgs84()
+                self.parameters, output.name, self.context, fields, geometry, wgs84(), layerOptions=options
             )
             if sink is None:
                 raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, output.name))
             return sink, opened
 
-        self.sinks.append(Sink(output, copied, file, opener, self.check_cancelled, deferred=bool(sharing)))
+        value = self.parameters.get(output.name)
+        appending = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+        self.sinks.append(Sink(output, copied, file, opener, self.check_cancelled, bool(sharing), appending))
         return self.sinks[-1]
 
     def required_sink(self, output: Output, copied: Sequence[QgsField] = ()) -> Sink:
@@ -152,7 +158,7 @@ class Run:
 
     def close(self) -> dict[str, str]:
         """Finish every output, and give their destinations."""
-        self.check_cancelled()
-        for sink in sorted(self.sinks, key=lambda sink: sink.deferred):
-            sink.close()
+        work = self._announce(tr("Closing the outputs"), 100 * _BEFORE_CLOSING, 100)
+        for done, sink in enumerate(sorted(self.sinks, key=lambda sink: sink.deferred)):
+            sink.close(work.part(done / len(self.sinks), (done + 1) / len(self.sinks)).progress)
         return {sink.output.name: sink.destination for sink in self.sinks}

@@ -45,7 +45,7 @@ class Look:
 
     @classmethod
     def of(cls, sink: Sink, run: str) -> Look:
-        return cls(sink.output.style, sink.output.fields, run, sink.file is not None)
+        return cls(sink.output.style, sink.output.fields, run, sink.is_new_file)
 
 
 def _map_tip(fields: tuple[Field, ...]) -> str:
@@ -112,6 +112,11 @@ def _save_style(destination: str, look: Look) -> None:
         return
     dress(layer, look)
     if isinstance(layer, QgsVectorLayer) and layer.storageType() == "GPKG":
+        # An earlier run's style outlives its table, and QGIS would stop to ask whether to replace it.
+        own, ids, names, *_ = layer.listStylesInDatabase()
+        for style_id, name in zip(ids[: max(own, 0)], names):
+            if name == look.style:
+                layer.deleteStyleFromDatabase(style_id)
         layer.saveStyleToDatabase(look.style, "", True, "")
     else:
         layer.saveNamedStyle(layer.styleURI())

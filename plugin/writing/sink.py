@@ -8,7 +8,6 @@ from itertools import islice, repeat
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
 from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
@@ -16,23 +15,24 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from ...solver import InputError
 from ..reading.ids import FORMULA
 from ..text import quoted, tr
 from .fields import Field, Kind, Output, qgs_field
+from .geopackage import WITHOUT_INDEX, build_index, wait_for_indexes
 from .values import Values, plain
 
 _SPREADSHEETS = {".csv", ".tsv", ".xlsx", ".ods"}
 _SHAPEFILES = {".shp", ".dbf"}
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _SHAPEFILE_SIZES = {Kind.INTEGER: (10, 0), Kind.LONG: (18, 0), Kind.REAL: (40, 12)}
-_SQLITE_CACHE_MB = 256
 _SHEET_ROWS = 1_048_575
 _ROWS_BETWEEN_CHECKS = 4096
 
-Opener = Callable[[QgsFields], tuple[QgsFeatureSink, str]]
+Opener = Callable[[QgsFields, list[str]], tuple[QgsFeatureSink, str]]  # takes GDAL's layer options too
 
 
 def file_of(destination: str) -> Path | None:
@@ -52,6 +52,7 @@ class Sink:
     """An output being written.
 
     With `deferred`, features wait in memory until `close`: a GeoPackage takes one writer at a time.
+    A table that is appended to keeps its own index and style.
     """
 
     def __init__(
@@ -62,9 +63,12 @@ class Sink:
         opener: Opener,
         check_cancelled: Callable[[], None],
         deferred: bool = False,
+        appending: bool = False,
     ) -> None:
         self.output, self.file, self.deferred, self.destination, self.count = output, file, deferred, "", 0
         self._suffix = file.suffix.lower() if file else ""
+        self.is_new_file = file is not None and not appending
+        self._indexed = self._suffix == ".gpkg" and output.geometry != QgsWkbTypes.Type.NoGeometry and not appending
         self._opener, self._check_cancelled = opener, check_cancelled
         self._fields = QgsFields()
         for field in [*map(self._copy, copied), *map(self._declare, output.fields)]:
@@ -75,12 +79,9 @@ class Sink:
             self._open()
 
     def _open(self) -> QgsFeatureSink:
-        # With SQLite's small default cache, a large GeoPackage's spatial index is slow to build.
-        gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", str(_SQLITE_CACHE_MB))
-        try:
-            self._sink, self.destination = self._opener(self._fields)
-        finally:
-            gdal.SetThreadLocalConfigOption("OGR_SQLITE_CACHE", None)
+        if self._suffix == ".gpkg":
+            wait_for_indexes()
+        self._sink, self.destination = self._opener(self._fields, WITHOUT_INDEX if self._indexed else [])
         return self._sink
 
     def _declare(self, declared: Field) -> QgsField:
@@ -142,15 +143,17 @@ class Sink:
         """Let go of the file. QGIS closes a writer when it is deleted."""
         self._sink = None
 
-    def close(self) -> None:
+    def close(self, progress: Callable[[float], None]) -> None:
         sink = self._open() if self._sink is None else self._sink
         self._add(sink, self._waiting)
         if not sink.flushBuffer():
             raise self._failure(sink.lastError())
         del sink
         self.release()
-        if self.file and self.count:  # some formats are only written on closing, and report nothing
+        if self.is_new_file and self.count:  # some formats are only written on closing, and report nothing
             layer = QgsVectorLayer(self.destination, "", "ogr", QgsVectorLayer.LayerOptions(False))
             found = layer.featureCount() if layer.isValid() else 0
             if 0 <= found < self.count:
                 raise self._failure(tr("it holds {found:,} of {count:,} rows", found=found, count=self.count))
+        if self._indexed and not build_index(self.destination, self.count, progress):
+            raise self._failure(tr("its spatial index could not be built"))

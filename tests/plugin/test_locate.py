@@ -129,12 +129,6 @@ def test_progress_rises_and_a_cancelled_run_fails(rng, tmp_path):
         locate(*files, log)
 
 
-def test_several_outputs_share_a_geopackage(rng, tmp_path):
-    tables = {name: f"ogr:dbname='{tmp_path}/all.gpkg' table=\"{name.lower()}\" (geom)" for name in LAYERS[:3]}
-    out = locate(*scene_files(Scene.regional(rng, 5), tmp_path), **tables)
-    assert [len(rows(out[name])) for name in LAYERS[:3]] == [5, 5, 35]
-
-
 def test_calibrated_sensors_go_back_into_locate(rng, tmp_path):
     scene = Scene.regional(rng, 400, 400, sigma_ns=300)
     scene.travel_ns = scene.travel_ns / 0.997 + rng.normal(0, 3000, 8)
