@@ -76,6 +76,11 @@ def angle(a: Vectors, b: Vectors) -> Radians:
     return 2 * np.arctan2(norm(a - b), norm(a + b))
 
 
+def arc(chord: Floats) -> Radians:
+    """The angle that a chord of the unit sphere spans."""
+    return 2 * np.arcsin(np.minimum(chord / 2, 1))
+
+
 def quick_angle(a: Vectors, b: Vectors) -> Radians:
     """The angle between unit vectors, for ranking and matching (Eq. 5)."""
     cosine = dot(a, b)

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Columns, Floats, Ints, Mask, Vectors, pick
+from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, pick
 from .events import Batch
-from .fit import refine
+from .fit import BEARING_CAP, refine
 from .outliers import FEWEST_TO_AGREE, agrees, consensus, physically_possible
 from .results import Status
 from .rivals import Solution, contest
-from .seeds import MOST_TRIADS, Seeds, sow, sow_widely, spread_triads
+from .seeds import MOST_TRIADS, Seeds, bearing_fix, sow, sow_widely, spread_triads
+from .valley import stretch_along_valley
 
 _QUICK_TRIADS = 2
 _TRIADS_OF_MANY = 20  # with over a dozen reports, a few outliers leave most triads clean
@@ -74,6 +75,20 @@ def _add_twins(batch: Batch, solution: Solution, twin: _Twin, partner: Vectors) 
     solution.set_phantom(index[apart], exact.take(apart), solution.fit.used[:, index[apart]])
 
 
+def _heed_bearings(batch: Batch, bearing: Radians, solution: Solution) -> None:
+    """Bearings that are far off do not pull, so try where they cross. Three reports that most deny are doubtful."""
+    fit = solution.fit
+    index = np.flatnonzero((fit.bearing_chi2 >= BEARING_CAP) & (solution.status == Status.USED))
+    if not len(index):
+        return
+    part = batch.take(index)
+    other = refine(part, bearing_fix(part, bearing[:, index]), fit.used[:, index])
+    better = np.flatnonzero(other.chi2 < fit.chi2[index] - 1)
+    contest(batch, solution, index[better], other.take(better))
+    denied = fit.bearing_chi2 >= BEARING_CAP * (np.isfinite(bearing).sum(0) // 2 + 1)
+    solution.doubtful |= denied & (fit.n_used < FEWEST_TO_AGREE)
+
+
 def robust_fit(batch: Batch, cut: float) -> tuple[Solution, _Twin]:
     """Each event's fit without its outliers, before any rival is heard."""
     solution, twin, settled = _quick(batch, cut)
@@ -100,6 +115,9 @@ def best_fit(batch: Batch, cut: float) -> Solution:
         # Reports that disagreed at the first place may all agree at the rival's.
         moved = index[won & (fit.n_used[index] == batch.reports)]
         solution.doubtful[moved] = ~agrees(batch.take(moved), fit.take(moved), cut)
+    if batch.bearing is not None:
+        _heed_bearings(batch, batch.bearing, solution)
     if batch.settings.keep_twins:
         _add_twins(batch, solution, twin, partner)
+    stretch_along_valley(batch, fit)
     return solution

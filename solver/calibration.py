@@ -130,7 +130,8 @@ def _covariance(evidence: _Evidence, free_speed: bool) -> tuple[Floats, Floats]:
     # A delay common to all sensors only moves the strikes in time, so the mean delay is held.
     seen = np.append(evidence.dof > 0, False)
     scaled += np.outer(seen, seen) * np.trace(scaled[:-1, :-1])
-    return np.linalg.inv(scaled + np.eye(len(prior))) * prior * prior[:, None], prior
+    strength, axes = np.linalg.eigh(scaled)  # rounding can push a direction that the data leave free below zero
+    return (axes / (np.maximum(strength, 0) + 1)) @ axes.T * prior * prior[:, None], prior
 
 
 def _adjust(start: Events, sample: Ints, free_speed: bool, work: Work) -> Calibration:
@@ -151,19 +152,20 @@ def _adjust(start: Events, sample: Ints, free_speed: bool, work: Work) -> Calibr
         offsets = np.append(evidence.lost_offsets_ns(), 0)
         state, centre = state + step + offsets, centre + offsets
 
-        assumed_ns = network.sigma_or(noise.sigma_ns)
+        assumed_ns = network.sigma_or(noise.sigma_ns, settings.rounding_ns)
         sigma_ns, sigma_error_ns = evidence.timing_errors(assumed_ns, settings.resolution_ns)
+        own_ns = np.sqrt(sigma_ns**2 - settings.rounding_ns**2)  # locating adds the rounding of its own times
         steady = number > 2 and (np.abs(sigma_ns - assumed_ns) < 0.3 * sigma_error_ns).all()
         if steady and (np.abs(step) < 0.2 * error).all():
             break
         if number >= 2:  # until then the residuals are mostly delay, not noise
-            network = replace(network, sigma_ns=sigma_ns)
+            network = replace(network, sigma_ns=own_ns)
 
     seen = evidence.dof > 0
-    delay_ns = state[:-1] - seen * (state[:-1] - given.delay_ns)[seen].mean()
+    delay_ns = np.where(seen, state[:-1] - (state[:-1] - given.delay_ns)[seen].mean(), given.delay_ns)
     sensor, _, used = np.concatenate(evidence.residuals, axis=1)
     return Calibration(
-        network=Network(given.lon, given.lat, delay_ns, np.where(seen, sigma_ns, given.sigma_ns)),
+        network=Network(given.lon, given.lat, delay_ns, np.where(seen, own_ns, given.sigma_ns)),
         delay_error_ns=np.where(seen, error[:-1], np.nan),
         sigma_error_ns=np.where(seen, sigma_error_ns, np.nan),
         reports=np.bincount(sensor.astype(int), used, len(given)).astype(int),

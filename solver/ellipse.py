@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask
+from .arrays import Floats, Ints, Mask, dot
 from .earth import HALF_WORLD_M
+from .events import Batch
+from .fit import Fit
 from .results import Quality
+from .seeds import MAST_M, far_apart
 
 HALF_SIGMAS = float(np.sqrt(2 * np.log(2)))  # the ellipse of this many sigmas holds half of a Gaussian
 GOOD_M, FAIR_M = 1_000.0, 10_000.0  # the largest major semi-axis of each quality
-GOOD_SENSORS = 5
+GOOD_PLACES = 5
+_SHOWING_SIGMAS = 4.0
 
 
 def half_ellipse(covariance: Floats, dof: float = np.inf) -> tuple[Floats, Floats, Floats]:
@@ -36,12 +40,20 @@ def widest_gap_deg(toward: Floats, used: Mask) -> Floats:
     return np.degrees(np.maximum(np.diff(azimuth, axis=0).max(0), first + 2 * np.pi - azimuth[-1]))
 
 
-def grade(major_m: Floats, n_sensors: Ints, doubtful: Mask, ambiguous: Mask) -> Ints:
+def well_checked(batch: Batch, fit: Fit) -> Mask:
+    """Whether sensors at five places vouch for the strike, and no single fault can move it far without showing."""
+    response = fit.covariance[:2, None] * fit.slope[0] + fit.covariance[1:, None] * fit.slope[1]
+    shift_squared = dot(response, response) * fit.used / (batch.sigma_m**2 * fit.redundancy(batch))
+    _, apart = far_apart(batch, fit.used, GOOD_PLACES)
+    return (apart * batch.settings.earth.equator_m > MAST_M) & (shift_squared.max(0) < (FAIR_M / _SHOWING_SIGMAS) ** 2)
+
+
+def grade(major_m: Floats, checked: Mask, doubtful: Mask, ambiguous: Mask) -> Ints:
     """The first rule that applies."""
     rules = [
         (doubtful, Quality.POOR),
         (ambiguous, Quality.AMBIGUOUS),
         (major_m > FAIR_M, Quality.POOR),
-        ((major_m > GOOD_M) | (n_sensors < GOOD_SENSORS), Quality.FAIR),
+        ((major_m > GOOD_M) | ~checked, Quality.FAIR),
     ]
     return np.select([rule[0] for rule in rules], [rule[1] for rule in rules], Quality.GOOD)

@@ -68,7 +68,7 @@ class Events:
         """For each size of event from three reports up: positions in `event`, and their batch."""
         size = self.size[event]
         scale = self.settings.metres_per_ns
-        sigma_m = self.network.sigma_or(sigma_ns) * scale
+        sigma_m = self.network.sigma_or(sigma_ns, self.settings.rounding_ns) * scale
         bearing_deg = self.detections.bearing_deg
         for reports in np.unique(size[size >= 3]):
             where = np.flatnonzero(size == reports)
@@ -82,6 +82,7 @@ class Events:
 
 
 def sort_events(network: Network, detections: Detections, settings: Settings, work: Work | None = None) -> Events:
+    network.check_index(detections.sensor)
     place = np.argsort(np.lexsort((network.lat, network.lon))).astype(np.int32)  # breaks ties in time
     rows = np.argsort(detections.event, kind="stable").astype(np.int32)
     events = Events(network, detections, settings, rows[np.count_nonzero(detections.event < 0) :])

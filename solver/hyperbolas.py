@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import TINY, Columns, Floats, Ints, Mask, Vectors, angle, norm, ranges, run_starts
+from .arrays import TINY, Columns, Floats, Ints, Mask, Vectors, angle, arc, norm, ranges, run_starts
 from .earth import Earth
 from .inputs import Detections, Network, Settings
 from .outlines import Lines, split_at_antimeridian
@@ -120,8 +120,7 @@ class _Curves:
         on_curve = np.ones(len(curve), bool)
         if self.earth.flattening:
             on_curve[self._onto_ellipsoid(curve, at)] = False
-        away_m = norm(self.anchors[..., curve] - at[:, None]).min(0)
-        away_m = 2 * np.arcsin(np.minimum(away_m / 2, 1)) * self.earth.radius_m(at)
+        away_m = arc(norm(self.anchors[..., curve] - at[:, None]).min(0)) * self.earth.radius_m(at)
         return _Vertices(psi, at, np.stack(self.earth.lonlat(at)), away_m, on_curve)
 
     def _onto_ellipsoid(self, curve: Ints, at: Vectors) -> Ints:

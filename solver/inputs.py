@@ -51,8 +51,13 @@ class Network(Columns):
     def __len__(self) -> int:
         return len(self.lon)
 
-    def sigma_or(self, sigma_ns: float) -> Floats:
-        return np.where(np.isnan(self.sigma_ns), sigma_ns, self.sigma_ns)
+    def check_index(self, sensor: Ints) -> None:
+        if len(sensor) and not 0 <= sensor.min() <= sensor.max() < len(self):
+            raise InputError(f"A detection's sensor must be a position in the network, from 0 to {len(self) - 1}.")
+
+    def sigma_or(self, sigma_ns: float, rounding_ns: float = 0.0) -> Floats:
+        """Each sensor's own timing error with the rounding error of the times, or else the run's."""
+        return np.where(np.isnan(self.sigma_ns), sigma_ns, np.hypot(self.sigma_ns, rounding_ns))
 
 
 @dataclass(init=False)
@@ -67,11 +72,13 @@ class Detections(Columns):
     def __init__(self, event: Any, sensor: Any, time_ns: Any, bearing_deg: Any = None) -> None:
         if np.asarray(time_ns).dtype.kind == "f" and len(time_ns):
             raise InputError("Times must be whole nanoseconds: a float cannot hold an epoch time exactly.")
+        if len(event) and np.max(event) > np.iinfo(np.int32).max:
+            raise InputError("Events must be numbered from 0. numpy.unique(ids, return_inverse=True) does that.")
         self.event, self.sensor = np.asarray(event, np.int32), np.asarray(sensor, np.int32)
         self.time_ns = np.asarray(time_ns, np.int64)
         self.bearing_deg = None if bearing_deg is None else np.asarray(bearing_deg, float)
-        if not len(self.event) == len(self.sensor) == len(self.time_ns):
-            raise InputError("Events, sensors and times must be equally many.")
+        if len({len(column) for column in self._arrays().values()}) > 1:
+            raise InputError("Events, sensors, times and bearings must be equally many.")
 
     def __len__(self) -> int:
         return len(self.time_ns)
@@ -108,15 +115,21 @@ class Settings:
     max_range_km: float | None = None
     bearing_sigma_deg: float = 2.0
     bearing_axial: bool = False
+    dead_time_ns: float = 0.0  # grouping passes over a trigger this soon after the same sensor's last one
     keep_twins: bool = True  # work out the phantom of strikes that are not ambiguous
     keep_triads: bool = False
 
     def __post_init__(self) -> None:
         if self.method == Method.PUBLISHED and self.earth.flattening:
             object.__setattr__(self, "earth", Earth.sphere())
-        if not self.speed_km_s > 0 or not self.bearing_sigma_deg > 0 or (self.sigma_ns or 0) < 0:
+        if not self.speed_km_s > 0 or not self.bearing_sigma_deg > 0 or not (self.sigma_ns or 0) >= 0:
             raise InputError("The speed, the timing error and the bearing error must be above zero.")
 
     @property
     def metres_per_ns(self) -> float:
         return self.speed_km_s * 1e-6
+
+    @property
+    def rounding_ns(self) -> float:
+        """The standard error that rounding the times has added."""
+        return self.resolution_ns / 12**0.5 if self.resolution_ns > 1 else 0.0

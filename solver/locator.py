@@ -9,9 +9,9 @@ import numpy as np
 from . import repeats
 from .arrays import Floats, Ints, Vectors, ranges
 from .best_fit import best_fit
-from .ellipse import grade, half_ellipse, widest_gap_deg
+from .ellipse import grade, half_ellipse, well_checked, widest_gap_deg
 from .events import Batch, sort_events
-from .inputs import MOST_SENSORS_AN_EVENT, Detections, InputError, Method, Network, Settings
+from .inputs import MOST_SENSORS_AN_EVENT, Detections, Method, Network, Settings
 from .noise import run_noise
 from .published import published
 from .results import Fixes, Phantoms, Reports, Status, Strikes, Triads
@@ -26,8 +26,6 @@ class Locator:
     """A run: its timing error is settled on creation, and iterating gives the `Fixes` of one batch at a time."""
 
     def __init__(self, network: Network, detections: Detections, settings: Settings, work: Work | None = None) -> None:
-        if len(detections) and not 0 <= detections.sensor.min() <= detections.sensor.max() < len(network):
-            raise InputError("A detection's sensor is not in the network.")
         self.settings = settings
         self.work = work or Work()
         prepare = self.work.part(0, 0.05)
@@ -121,7 +119,7 @@ class Locator:
             angle_deg=angle_deg,
             ambiguous=solution.ambiguous,
             basis=solution.basis,
-            quality=grade(major_m, n_used, solution.doubtful, solution.ambiguous),
+            quality=grade(major_m, well_checked(batch, fit), solution.doubtful, solution.ambiguous),
         )
 
     def _phantoms(self, event: Ints, batch: Batch, solution: Solution, index: Ints) -> Phantoms:

@@ -90,7 +90,7 @@ def run_noise(events: Events, work: Work) -> Noise:
     settings = events.settings
     step_ns = settings.resolution_ns
     if settings.sigma_ns:
-        return Noise(float(np.hypot(settings.sigma_ns, step_ns / 12**0.5)) if step_ns > 1 else settings.sigma_ns)
+        return Noise(float(np.hypot(settings.sigma_ns, settings.rounding_ns)))
     fallback = Noise(max(DEFAULT_SIGMA_NS, step_ns))
     redundant = events.by_time(
         np.flatnonzero((events.size > 3) & (events.size <= MOST_SENSORS_AN_EVENT[settings.method]))

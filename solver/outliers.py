@@ -13,6 +13,7 @@ from .triad import pairs_allowed
 FEWEST_TO_AGREE = 4  # any three reports agree
 ABOUT_AS_WELL = 9.2  # a difference in chi² below this is odds of less than 100 to 1
 _TOO_CLOSE_TO_CALL = 4.0  # the same, between two choices of outlier: 7 to 1
+_CHALLENGERS = 3
 
 
 def settle(batch: Batch, fit: Fit, cut: float, allowed: Mask | None = None, most_steps: int = MOST_STEPS) -> Fit:
@@ -38,7 +39,8 @@ def settle(batch: Batch, fit: Fit, cut: float, allowed: Mask | None = None, most
 
 def agrees(batch: Batch, fit: Fit, cut: float) -> Mask:
     """Whether every report in use is within `cut` sigmas."""
-    return ((fit.surprise(batch) < cut**2) | ~fit.used).all(0)
+    # No report can add more than the whole of chi², which matters where three reports just fail to cross.
+    return ((fit.surprise(batch) < cut**2) | ~fit.used).all(0) | (fit.timing_chi2 < cut**2)
 
 
 def cost(batch: Batch, fit: Fit, cut: float) -> Floats:
@@ -57,22 +59,29 @@ def consensus(batch: Batch, seeds: Seeds, cut: float) -> tuple[Fit, Ints, Mask]:
     """The best fit without outliers, the seed it grew from, and whether other outliers would do about as well."""
     seed = seeds.score.argmin(0)
     fit = grow(batch, seeds, seed, cut)
-    contested = np.zeros(batch.count, bool)
-
-    # Hear the other side: the best triad that trusts a report which was dropped.
-    trusts_dropped = np.tile(pick(~fit.used, seeds.members).any(0), (2, 1))
-    score = np.where(trusts_dropped, seeds.score, np.inf)
     # A seed that loses by several whole reports cannot catch up.
-    heard = np.flatnonzero(score.min(0) < pick(seeds.score, seed) + 2.5)
-    if len(heard):
-        part, first, other_seed = batch.take(heard), fit.take(heard), score.argmin(0)[heard]
+    score = np.where(seeds.score < seeds.score.min(0) + 2.5, seeds.score, np.inf)
+    choices = [(np.arange(batch.count), fit.used.copy(), cost(batch, fit, cut))]
+
+    # Hear the other sides: each time, the best triad that no choice so far trusts whole.
+    for _ in range(_CHALLENGERS):
+        heard, used, _ = choices[-1]
+        score[:, heard] += np.where(np.tile(pick(used, seeds.members[..., heard]).all(0), (2, 1)), np.inf, 0)
+        heard = heard[np.isfinite(score[:, heard].min(0))]
+        if not len(heard):
+            break
+        part, other_seed = batch.take(heard), score[:, heard].argmin(0)
+        score[other_seed, heard] = np.inf
         other = grow(part, seeds.take(heard), other_seed, cut)
-        lead = cost(part, first, cut) - cost(part, other, cut)
-        swapped = (first.used & ~other.used).any(0) & (other.used & ~first.used).any(0)
-        contested[heard] = swapped & (np.abs(lead) < _TOO_CLOSE_TO_CALL)
-        wins = np.flatnonzero(lead > 0)
+        choices.append((heard, other.used, cost(part, other, cut)))
+        wins = np.flatnonzero(choices[-1][2] < cost(batch, fit, cut)[heard])
         fit.put(heard[wins], other.take(wins))
         seed[heard[wins]] = other_seed[wins]
+
+    contested, least = np.zeros(batch.count, bool), cost(batch, fit, cut)
+    for heard, used, price in choices:
+        swapped = (fit.used[:, heard] & ~used).any(0) & (used & ~fit.used[:, heard]).any(0)
+        contested[heard] |= swapped & (price < least[heard] + _TOO_CLOSE_TO_CALL)
     return fit, seed, contested
 
 

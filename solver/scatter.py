@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, Vectors, angle, dot, norm, pick, unit
+from .arrays import Floats, Ints, Mask, Vectors, angle, arc, dot, norm, pick, unit
 from .events import Batch
 from .fit import Fit
 from .seeds import MAST_M, spread_triads
@@ -34,7 +34,7 @@ def triads_around(batch: Batch, fit: Fit) -> TriadSet:
     """Spread triads of the reports in use, with the Earth's departure from a sphere taken out of their times."""
     earth = batch.settings.earth
     radius_m = earth.radius_m(fit.at)
-    arrival = 2 * np.arcsin(np.minimum(norm(batch.sites - fit.at[:, None]) / 2, 1)) + fit.resid_m / radius_m
+    arrival = arc(norm(batch.sites - fit.at[:, None])) + fit.resid_m / radius_m
     members = spread_triads(batch, TRIADS_KEPT)
     own = pick(arrival, members)
     crossings = cross_triads(pick(batch.sites, members), own, least_baseline=MAST_M / radius_m)
@@ -54,7 +54,7 @@ def scatter(batch: Batch, triads: TriadSet, fit: Fit) -> tuple[Ints, Floats, Flo
     mean_at = unit((at * triads.solved).sum(1))  # Eq. 35
     delta_r = np.where(count > 0, radius_m * angle(fit.at, mean_at), np.nan)  # Eq. 36
     late_m = ((origin_m - fit.origin_m) * triads.solved).sum(0) / np.where(count > 0, count, np.nan)
-    away = 2 * np.arcsin(np.minimum(norm(at - fit.at[:, None]) / 2, 1))
+    away = arc(norm(at - fit.at[:, None]))
     # The paper prints M in Eq. 38, but its tables divide by M - 1.
     sigma_r = radius_m * np.sqrt((away * away * triads.solved).sum(0) / np.where(count > 1, count - 1, np.nan))
     return count, delta_r, np.abs(late_m) / batch.settings.metres_per_ns, sigma_r  # Eq. 37, 38

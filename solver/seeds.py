@@ -16,6 +16,7 @@ from .triad import cross_triads
 
 MOST_TRIADS = 56  # all those of eight sensors
 MAST_M = 25.0  # sensors closer than this stand at one place
+_OUTPOSTS = 7
 _WINDOW_SIGMAS = 12.0  # a triad's own errors move its predictions by several sigma
 _GOLDEN = np.array([0.8191725134, 0.6710436067, 0.5497004779])  # steps of an even sequence in the unit cube
 
@@ -45,13 +46,14 @@ def spread_triads(batch: Batch, most: int) -> Ints:
     return np.argsort(turn, axis=0, kind="stable")[_patterns(batch.reports)[:, :most]]
 
 
-def widest_triad(batch: Batch) -> Ints:
-    """(3, 1, E) reports from sensors far apart, even where nearly all the others share a mast."""
-    first = np.zeros(batch.count, int)
-    from_first = norm(batch.sites - batch.sites[:, :1])
-    second = from_first.argmax(0)
-    third = np.minimum(from_first, norm(batch.sites - pick(batch.sites, second)[:, None])).argmax(0)
-    return np.stack([first, second, third])[:, None]
+def far_apart(batch: Batch, among: Mask, count: int) -> tuple[Ints, Radians]:
+    """(count, E) reports, each the farthest from those before it; and how far the last one is from them."""
+    chosen, gap = [among.argmax(0)], np.where(among, np.inf, 0)
+    for _ in range(count - 1):
+        chord = batch.sites - pick(batch.sites, chosen[-1])[:, None]
+        np.minimum(gap, dot(chord, chord), out=gap)
+        chosen.append(gap.argmax(0))
+    return np.stack(chosen), np.sqrt(gap.max(0))
 
 
 def window(batch: Batch, radius_m: Floats) -> Radians:
@@ -118,4 +120,17 @@ def sow(batch: Batch, members: Ints) -> Seeds:
 
 
 def sow_widely(batch: Batch, most: int = MOST_TRIADS) -> Seeds:
-    return sow(batch, np.concatenate([spread_triads(batch, most), widest_triad(batch)], axis=1))
+    """Where most sensors crowd together, triads around the ring miss the few that fix the place, so those are added."""
+    members = spread_triads(batch, most)
+    if members.shape[1] < comb(batch.reports, 3):
+        outposts, _ = far_apart(batch, batch.everyone(), _OUTPOSTS)
+        members = np.concatenate([members, outposts[_patterns(_OUTPOSTS)]], axis=1)
+    return sow(batch, members)
+
+
+def bearing_fix(batch: Batch, bearing: Radians) -> Vectors:
+    """The place nearest to the great circles of the (N, E) bearings, on the sensors' side of the globe."""
+    east, north = compass(batch.sites)
+    pole = np.nan_to_num(east * np.cos(bearing) - north * np.sin(bearing))
+    at = np.linalg.eigh(np.einsum("ine,jne->eij", pole, pole))[1][..., 0].T
+    return np.where(dot(at, batch.centre()) < 0, -at, at)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,7 @@ class Associate(Algorithm):
     TAGS = "associate,trigger,stream,raw,noise,match,cluster"
     HELP = (
         "Works out which raw triggers belong to the same strike. Triads of triggers propose a place and a time, and "
-        "the "
-        "other sensors confirm it. Strikes may overlap in time and be mixed with noise.\n\n"
+        "the other sensors confirm it. Strikes may overlap in time and be mixed with noise.\n\n"
         "Only the sensors and the triggers are needed; a sensor range and an area make it surer and faster. The result "
         "goes straight into Locate strikes."
     )
@@ -44,6 +44,14 @@ class Associate(Algorithm):
             *declare.advanced(
                 declare.extent("AREA", "Area of the strikes", "Only strikes inside it make events."),
                 shared.sigma(),
+                declare.number(
+                    "DEAD_TIME",
+                    "Dead time (µs)",
+                    None,
+                    (0, 1e6),
+                    "A trigger this soon after the same sensor's last one is noise. 700 keeps first sky waves and "
+                    "ringing from making false strikes. Empty: none.",
+                ),
                 *shared.detection_columns(),
                 *shared.propagation(),
             ),
@@ -64,6 +72,7 @@ class Associate(Algorithm):
                     table=quoted(readings.table.title),
                 )
             )
+        settings = replace(settings, dead_time_ns=1e3 * (run.optional_number("DEAD_TIME") or 0))
         steps.group_triggers(run, sensors, readings, settings, run.phase(tr("Grouping triggers"), 10, 80))
         event = np.zeros(readings.rows, int)
         event[readings.row] = readings.detections.event + 1

@@ -50,7 +50,8 @@ _QUALITY = Field(
     "Quality",
     "The first that applies. poor: the reports disagree and the wrong one cannot be told, or the "
     "nearest sensor is out of range (10,000 km if none is given). ambiguous. poor: major_m "
-    "over 10 km. fair: major_m over 1 km, or fewer than 5 sensors. Otherwise good",
+    "over 10 km. fair: major_m over 1 km, sensors at fewer than 5 places, or one faulty report could move it "
+    "10 km without showing. Otherwise good",
     10,
 )
 
@@ -261,7 +262,12 @@ CALIBRATED = Output(
             "Delay (ns)",
             "To subtract from its arrivals. Only differences matter, so the mean stays as it was",
         ),
-        Field("sigma_ns", REAL, "Timing error (ns)", "Standard deviation of its reports; NULL if it had none to check"),
+        Field(
+            "sigma_ns",
+            REAL,
+            "Timing error (ns)",
+            "Standard deviation of its reports before rounding; NULL if it had none to check",
+        ),
         Field("dly_se_ns", REAL, "Delay, standard error (ns)", "Standard error of delay_ns"),
         Field("sig_se_ns", REAL, "Timing error, standard error (ns)", "Standard error of sigma_ns"),
         Field("n_reports", INTEGER, "Reports", "Its reports that went into the fit"),

@@ -47,7 +47,7 @@ class _Rounds:
 
     def __init__(self, record: Record, sigma_ns: float, fewest: int, caution: float = 0.0) -> None:
         self.record, self.fewest, self.bar = record, fewest, least_log_odds(record) + caution
-        self.sigma_ns = record.network.sigma_or(sigma_ns)
+        self.sigma_ns = record.network.sigma_or(sigma_ns, record.settings.rounding_ns)
         self.free = np.ones(len(record), bool)
         self.first = np.full(len(record), -1, np.int32)  # the first trigger of each trigger's event
 

@@ -13,10 +13,18 @@ _LONGEST_GAP_NS = 200_000_000  # no wave lasts this long, so longer silences are
 _RATE_SPAN = 8  # triggers to each side that give a sensor's rate
 
 
+def _awake(sensor: Ints, time_ns: Ints, dead_ns: float) -> Mask:
+    """Of triggers in time order, those that do not closely follow one of the same sensor."""
+    order, awake = np.argsort(sensor, kind="stable"), np.ones(len(sensor), bool)
+    awake[order[1:]] = (np.diff(sensor[order]) != 0) | (np.diff(time_ns[order]) > dead_ns)
+    return awake
+
+
 class Record:
     """Distinct triggers in time order. Times are corrected for delays, and start at 0."""
 
     def __init__(self, network: Network, sensor: Ints, time_ns: Ints, settings: Settings) -> None:
+        network.check_index(sensor)
         present, sensor = np.unique(sensor, return_inverse=True)
         if len(present) > MOST_SENSORS:
             raise InputError(
@@ -30,6 +38,8 @@ class Record:
         order = np.lexsort((sensor, time_ns))
         distinct = run_starts(time_ns[order], sensor[order])
         self.row = order[distinct]
+        if settings.dead_time_ns:
+            self.row = self.row[_awake(sensor[self.row], time_ns[self.row], settings.dead_time_ns)]
         self.sensor = sensor[self.row]
         self.time_ns = np.cumsum(np.minimum(np.diff(time_ns[self.row], prepend=time_ns.min()), _LONGEST_GAP_NS))
 
