@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 from qgis.core import (
@@ -19,22 +20,30 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..solver.arrays import Floats
+from ..solver.arrays import TINY, Floats
 from ..solver.exposure import Ellipses, chance_inside, local_plane, search_boxes
 
 LEAST_CHANCE = 1e-4
-_ARC_SEGMENTS = 32  # a quarter circle; its area is then 0.04% short
+_TURNS = (-360, 0, 360)
+_ARC_SEGMENTS = (32, 4096)  # the fewest and most to a quarter circle
+_ARC_ERROR = 0.005  # of the ellipse's minor axis
+_DEGREES = QgsRectangle(-360, -90.01, 360, 90.01)
 _LONGEST_EDGE_DEG = 0.01  # a straight edge this short is straight to 2 cm in any usual CRS
 
 
-def in_degrees(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry:
-    """The asset in EPSG:4326, with extra vertices so that its edges stay where its own CRS draws them."""
+def in_degrees(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry | None:
+    """The asset in EPSG:4326, with extra vertices so that its edges stay where its own CRS draws them.
+
+    None if its coordinates cannot be the degrees that its CRS says they are.
+    """
+    if transform.sourceCrs().isGeographic() and not _DEGREES.contains(geometry.boundingBox()):
+        return None
     shape = QgsGeometry(geometry.constGet().segmentize())
     if shape.type() != QgsWkbTypes.GeometryType.PointGeometry:
         shape = shape.densifyByDistance(_LONGEST_EDGE_DEG if transform.sourceCrs().isGeographic() else 1000)
     shape.transform(transform)
-    if shape.boundingBox().width() > 180 and not transform.sourceCrs().isGeographic():  # across the antimeridian
-        shape = _mapped(shape, lambda lon, lat: np.stack([lon % 360, lat]))
+    if shape.boundingBox().width() > 180 and not transform.sourceCrs().isGeographic():
+        shape = _unwrapped(shape)
     return shape if shape.isGeosValid() else shape.makeValid()
 
 
@@ -67,6 +76,38 @@ def _mapped(shape: QgsGeometry, move: Callable[[Floats, Floats], Floats]) -> Qgs
     return kinds[0] if len(kinds) == 1 else QgsGeometry.unaryUnion(kinds)
 
 
+def _unbroken(lon: Floats, lat: Floats) -> Floats:
+    return np.stack([np.degrees(np.unwrap(np.radians(lon))), lat])
+
+
+def _filled(ring: QgsLineString, turn: float = 0) -> QgsGeometry:
+    """The area inside a ring. One that circles a pole is closed over it."""
+    lon, lat = _unbroken(*_xy(ring))
+    if abs(lon[-1] - lon[0]) > 180:
+        lon, lat = np.append(lon, np.linspace(lon[-1], lon[0], 5)), np.append(lat, [np.copysign(90, lat.mean())] * 5)
+    polygon = QgsPolygon()
+    polygon.setExteriorRing(QgsLineString((lon + turn).tolist(), lat.tolist()))
+    return QgsGeometry(polygon).makeValid()
+
+
+def _unwrapped(shape: QgsGeometry) -> QgsGeometry:
+    """The shape with longitudes that run on across the antimeridian."""
+    if shape.type() != QgsWkbTypes.GeometryType.PolygonGeometry:
+        return _mapped(shape, _unbroken)
+    areas = []
+    for outer, *holes in (_rings(part) for part in shape.constParts() if not part.isEmpty()):
+        area = _filled(outer)
+        for hole, turn in product(holes, _TURNS):
+            area = area.difference(_filled(hole, turn))
+        areas.append(area)
+    return QgsGeometry.unaryUnion(areas)
+
+
+def _arc_segments(distance_m: float, minor_m: float) -> int:
+    """Enough for a buffer's chords to keep close to its arcs, as this strike sees them."""
+    return int(np.clip(np.pi / 4 * np.sqrt(distance_m / (2 * _ARC_ERROR * minor_m + TINY)), *_ARC_SEGMENTS))
+
+
 class StrikeIndex:
     """Strikes, indexed by the box in which an asset could be within `distance_m` of where they really fell."""
 
@@ -83,7 +124,7 @@ class StrikeIndex:
         engine = QgsGeometry.createGeometryEngine(asset.constGet())
         engine.prepareGeometry()
         parts: dict[int, list[QgsGeometry]] = {}
-        for turn in (-360, 0, 360):
+        for turn in _TURNS:
             shift = np.array([turn, 0, turn, 0])
             whole = asset.boundingBox()
             for strike in self._index.intersects(
@@ -102,7 +143,8 @@ class StrikeIndex:
             self._check_cancelled()
             ellipse = self._ellipses.take(np.array([strike]))
             planar = [_mapped(part, lambda lon, lat: local_plane(ellipse, lon, lat)) for part in parts]  # noqa: B023
-            zone = QgsGeometry.unaryUnion([part.buffer(self._distance_m, _ARC_SEGMENTS) for part in planar])
+            segments = _arc_segments(self._distance_m, ellipse.minor_m[0])
+            zone = QgsGeometry.unaryUnion([part.buffer(self._distance_m, segments) for part in planar])
             polygons = ([_xy(ring) for ring in _rings(part)] for part in zone.constParts() if not part.isEmpty())
             chance = chance_inside(polygons, ellipse)
             if chance >= LEAST_CHANCE:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask
+from .arrays import Floats, Ints, Mask, evenly
 from .inputs import Detections
 from .results import Fixes, Quality, Status
 
@@ -55,6 +55,12 @@ class Tally:
     @property
     def strike_times_ns(self) -> Ints:
         return np.concatenate(self._times)
+
+    @property
+    def median_residual_ns(self) -> float:
+        """Of the reports that could be checked, whatever their sign; 0 with none."""
+        sample = np.abs(self.resid_ns[evenly(len(self.resid_ns), 100_000)])
+        return float(np.nanmedian(sample)) if np.isfinite(sample).any() else 0.0
 
     def health(self, sensors: int) -> Health:
         rows = np.flatnonzero(np.isfinite(self.resid_ns))

@@ -80,6 +80,10 @@ class AccuracyMap(Algorithm):
         bands = np.concatenate(
             [np.array([getattr(part, name) for name in BANDS], np.float32) for part in parts], axis=1
         )
+        if np.isnan(bands[0]).all():
+            run.feedback.pushWarning(
+                tr("The map is empty: no cell is in range of enough sensors. Raise the range, or move the extent.")
+            )
         write_geotiff(path, grid, list(BANDS), bands)
         self.looks[str(path)] = Look("accuracy", is_file=True)
         return {"OUTPUT": str(path)}

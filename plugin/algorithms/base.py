@@ -22,6 +22,7 @@ from ..reading.layers import text_path
 from ..text import tr
 from ..writing.fields import Output
 from .declare import sink
+from .overwriting import protect_inputs
 from .run import Run
 
 GROUPS = {"locating": "Locating", "network": "Network", "analysis": "Analysis", "data": "Data"}
@@ -111,6 +112,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
+            protect_inputs(self, parameters, context)
             results = self.execute(run)
             results.update(run.close())
         except InputError as error:

@@ -68,7 +68,12 @@ class Exposure(Algorithm):
         table, assets = run.table("STRIKES"), run.table("ASSETS")
         transform = to_wgs84(assets, run.context)
         strikes = read_strikes(
-            table, steps.time_choice(run), run.context, run.phase(tr("Reading"), 0, 20), [*_ELLIPSE, "ambiguous"]
+            table,
+            steps.time_choice(run),
+            run.context,
+            run.feedback,
+            run.phase(tr("Reading"), 0, 20),
+            [*_ELLIPSE, "ambiguous"],
         )
         rows = _strikes_to_count(run, table, strikes)
         ellipses = Ellipses(strikes.lon, strikes.lat, *(strikes.numbers[name] for name in _ELLIPSE)).take(rows)
@@ -153,12 +158,11 @@ def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
     if strikes.time_ns is None:
         raise columns.missing(table, columns.TIME, "time")
     start_ns, end_ns = NO_TIME if start_ns is None else start_ns, -NO_TIME - 1 if end_ns is None else end_ns
-    if start_ns > end_ns or (len(strikes.ids) and not strikes.absolute):
+    if start_ns > end_ns:
+        raise InputError(tr("The time window ends before it begins. Correct it, or leave it empty."))
+    if len(strikes.ids) and not strikes.absolute:
         raise InputError(
-            tr(
-                "A time window needs strikes with dates, and must not end before it begins. Correct it, or leave it "
-                "empty."
-            )
+            tr('The strikes have no dates. Choose their date as "Time base field", or leave the time window empty.')
         )
     rows = strikes.usable(sound & (strikes.time_ns != NO_TIME), tr("a position, an ellipse or a time"), run.feedback)
     rows = rows[(start_ns <= strikes.time_ns[rows]) & (strikes.time_ns[rows] <= end_ns)]

@@ -8,6 +8,7 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ...solver.flashes import FlashRule, group_flashes
+from ...solver.plausibility import resolution_ns
 from ..reading import columns
 from ..reading.strikes import read_strikes
 from ..reading.times import NO_TIME
@@ -67,7 +68,9 @@ class Flashes(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         table = run.table("INPUT")
-        strokes = read_strikes(table, steps.time_choice(run), run.context, run.phase(tr("Reading"), 0, 30))
+        strokes = read_strikes(
+            table, steps.time_choice(run), run.context, run.feedback, run.phase(tr("Reading"), 0, 30)
+        )
         if strokes.time_ns is None:
             raise columns.missing(table, columns.TIME, "time")
         rows = strokes.usable(strokes.time_ns != NO_TIME, tr("a position or a time"), run.feedback)
@@ -75,6 +78,13 @@ class Flashes(Algorithm):
         rule = FlashRule(
             run.number("DISTANCE") * 1e3, round(run.number("DURATION") * 1e9), round(run.number("INTERVAL") * 1e6)
         )
+        if len(rows) > 2 and resolution_ns(time_ns) > rule.gap_ns:
+            run.feedback.pushWarning(
+                tr(
+                    "The times are too coarse to show the pauses between strokes, so flashes may be split or joined "
+                    "wrongly. Export them with milliseconds or better."
+                )
+            )
         flashes = group_flashes(lon, lat, time_ns, rule, run.phase(tr("Grouping strokes"), 30, 55))
 
         work = run.phase(tr("Writing"), 55, 99)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
 
-from ...solver import Locator, Status
+from ...solver import Locator, Method, Quality, Status
 from ...solver.hyperbolas import Drawing
 from ...solver.inputs import MOST_SENSORS_AN_EVENT
 from ...solver.tally import Tally
@@ -151,12 +151,20 @@ class Locate(Algorithm):
         run.feedback.pushInfo(
             tr("Events located: {LOCATED:,}, of which ambiguous: {AMBIGUOUS:,}. Not located: {UNLOCATED:,}.", **results)
         )
+        _explain_quality(run, tally)
         _explain_rows(run, sensors, readings, tally)
         _warn(run, locator, tally, drawing)
         if run.given("REPORT"):
             results["REPORT"] = self.parameterAsFileOutput(run.parameters, "REPORT", run.context)
             write_report(Path(results["REPORT"]), sensors, readings, settings, locator.noise, tally)
         return results
+
+
+def _explain_quality(run: Run, tally: Tally) -> None:
+    counts = ", ".join(f"{quality.name.lower()} {tally.qualities[quality]:,}" for quality in Quality)
+    run.feedback.pushInfo(tr("Quality: {counts}.", counts=counts))
+    if tally.located and not tally.qualities[Quality.GOOD]:
+        run.feedback.pushInfo(tr("A good strike needs sensors at five places, and an ellipse under 1 km."))
 
 
 def _explain_rows(run: Run, sensors: Sensors, readings: Readings, tally: Tally) -> None:
@@ -178,12 +186,29 @@ def _warn(run: Run, locator: Locator, tally: Tally, drawing: Drawing) -> None:
         warn(
             tr(
                 "The reports disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked "
-                "poor. "
-                "Check the time unit, the speed and the sensors' positions. If it is true, enter it as \"Timing "
-                'error".',
+                "poor. Check the time unit, the speed and the sensors' positions. If it is true, enter it as "
+                '"Timing error".',
                 sigma=locator.noise.sigma_ns,
             )
         )
+    given_ns = locator.settings.sigma_ns and np.isnan(locator.events.network.sigma_ns).all() and locator.noise.sigma_ns
+    if given_ns and tally.median_residual_ns > 2 * given_ns:
+        warn(
+            tr(
+                "Residuals are typically {typical:,.0f} ns, far more than the timing error that was given, so sound "
+                'reports are dropped. "Timing error" is in nanoseconds; leave it empty to have it estimated.',
+                typical=tally.median_residual_ns,
+            )
+        )
+    if np.mean(tally.status == Status.OTHER_TIME) > 0.25:
+        warn(
+            tr(
+                "Many sensors have several times in one event, and only one strike is located for each event id. If "
+                'the ids are used again and again, choose another "Event field", or run Group triggers into events.'
+            )
+        )
+    if locator.settings.method == Method.PUBLISHED:
+        run.feedback.pushInfo(tr("This method's ellipses leave out the error of taking the Earth for a sphere."))
     if (tally.status == Status.TOO_MANY).any():
         warn(
             tr(

@@ -15,15 +15,13 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
-    QgsProperty,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QVariant
 
 from ...solver import InputError, Work
-from ..reading.layers import open_table
+from ..reading.layers import open_table, raw_value
 from ..reading.places import wgs84
-from ..reading.table import Table, is_empty
+from ..reading.table import Table
 from ..reading.textfile import TextTable
 from ..text import quoted, tr
 from ..writing.fields import Output
@@ -46,12 +44,7 @@ class Run:
 
     def _raw(self, name: str) -> Any:
         """The value with any expression worked out; None if it is empty or the algorithm has no such parameter."""
-        value = self.parameters.get(name) if self.algorithm.parameterDefinition(name) else None
-        if isinstance(value, QgsProcessingOutputLayerDefinition):
-            value = value.sink
-        if isinstance(value, QgsProperty):
-            value = value.value(self.context.expressionContext())[0]
-        return None if is_empty(value) or isinstance(value, QVariant) else value
+        return raw_value(self.parameters.get(name), self.context) if self.algorithm.parameterDefinition(name) else None
 
     def given(self, name: str) -> bool:
         return self._raw(name) is not None

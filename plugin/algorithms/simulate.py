@@ -144,6 +144,8 @@ class Simulate(Algorithm):
             )
         triggers, kind = detect(rng, sensors.network, sources, settings, faults, run.phase(tr("Simulating"), 5, 20))
 
+        if not (triggers.event >= 0).any():
+            run.feedback.pushWarning(tr("No sensor heard a strike. Raise the range or the detection probability."))
         work = run.phase(tr("Writing"), 20, 99)
         left_out = {"event": run.flag("RAW"), "bearing": triggers.bearing_deg is None}
         fields = tuple(field for field in outputs.SIMULATED.fields if not left_out.get(field.name))
@@ -186,7 +188,9 @@ def _storm(run: Run, rng: np.random.Generator, sensors: Sensors, settings: Setti
 
 def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
     """The strikes, their ids, and whether their times count from 1970."""
-    strikes = read_strikes(run.table("STRIKES"), steps.time_choice(run), run.context, run.phase(tr("Reading"), 0, 5))
+    strikes = read_strikes(
+        run.table("STRIKES"), steps.time_choice(run), run.context, run.feedback, run.phase(tr("Reading"), 0, 5)
+    )
     timed = strikes.time_ns is not None
     time_ns = start_ns + np.arange(len(strikes.ids)) * 10**9 if strikes.time_ns is None else strikes.time_ns
     rows = strikes.usable(time_ns != NO_TIME, tr("a position or a time"), run.feedback)

@@ -76,8 +76,8 @@ TIME = _role(
 )
 DATE = _role("Time base field", "date|day|dateutc|utcdate|дата|datum|fecha")
 BEARING = _role("Bearing field", "bearing|azimuth|пеленг|азимут", among="bearing azimuth")
-LON = _role("", "lon|long|lng|longitude|долгота|länge|laenge", "x|xcoord", among="lon longitude долгота")
-LAT = _role("", "lat|latitude|широта|breite", "y|ycoord", among="lat latitude широта")
+LON = _role("", "lon|long|lng|longitude|долгота|länge|laenge", "x|xcoord|pointx", among="lon longitude долгота")
+LAT = _role("", "lat|latitude|широта|breite", "y|ycoord|pointy", among="lat latitude широта")
 DELAY = _role("Sensor delay field", "delay", among="delay")
 SIGMA = _role("Sensor timing error field", "sigma", among="sigma")
 
@@ -126,11 +126,11 @@ def find(table: Table, role: Role, chosen: str = "", taken: Sequence[int | None]
 def missing(table: Table, role: Role, usual: str) -> InputError:
     return InputError(
         tr(
-            '{table} has no column named "{usual}" or the like; its columns are {names}. Choose one as "{label}" '
-            "under the advanced parameters, or give the table a header row.",
+            '{table} has no column named "{usual}" or the like; its columns are {names}. Name one so in a header '
+            'row, or choose it as "{label}" under the advanced parameters.',
             table=quoted(table.title),
             usual=usual,
-            names=listed(table.names, 20),
+            names=listed(table.names, 20) or tr("none"),
             label=tr(role.label),
         )
     )

@@ -11,13 +11,14 @@ from ...solver import Detections, InputError, Work
 from ...solver.arrays import Ints
 from ..text import quoted, tr
 from . import numbers, skipped
+from .clocks import mend_midnight
 from .ids import EventIndex, SensorIndex, codes, id_text, loose
 from .precision import checked_resolution_ns
 from .sensors import Sensors
 from .shape import DetectionChoice, Shape, find_shape
 from .skipped import Skipped
 from .table import Block, Table, is_empty
-from .times import NO_TIME, mend_midnight
+from .times import NO_TIME
 
 _WAVE_NS = 100_000_000  # longer than any wave takes to cross the globe
 
@@ -135,6 +136,7 @@ def read_detections(
     reader.parts.clear()
     events = _join_respelled(reader.events.ids(), detections, reader.skipped)
     mend_midnight(shape.clocks[0], detections.event, detections.time_ns)
+    shape.clocks[0].warn_of_doubts(detections.time_ns, feedback)
     return Readings(
         table=table,
         shape=shape,

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs
 
+from osgeo import ogr
 from qgis.core import (
     QgsFeatureRequest,
     QgsField,
@@ -16,7 +17,9 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsProperty,
     QgsProviderRegistry,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -93,12 +96,15 @@ class LayerTable(Table):
         self._rewrite = rewrite
 
 
-def _unwrapped(value: Any, context: QgsProcessingContext) -> Any:
+def raw_value(value: Any, context: QgsProcessingContext) -> Any:
+    """A parameter's value with any expression worked out; None if it is empty."""
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         value = value.source
-    if hasattr(value, "valueAsString"):
-        value = value.valueAsString(context.expressionContext())[0]
-    return value
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    if isinstance(value, QgsProperty):
+        value = value.value(context.expressionContext())[0]
+    return None if is_empty(value) or isinstance(value, QVariant) else value
 
 
 def _is_narrowed(value: Any) -> bool:
@@ -109,10 +115,32 @@ def _is_narrowed(value: Any) -> bool:
 
 def text_path(value: Any, context: QgsProcessingContext) -> Path | None:
     """The text file that a parameter names outright. QGIS need not be able to open it."""
-    name = _unwrapped(value, context)
+    name = raw_value(value, context)
     if _is_narrowed(value) or not isinstance(name, str) or Path(name).suffix.lower() not in TEXT_SUFFIXES:
         return None
-    return Path(name) if Path(name).is_file() else None
+    is_mapinfo = name.lower().endswith(".tab") and any(Path(name).with_suffix(s).exists() for s in (".dat", ".DAT"))
+    return Path(name) if Path(name).is_file() and not is_mapinfo else None
+
+
+def _layer_of(value: Any, context: QgsProcessingContext) -> QgsVectorLayer | None:
+    """A text file's path is read as it stands, unless it is a layer of the project, which may have a filter."""
+    layer = raw_value(value, context)
+    if isinstance(layer, str):
+        layer = QgsProcessingUtils.mapLayerFromString(layer, context, text_path(value, context) is None)
+    return layer if isinstance(layer, QgsVectorLayer) else None
+
+
+def stored_at(value: Any, context: QgsProcessingContext) -> tuple[Path | None, str]:
+    """The file that an input is read from, if any, and its table in a GeoPackage."""
+    name, layer = raw_value(value, context), _layer_of(value, context)
+    if layer is None:
+        return (Path(name) if isinstance(name, str) else None), ""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    table = parts.get("layerName") or ""
+    if layer.storageType() == "GPKG" and not table:
+        dataset = ogr.Open(parts["path"])
+        table = dataset.GetLayer(parts.get("layerId") or 0).GetName()
+    return (Path(parts["path"]) if parts.get("path") else None), table
 
 
 def _text_behind(layer: QgsVectorLayer) -> tuple[Path, Hints] | None:
@@ -168,18 +196,14 @@ def open_table(
     geometry: bool = True,
 ) -> Table:
     """The table that a source parameter stands for. Without `geometry`, only its columns are wanted."""
-    name, path = _unwrapped(value, context), text_path(value, context)
-    layer = name if isinstance(name, QgsVectorLayer) else None
-    if layer is None and isinstance(name, str):
-        # A path is read as it stands, unless it is a layer of the project, which may have a filter.
-        layer = QgsProcessingUtils.mapLayerFromString(name, context, path is None)
+    name, path, layer = raw_value(value, context), text_path(value, context), _layer_of(value, context)
     if path and layer is None:
         return TextTable(path, sensors)
     source = source_of()
     if source is None:
         raise InputError(tr("{name} cannot be opened as a table. Check the path and the format.", name=quoted(name)))
     table = LayerTable(source)
-    if not isinstance(layer, QgsVectorLayer) or layer.isModified():
+    if layer is None or layer.isModified():
         return table
     behind = _text_behind(layer)
     if behind and behind[0].is_file():

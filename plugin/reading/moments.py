@@ -23,9 +23,10 @@ _MOMENT = re.compile(
         (?:(?:(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d))?|(?<=[T_\s])(?P<hms>\d{6}))
           (?:[.,](?P<fraction>\d{1,30}))?
           \s*(?P<half>[ap]m)?
-          \s*(?:Z|UTC|GMT)?\s*(?:(?P<sign>[-+−])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?)?)?""",
+          \s*(?P<utc>Z|UTC|GMT)?\s*(?:(?P<sign>[-+−])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?)?)?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
+_NAMED_ZONE = re.compile(r"(?:UTC|GMT)\s*(?P<sign>[-+−])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?", re.IGNORECASE)
 _FRACTION = re.compile(r"(.*:\d\d:\d\d)[.,](\d{1,9})(?!\d)(.*)", re.ASCII)
 
 
@@ -102,7 +103,17 @@ def _days(found: re.Match[str], order: DateOrder) -> int:
     return (datetime.date(int(year) + century, number, int(day)) - datetime.date(1970, 1, 1)).days
 
 
-def _parse(text: str, order: DateOrder) -> Moment | None:
+def _offset_s(found: re.Match[str]) -> int:
+    return (int(found["zh"] or 0) * 60 + int(found["zm"] or 0)) * (60 if found["sign"] == "+" else -60)
+
+
+def zone_in_name(name: str) -> int:
+    """Seconds ahead of UTC, from a column's name such as "Time (UTC+2)"."""
+    found = _NAMED_ZONE.search(name)
+    return _offset_s(found) if found else 0
+
+
+def _parse(text: str, order: DateOrder, usual_zone_s: int) -> Moment | None:
     found = _match(text)
     if not found:
         return None
@@ -111,7 +122,7 @@ def _parse(text: str, order: DateOrder) -> Moment | None:
     hour, minute, second = (int(part or 0) for part in clock)
     if found["half"]:
         hour = hour % 12 + 12 * (found["half"].lower() == "pm")
-    zone_s = (int(found["zh"] or 0) * 60 + int(found["zm"] or 0)) * (60 if found["sign"] == "+" else -60)
+    zone_s = _offset_s(found) if found["sign"] or found["utc"] or not clock[0] else usual_zone_s
     if hour > 24 or minute > 59 or second > 60 or abs(zone_s) > 18 * 3600 or (found["fraction"] and not clock[2]):
         return None
     try:
@@ -127,8 +138,9 @@ def _parse(text: str, order: DateOrder) -> Moment | None:
 class MomentParser:
     """Parses each whole second once, since neighbouring rows mostly differ in the fraction alone."""
 
-    def __init__(self, order: DateOrder = DateOrder.DAY_FIRST) -> None:
-        self._order = order
+    def __init__(self, order: DateOrder = DateOrder.DAY_FIRST, zone_s: int = 0) -> None:
+        """`zone_s` applies to times that name no zone of their own."""
+        self._order, self._zone_s = order, zone_s
         self._seconds: dict[str, Moment | None] = {}
 
     def __call__(self, value: Any) -> Moment | None:
@@ -138,6 +150,8 @@ class MomentParser:
         if key not in self._seconds:
             if len(self._seconds) > 10_000:
                 self._seconds.clear()
-            self._seconds[key] = None if parts and parts[3][:1] in (".", ",") else _parse(key, self._order)
+            self._seconds[key] = (
+                None if parts and parts[3][:1] in (".", ",") else _parse(key, self._order, self._zone_s)
+            )
         whole = self._seconds[key]
         return Moment(whole[0] + int(parts[2].ljust(9, "0")), whole[1], whole[2]) if whole and parts else whole

@@ -23,7 +23,14 @@ def wgs84() -> QgsCoordinateReferenceSystem:
 
 
 def to_wgs84(table: Table, context: QgsProcessingContext) -> QgsCoordinateTransform:
-    if table.crs is None or not table.crs.isValid():
+    if table.crs is None:
+        raise InputError(
+            tr(
+                '{table} has no geometry. "Create points layer from table" makes it from columns of coordinates.',
+                table=quoted(table.title),
+            )
+        )
+    if not table.crs.isValid():
         raise InputError(
             tr(
                 "{table} has no CRS, so its coordinates could mean anything. Set one under Layer Properties > Source.",
@@ -50,7 +57,7 @@ class PlaceReader:
                         '{table} has no positions; its columns are {names}. Use a point layer, or add columns "lon" '
                         'and "lat" in degrees.',
                         table=quoted(table.title),
-                        names=listed(table.names, 20),
+                        names=listed(table.names, 20) or tr("none"),
                     )
                 )
             self.columns.append(column)

@@ -9,7 +9,8 @@ from ...solver.arrays import Ints
 from ...solver.inputs import LIGHT_KM_S
 from ...solver.plausibility import resolution_ns, time_to_light_ratio
 from ..text import quoted, tr
-from .times import UNIT_NAMES, Clock
+from .clocks import Clock
+from .times import UNIT_NAMES
 
 _COARSE_NS = 10_000
 _EVENTS_TO_BE_SURE = 3
@@ -34,9 +35,8 @@ def checked_resolution_ns(clocks: list[Clock], time_ns: Ints, feedback: QgsProce
         feedback.pushWarning(
             tr(
                 "The times in column {column} come in steps of {step:,.0f} ns, which is {metres:,.0f} m. Decimal "
-                "number "
-                "fields and spreadsheets cut long numbers so. The loss is counted in the error; to avoid it, keep the "
-                "times as text or as whole nanoseconds.",
+                "number fields and spreadsheets cut long numbers so. The loss is counted in the error; to avoid it, "
+                "keep the times as text or as whole nanoseconds.",
                 column=quoted(column.name),
                 step=step_ns,
                 metres=step_ns * LIGHT_KM_S * 1e-6,

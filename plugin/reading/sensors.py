@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ...solver import WGS84, InputError, Network
 from ...solver.arrays import Floats, Ints
-from ..text import quoted, tr
+from ..text import listed, quoted, tr
 from . import columns, numbers
 from .ids import SensorIndex, check_length, id_text, loose
 from .places import PlaceReader
@@ -110,6 +110,25 @@ def _merge(ids: list[str], places: Floats, respelled: bool) -> tuple[Ints, Float
     return rows, np.array([values[np.lexsort((values, owner))[middle]] for values in places])
 
 
+def _explain_unplaced(
+    table: Table, blank: dict[str, bool], heard: Collection[str], feedback: QgsProcessingFeedback
+) -> None:
+    """By id, whether its coordinates are blank. Such a row is a note or a total, unless a detection names it."""
+    for sensor, is_blank in blank.items():
+        if not is_blank or loose(sensor) in heard:
+            raise InputError(
+                tr(
+                    "Sensor {sensor} in {table} has a missing or impossible position. Longitudes and latitudes must be "
+                    "in degrees and in that order, or the layer must have the CRS that its coordinates are in.",
+                    sensor=quoted(sensor),
+                    table=quoted(table.title),
+                )
+            )
+    feedback.pushWarning(
+        tr("Rows of {table} with no position are left out: {names}.", table=quoted(table.title), names=listed(blank))
+    )
+
+
 def read_sensors(
     table: Table,
     choice: SensorChoice,
@@ -125,9 +144,10 @@ def read_sensors(
     sigma = _timing_column(table, columns.SIGMA, choice.sigma, feedback)
     cells: dict[int | None, list[Any]] = {column: [] for column in (id_column, delay, sigma)}
     wanted = [column for column in cells if column is not None and column >= 0]
-    parts = []
+    parts, blank = [], list[bool]()
     for block in table.blocks(wanted + reader.columns, reader.from_geometry):
         parts.append(reader.read(block))
+        blank += [all(map(is_empty, pair)) for pair in zip(*(block.columns[c] for c in reader.columns))]
         for column in wanted:
             cells[column].extend(block.columns[column])
     places = np.concatenate([np.empty((2, 0)), *parts], axis=1)
@@ -137,16 +157,9 @@ def read_sensors(
     placed = np.isfinite(places[0])
     kept = np.flatnonzero(placed & np.array(list(map(bool, ids)), bool))
     found = SensorIndex(list({ids[row] for row in kept}))
-    for row in np.flatnonzero(~placed):
-        if ids[row] and found(ids[row]) < 0:
-            raise InputError(
-                tr(
-                    "Sensor {sensor} in {table} has a missing or impossible position. Longitudes and latitudes must be "
-                    "in degrees and in that order, or the layer must have the CRS that its coordinates are in.",
-                    sensor=quoted(ids[row]),
-                    table=quoted(table.title),
-                )
-            )
+    unplaced = [row for row in np.flatnonzero(~placed) if ids[row] and found(ids[row]) < 0]
+    if unplaced:
+        _explain_unplaced(table, {ids[row]: bool(blank and blank[row]) for row in unplaced}, heard(), feedback)
     if nameless := int(placed.sum()) - len(kept):
         feedback.pushWarning(
             tr(

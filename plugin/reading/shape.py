@@ -9,9 +9,10 @@ from qgis.core import QgsProcessingFeedback
 
 from ..text import listed, quoted, tr
 from . import columns
+from .clocks import Clock, clock_of, find_clock
 from .ids import SensorIndex
 from .table import Table
-from .times import Clock, TimeChoice, clock_of, find_clock
+from .times import TimeChoice
 
 _UNIT_ENDING = re.compile(r"[\s_,]*[(\[]?[^\W_]+[)\]]?$")
 _TIME_BEGINNING = re.compile(r"^(?:time|toa|t)[\s_]*", re.IGNORECASE)

@@ -41,7 +41,8 @@ MEANINGS = {
     "impossible times": "No strike could give its event's times. Check the time unit, the clocks and the positions.",
     UNKNOWN_SENSOR: "Its sensor is not in the sensor layer. Check the spelling, and the layer's filter or selection.",
     EMPTY_TIME: "Its time is empty.",
-    UNREADABLE_TIME: "Its time cannot be read. Write it like the others in its column.",
+    UNREADABLE_TIME: "Its time cannot be read. Write the whole column one way: as numbers, or like "
+    "2026-06-09 14:00:00.123456789+02:00.",
     EXTRA_VALUES: "It has more values than the header has names. Put quotes around values that hold the separator.",
 }
 

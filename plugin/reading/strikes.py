@@ -12,10 +12,11 @@ from ...solver import InputError, Work
 from ...solver.arrays import Floats, Ints, Mask
 from ..text import listed, quoted, tr
 from . import columns, numbers
+from .clocks import find_clock
 from .ids import event_text
 from .places import PlaceReader
 from .table import Table
-from .times import NO_TIME, TimeChoice, find_clock
+from .times import NO_TIME, TimeChoice
 
 
 @dataclass
@@ -48,6 +49,7 @@ def read_strikes(
     table: Table,
     time: TimeChoice | None,
     context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
     work: Work,
     number_columns: Sequence[str] = (),
 ) -> StrikeRows:
@@ -75,6 +77,11 @@ def read_strikes(
         raise InputError(
             tr("No strike in {table} has a possible position. Check the layer's CRS.", table=quoted(table.title))
         )
-    time_ns = np.concatenate(times) if clock else None
-    absolute = bool(clock and time_ns is not None and clock.is_absolute(time_ns[time_ns != NO_TIME]))
-    return StrikeRows(ids, lon, lat, time_ns, absolute, {name: np.array(values[name]) for name in extra})
+    rows = StrikeRows(ids, lon, lat, None, False, {name: np.array(values[name]) for name in extra})
+    if clock:
+        rows.time_ns = np.concatenate(times)
+        known = rows.time_ns[rows.time_ns != NO_TIME]
+        rows.absolute = clock.is_absolute(known)
+        feedback.pushInfo(tr("Times of {table}: {time}.", table=quoted(table.title), time=clock.describe()))
+        clock.warn_of_doubts(known, feedback)
+    return rows

@@ -115,3 +115,39 @@ def test_exposure_combines_strikes_and_reports_ambiguous_ones(tmp_path):
     assert rows(later["OUTPUT"])[0]["p_any"] == pytest.approx(doubtful["p_within"])
     with pytest.raises(QgsProcessingException, match="not a date"):
         run("exposure", STRIKES=strikes, ASSETS=assets, END="soon", OUTPUT="memory:")
+
+
+@pytest.mark.parametrize(
+    ("crs", "wkt", "inside", "outside"),
+    [
+        (
+            3031,
+            "((-9e5 -9e5, 9e5 -9e5, 9e5 9e5, -9e5 9e5, -9e5 -9e5))",
+            [(30, -88), (-179.999, -85), (0, -90)],
+            (0, -70),
+        ),
+        (3857, "((-1.1e7 0, 1.1e7 0, 1.1e7 1e6, -1.1e7 1e6, -1.1e7 0))", [(0, 4), (-90, 4)], (170, 4)),
+        (
+            32760,
+            "((7e5 8e6, 9e5 8e6, 9e5 82e5, 7e5 82e5, 7e5 8e6), "
+            "(84e4 81e5, 88e4 81e5, 88e4 814e4, 84e4 814e4, 84e4 81e5))",
+            [(179.5, -17), (-179.6, -17.5)],
+            (-179.6, -17),
+        ),
+    ],
+)
+def test_exposure_of_areas_around_a_pole_or_across_the_globe(tmp_path, crs, wkt, inside, outside):
+    assets = memory_layer(f"Polygon?crs=EPSG:{crs}", [(f"Polygon{wkt}", [])])
+    strikes = strikes_at(tmp_path, *inside, outside)
+    pairs = rows(
+        run("exposure", STRIKES=strikes, ASSETS=assets, DISTANCE=0, OUTPUT="memory:", PAIRS="memory:")["PAIRS"]
+    )
+    assert [pair["p_within"] for pair in pairs] == pytest.approx([1] * len(inside), abs=0.01)
+
+
+def test_a_precise_strike_on_the_rim_of_a_wide_zone(tmp_path):
+    rim = [(*walk(HOME, azimuth, 50), 10, 10, 0) for azimuth in (1.4, 47.3, 200.9)]
+    strikes = write_csv(tmp_path / "rim.csv", ["lon", "lat", "major_m", "minor_m", "angle_deg"], rim)
+    assets = memory_layer("Point?crs=EPSG:4326", [("Point({} {})".format(*HOME), [])])
+    out = run("exposure", STRIKES=strikes, ASSETS=assets, DISTANCE=50_000, OUTPUT="memory:", PAIRS="memory:")
+    assert [pair["p_within"] for pair in rows(out["PAIRS"])] == pytest.approx([0.5] * 3, abs=0.01)

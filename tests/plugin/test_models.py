@@ -1,7 +1,7 @@
 """The models that come with the plugin."""
 
 import pytest
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProcessingException
 from running import opened, positions, rows, run, scene_files, write_csv
 from scenes import HOME, Scene, apart, disc
 from solving import PAPER_RESULTS, SAMPLES
@@ -22,27 +22,36 @@ def test_raw_triggers_to_a_shapefile_of_good_strikes(rng, tmp_path):
     assert opened(tmp_path / "good.shp").renderer().type() == "RuleRenderer"
 
 
-def test_the_papers_experiment():
+@pytest.mark.parametrize(("given", "rounding"), [({"ROUNDING": 10}, "10"), ({}, "100")])
+def test_the_papers_experiment(given, rounding):
     out = run(
         "experiment",
         SENSORS=SAMPLES / "sensors.csv",
         STRIKES=SAMPLES / "strikes.csv",
-        ROUNDING=10,
+        **given,
         **{"miss:OUTPUT": "memory:"},
     )
-    printed = {row["event"]: 1e3 * float(row["miss_km"]) for row in PAPER_RESULTS if row["rounding_ns"] == "10"}
-    assert {row["event"]: row["miss_m"] for row in rows(out["miss:OUTPUT"])} == pytest.approx(printed, abs=0.06)
+    printed = {row["event"]: 1e3 * float(row["miss_km"]) for row in PAPER_RESULTS if row["rounding_ns"] == rounding}
+    misses = {row["event"]: row["miss_m"] for row in rows(out["miss:OUTPUT"])}
+    if rounding == "100":  # a row that the paper misprints
+        del printed["Aktau"], misses["Aktau"]
+    assert misses == pytest.approx(printed, abs=0.06)
 
 
 def test_flash_density(rng, tmp_path):
     places = disc(rng, 1000, 15, HOME)
     strokes = [(*place, 5 * flash + stroke / 10) for flash, place in enumerate(places) for stroke in range(2)]
     table = write_csv(tmp_path / "strokes.csv", ["lon", "lat", "time_s"], strokes)
-    cells = rows(
-        run("flashdensity", STROKES=table, YEARS=2, CELL_KM=10, CRS="EPSG:6933", **{"density:OUTPUT": "memory:"})[
-            "density:OUTPUT"
-        ]
-    )
+    cells = rows(run("flashdensity", STROKES=table, YEARS=2, **{"density:OUTPUT": "memory:"})["density:OUTPUT"])
     assert sum(cell["n_flashes"] for cell in cells) == 1000
     assert [cell["density"] for cell in cells] == pytest.approx([cell["n_flashes"] / 100 / 2 for cell in cells])
     assert {(cell["uncertain"], cell["n_flashes"] < 80) for cell in cells} == {(1, True), (0, False)}
+
+
+@pytest.mark.parametrize(
+    ("crs", "strokes", "cause"), [("EPSG:4326", 1, "in metres"), ("EPSG:2263", 1, "in metres"), (None, 0, "no strokes")]
+)
+def test_flash_density_names_a_mistake(tmp_path, crs, strokes, cause):
+    table = write_csv(tmp_path / "strokes.csv", ["lon", "lat", "time_s"], [(-74, 41, 0.5)] * strokes)
+    with pytest.raises(QgsProcessingException, match=cause):
+        run("flashdensity", STROKES=table, CRS=crs, **{"density:OUTPUT": "memory:"})

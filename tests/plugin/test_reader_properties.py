@@ -14,8 +14,9 @@ from scenes import Scene, apart
 from solving import SAMPLES
 
 from lightning_locator.plugin.reading.blitzortung import Messages
+from lightning_locator.plugin.reading.clocks import find_clock
 from lightning_locator.plugin.reading.textfile import TextTable
-from lightning_locator.plugin.reading.times import TimeChoice, find_clock
+from lightning_locator.plugin.reading.times import TimeChoice
 from lightning_locator.solver import InputError, Work
 
 

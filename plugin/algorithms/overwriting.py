@@ -1,0 +1,40 @@
+"""QGIS empties an output's file before the inputs have been read, so an output must never be an input."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
+
+from ...solver import InputError
+from ..reading.layers import raw_value, stored_at
+from ..text import quoted, tr
+from ..writing.sink import file_of
+
+
+def _identity(file: Path) -> Path:
+    return (file.with_suffix(".shp") if file.suffix == ".dbf" else file).resolve()
+
+
+def protect_inputs(
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+) -> None:
+    """A table of a GeoPackage may be written beside the one that is read."""
+    sources = [one for one in algorithm.parameterDefinitions() if one.type() in ("source", "file")]
+    for output in algorithm.destinationParameterDefinitions():
+        destination = str(raw_value(parameters.get(output.name()), context) or "")
+        file, table = file_of(destination), re.search(r'^ogr:.* table="(.*?)"', destination)
+        for source in sources if file and file.exists() else ():
+            path, read_table = stored_at(parameters.get(source.name()), context)
+            beside = table and read_table and table[1].casefold() != read_table.casefold()
+            if path and file and _identity(path) == _identity(file) and not beside:
+                raise InputError(
+                    tr(
+                        "{output} would overwrite {file}, from which {source} is read. Choose another name for it.",
+                        output=quoted(output.description()),
+                        file=quoted(file.name),
+                        source=quoted(source.description()),
+                    )
+                )
