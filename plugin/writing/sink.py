@@ -14,7 +14,6 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsGeometry,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -22,7 +21,7 @@ from ...solver import InputError
 from ..reading.ids import FORMULA
 from ..text import quoted, tr
 from .fields import Field, Kind, Output, qgs_field
-from .geopackage import WITHOUT_INDEX, build_index, wait_for_indexes
+from .finishing import WITHOUT_INDEX, finish, wait_for_files
 from .values import Values, plain
 
 _SPREADSHEETS = {".csv", ".tsv", ".xlsx", ".ods"}
@@ -79,8 +78,8 @@ class Sink:
             self._open()
 
     def _open(self) -> QgsFeatureSink:
-        if self._suffix == ".gpkg":
-            wait_for_indexes()
+        if self.file:
+            wait_for_files()
         self._sink, self.destination = self._opener(self._fields, WITHOUT_INDEX if self._indexed else [])
         return self._sink
 
@@ -150,10 +149,10 @@ class Sink:
             raise self._failure(sink.lastError())
         del sink
         self.release()
-        if self.is_new_file and self.count:  # some formats are only written on closing, and report nothing
-            layer = QgsVectorLayer(self.destination, "", "ogr", QgsVectorLayer.LayerOptions(False))
-            found = layer.featureCount() if layer.isValid() else 0
+        if self.is_new_file and (self.count or self._indexed):
+            # Some formats are only written on closing, and report nothing.
+            found, indexed = finish(self.destination, self.count, self._indexed, progress)
             if 0 <= found < self.count:
-                raise self._failure(tr("it holds {found:,} of {count:,} rows", found=found, count=self.count))
-        if self._indexed and not build_index(self.destination, self.count, progress):
-            raise self._failure(tr("its spatial index could not be built"))
+                raise self._failure(tr("not all of its {count:,} rows can be read back", count=self.count))
+            if self._indexed and not indexed:
+                raise self._failure(tr("its spatial index could not be built"))

@@ -15,7 +15,7 @@ from running import Log, locate, opened, rows, scene_files
 from scenes import Scene
 
 from lightning_locator.plugin.looks.selection import RUN
-from lightning_locator.plugin.writing import geopackage
+from lightning_locator.plugin.writing import finishing
 
 
 def count(path, table):
@@ -52,17 +52,17 @@ def test_strikes_can_be_appended_to_a_table(rng, tmp_path, destination):
 
 def test_cancel_does_not_wait_for_the_index(rng, tmp_path, monkeypatch):
     files, path, log = scene_files(Scene.regional(rng, 5), tmp_path), tmp_path / "strikes.gpkg", Log()
-    create, gate = geopackage._create_index, threading.Event()
+    create, gate = finishing._create_index, threading.Event()
 
     def slowly(*where):
         log.cancel()
         return gate.wait(30) and create(*where)
 
-    monkeypatch.setattr(geopackage, "_create_index", slowly)
+    monkeypatch.setattr(finishing, "_create_index", slowly)
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         locate(*files, log, STRIKES=path)
     gate.set()
-    geopackage.wait_for_indexes()
+    finishing.wait_for_files()
     assert count(path, "strikes") == count(path, "rtree_strikes_geom") == 5
 
 

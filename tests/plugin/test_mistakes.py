@@ -1,5 +1,7 @@
 """A user's slip costs no data, and gets words that point at it."""
 
+import resource
+
 import pytest
 from qgis.core import QgsProcessingException, QgsVectorLayer
 from running import Log, locate, memory_layer, opened, rows, run, scene_files, write_csv
@@ -86,3 +88,14 @@ def test_assets_without_a_usable_place(files):
     assert asset["p_any"] is None and "fits their CRS" in log.warnings[0]
     with pytest.raises(QgsProcessingException, match="no geometry"):
         run("exposure", STRIKES=strikes, ASSETS=files[0], OUTPUT="memory:")
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gpkg", "csv", "geojson", "xlsx"])
+def test_a_disk_that_fills_up_is_an_error(rng, tmp_path, suffix):
+    files, usual = scene_files(Scene.regional(rng, 2000), tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (250_000, usual[1]))
+    try:
+        with pytest.raises(QgsProcessingException, match="could not be written"):
+            locate(*files, STRIKES=tmp_path / f"strikes.{suffix}")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
