@@ -5,9 +5,11 @@ They run on a thread of their own. After Cancel they end there unwatched, becaus
 
 from __future__ import annotations
 
+import struct
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 
 from osgeo import gdal, ogr
 from qgis.core import QgsProviderRegistry, QgsSqliteUtils
@@ -30,21 +32,26 @@ def _create_index(dataset: gdal.Dataset, layer: ogr.Layer) -> bool:
     return bool(layer.TestCapability(ogr.OLCFastSpatialFilter))
 
 
-def _count(dataset: gdal.Dataset, layer: ogr.Layer) -> int:
-    """A Shapefile's count comes from its small index, which can be whole when a full disk cut the other files."""
-    count = int(layer.GetFeatureCount())
-    if count > 0 and dataset.GetDriver().ShortName == "ESRI Shapefile":
-        gdal.ErrorReset()
-        if layer.GetFeature(count - 1) is None or gdal.GetLastErrorType() >= gdal.CE_Failure:
-            return 0
-    return count
+def _cut_short(file: Path) -> bool:
+    """Whether a part of a Shapefile is shorter than its header says. GDAL passes over that, even on a full disk."""
+    if file.suffix.lower() not in (".shp", ".dbf") or not file.is_file():
+        return False
+    with file.open("rb") as stream:
+        head = stream.read(28).ljust(28, b"\xff")
+    rows, header_bytes, row_bytes = struct.unpack_from("<4xIHH", head)
+    promised = (
+        header_bytes + rows * row_bytes if file.suffix.lower() == ".dbf" else 2 * int.from_bytes(head[24:], "big")
+    )
+    return bool(file.stat().st_size < promised)
 
 
 def _count_and_index(path: str, table: str | None, index: bool) -> tuple[int, bool]:
     try:
         dataset = gdal.OpenEx(path, gdal.OF_VECTOR | (gdal.OF_UPDATE if index else 0))
         layer = dataset and dataset.GetLayer(table or 0)
-        return (0, False) if layer is None else (_count(dataset, layer), index and _create_index(dataset, layer))
+        if layer is None or any(_cut_short(Path(file)) for file in dataset.GetFileList() or ()):
+            return 0, False
+        return layer.GetFeatureCount(), index and _create_index(dataset, layer)
     except RuntimeError:  # how GDAL fails where its exceptions are turned on
         return 0, False
 
