@@ -49,7 +49,8 @@ def _count_and_index(path: str, table: str | None, index: bool) -> tuple[int, bo
     try:
         dataset = gdal.OpenEx(path, gdal.OF_VECTOR | (gdal.OF_UPDATE if index else 0))
         layer = dataset and dataset.GetLayer(table or 0)
-        if layer is None or any(_cut_short(Path(file)) for file in dataset.GetFileList() or ()):
+        # Where the .dbf is broken, GDAL opens a Shapefile with no fields.
+        if layer is None or not layer.schema or any(_cut_short(Path(file)) for file in dataset.GetFileList() or ()):
             return 0, False
         return layer.GetFeatureCount(), index and _create_index(dataset, layer)
     except RuntimeError:  # how GDAL fails where its exceptions are turned on

@@ -90,10 +90,12 @@ def test_assets_without_a_usable_place(files):
         run("exposure", STRIKES=strikes, ASSETS=files[0], OUTPUT="memory:")
 
 
-@pytest.mark.parametrize("suffix", ["shp", "gpkg", "csv", "geojson", "xlsx"])
-def test_a_disk_that_fills_up_is_an_error(rng, tmp_path, suffix):
+@pytest.mark.parametrize(
+    ("suffix", "room"), [("shp", 700_000), *((suffix, 250_000) for suffix in ("shp", "gpkg", "csv", "geojson", "xlsx"))]
+)
+def test_a_disk_that_fills_up_is_an_error(rng, tmp_path, suffix, room):
     files, usual = scene_files(Scene.regional(rng, 2000), tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (250_000, usual[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
     try:
         with pytest.raises(QgsProcessingException, match="could not be written"):
             locate(*files, STRIKES=tmp_path / f"strikes.{suffix}")
