@@ -10,8 +10,9 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ...solver import InputError
 from ...solver.streams.grouping import USUAL_MIN_SENSORS
+from ..reading.columns import ZONE
 from ..reading.detections import Readings
-from ..reading.times import UNIT_NAMES
+from ..reading.times import UNIT_NAMES, TimeColumn
 from ..text import quoted, tr
 from ..writing import outputs
 from ..writing.copies import Copier
@@ -88,13 +89,19 @@ class Associate(Algorithm):
         return {"EVENTS": len(readings.events), "NOISE": int((event == 0).sum())}
 
 
+def _short_name(part: TimeColumn, is_main: bool) -> str:
+    if part.unit_ns:
+        return f"time_{UNIT_NAMES[part.unit_ns].replace('µ', 'u')}"
+    if zone := ZONE.search(part.name) if is_main or not part.dated else None:
+        return f"UTC{zone['sign']}{zone['zh']:0>2}{zone['zm'] or ''}"
+    return "date" if part.dated and not is_main else "time"
+
+
 def _short_names(run: Run, readings: Readings) -> dict[int, str]:
-    """A Shapefile cuts names to ten characters, which would cost a time column its unit."""
+    """A Shapefile cuts names to ten characters, which would cost a time column its unit or its zone."""
     if not run.text("OUTPUT").lower().endswith((".shp", ".dbf")):
         return {}
-    short = {
-        part.column: f"time_{UNIT_NAMES[part.unit_ns].replace('µ', 'u')}" if part.unit_ns else "time"
-        for part in readings.shape.clocks[0].parts
-    }
+    clock = readings.shape.clocks[0]
+    short = {part.column: _short_name(part, part is clock.main) for part in clock.parts}
     short[readings.shape.columns[0]] = "sensor"
     return {column: name for column, name in short.items() if len(readings.table.names[column].encode()) > 10}

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +27,13 @@ def protect_inputs(
     sources = [one for one in algorithm.parameterDefinitions() if one.type() in ("source", "file")]
     for output in algorithm.destinationParameterDefinitions():
         destination = str(raw_value(parameters.get(output.name()), context) or "")
-        file, table = file_of(destination), re.search(r'^ogr:.* table="(.*?)"', destination)
-        for source in sources if file and file.exists() else ():
+        table = re.search(r'^ogr:.* table="(.*?)"', destination)
+        # QGIS adds an extension to a name that has none.
+        files = map(file_of, (destination, f"{destination}.{output.defaultFileExtension()}"))
+        for file, source in product([file for file in files if file and os.path.isfile(file)], sources):
             path, read_table = stored_at(parameters.get(source.name()), context)
             beside = table and read_table and table[1].casefold() != read_table.casefold()
-            if path and file and _identity(path) == _identity(file) and not beside:
+            if path and _identity(path) == _identity(file) and not beside:
                 raise InputError(
                     tr(
                         "{output} would overwrite {file}, from which {source} is read. Choose another name for it.",

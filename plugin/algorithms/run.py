@@ -102,6 +102,14 @@ class Run:
             sensors,
             geometry,
         )
+        if table.unsaved:
+            self.feedback.pushWarning(
+                tr(
+                    "{table} has unsaved edits, so its file cannot be read for exact times or a header below a title. "
+                    "Save the edits first.",
+                    table=quoted(table.title),
+                )
+            )
         if isinstance(table, TextTable) and table.encoding_guessed:
             self.feedback.pushWarning(
                 tr(

@@ -96,7 +96,11 @@ class Simulate(Algorithm):
                     "Reports that come 20 to 200 µs late, as by the sky wave.",
                 ),
                 declare.number(
-                    "FALSE_RATE", "False triggers a sensor and second", 0.0, (0, 1e6), "Triggers at random times."
+                    "FALSE_RATE",
+                    "False triggers a sensor and second",
+                    0.0,
+                    (0, 1e6),
+                    "Triggers at random times, from the first strike to the last.",
                 ),
                 declare.number(
                     "DELAY_SPREAD",

@@ -23,7 +23,7 @@ LONGEST_MESSAGE = 2_000_000  # characters
 DEEPEST_NESTING = 20
 _USED_BY_NETWORK = 8
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*"|[\[\]{}]')
-_LINE_START = re.compile(r"\n(?=\{)")
+_MESSAGE_START = re.compile(r'(?<=\n)\{|\{[^{}]*"sig"')
 
 
 @dataclass
@@ -77,8 +77,8 @@ def _objects(path: Path, work: Work) -> Iterator[Any]:
             try:
                 message, position = decoder.raw_decode(text, start)
             except (ValueError, RecursionError):
-                following = _LINE_START.search(text, start)
-                message, position = None, following.end() if following else len(text)
+                following = _MESSAGE_START.search(text, start + 1)
+                message, position = None, following.start() if following else len(text)
             if position - start > LONGEST_MESSAGE:
                 raise _refuse(
                     path, tr("has a message that is broken or longer than {limit:,} characters", limit=LONGEST_MESSAGE)

@@ -17,11 +17,12 @@ _UNITS = {
     **dict.fromkeys(["us", "μs", "usec", "μsec", "micros", "microsecond", "microseconds", "мкс"], 10**3),
     **dict.fromkeys(["ns", "nsec", "nano", "nanos", "nanosec", "nanosecond", "nanoseconds", "нс"], 1),
 }
+ZONE = re.compile(r"(?:UTC|GMT)\s*(?P<sign>[-+−])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?", re.IGNORECASE)
 _NOISE = {"deg", "degree", "degrees", "dd", "wgs84", "in", "tv"}
 
 
 def words(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", ZONE.sub("UTC", name))
     return [word for word in re.findall(r"[^\W_]+", spaced.casefold()) if word not in _NOISE or name.endswith("_in")]
 
 

@@ -48,7 +48,7 @@ class DateParts:
         try:
             parts = [int(numbers.real(cell)) for cell in cells]
             year, *rest = parts if self.date else [*_EPOCH, *parts]
-            moment = datetime.datetime(year + 2000 * (year < 100), *rest)  # type: ignore[arg-type]
+            moment = datetime.datetime(year + (2000 if year < 70 else 1900 if year < 100 else 0), *rest)  # type: ignore[arg-type]
         except (ValueError, OverflowError):
             return None
         return (moment - datetime.datetime(*_EPOCH)) // datetime.timedelta(seconds=1) * columns.SECOND_NS

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
 from ...solver import Detections, InputError, Work
-from ...solver.arrays import Ints
-from ..text import quoted, tr
+from ...solver.arrays import Floats, Ints
+from ..text import listed, quoted, tr
 from . import numbers, skipped
 from .clocks import mend_midnight
+from .doubts import warn_of_unread_parts
 from .ids import EventIndex, SensorIndex, codes, id_text, loose
 from .precision import checked_resolution_ns
 from .sensors import Sensors
@@ -47,6 +50,7 @@ class _Reader:
         self.shape, self.sensors, self.index = shape, sensors, index
         self.events, self.skipped = EventIndex(), Skipped()
         self.rows = 0
+        self.bad_bearings: Counter[str] = Counter()
         self.parts: list[Detections] = []
         self.row_parts: list[Ints] = []
 
@@ -58,9 +62,7 @@ class _Reader:
             event = codes(range(self.rows + 1, self.rows + block.size + 1), self.events)
         else:
             event = np.full(block.size, -1)
-        bearing = None if shape.bearing is None else np.array(list(map(numbers.degrees, block.columns[shape.bearing])))
-        if bearing is not None:
-            bearing[np.abs(bearing) > 360] = np.nan  # such as -999 for none
+        bearing = None if shape.bearing is None else self._bearings(block.columns[shape.bearing])
         overfull = np.zeros(block.size, bool)
         overfull[block.overfull] = True
         for position, clock in enumerate(shape.clocks):
@@ -76,6 +78,14 @@ class _Reader:
             self.parts.append(Detections(event, sensor, time_ns, bearing).take(np.flatnonzero(sound)))
             self.row_parts.append(np.flatnonzero(sound).astype(np.int32) + self.rows)
         self.rows += block.size
+
+    def _bearings(self, cells: Sequence[object]) -> Floats:
+        bearing = np.array(list(map(numbers.degrees, cells)))
+        bearing[np.abs(bearing) > 360] = np.nan  # such as -999 for none
+        self.bad_bearings.update(
+            str(cells[row]) for row in np.flatnonzero(np.isnan(bearing)) if not is_empty(cells[row])
+        )
+        return bearing
 
     def _skip(self, block: Block, row: int, event: int, sensor: int, cells: list[object], overfull: bool) -> None:
         if self.shape.sensor is None and is_empty(cells[-1]):
@@ -132,11 +142,19 @@ def read_detections(
         why = " ".join(reader.skipped.summaries()) or tr("It has no rows: check its filter or selection.")
         raise InputError(tr("{table} holds no usable detection. {why}", table=quoted(table.title), why=why))
     reader.skipped.warn(feedback)
+    if reader.bad_bearings:
+        feedback.pushWarning(
+            tr(
+                "Bearings that are not degrees from 0 to 360 are not used: {count:,}, such as {examples}.",
+                count=sum(reader.bad_bearings.values()),
+                examples=listed(reader.bad_bearings, 3),
+            )
+        )
     detections = Detections.join(reader.parts)
     reader.parts.clear()
     events = _join_respelled(reader.events.ids(), detections, reader.skipped)
-    mend_midnight(shape.clocks[0], detections.event, detections.time_ns)
-    shape.clocks[0].warn_of_doubts(detections.time_ns, feedback)
+    mend_midnight(shape.clocks, detections.event, detections.time_ns)
+    warn_of_unread_parts(shape.clocks[0], detections.time_ns, feedback)
     return Readings(
         table=table,
         shape=shape,

@@ -203,9 +203,14 @@ def open_table(
     if source is None:
         raise InputError(tr("{name} cannot be opened as a table. Check the path and the format.", name=quoted(name)))
     table = LayerTable(source)
-    if layer is None or layer.isModified():
+    if layer is None:
         return table
     behind = _text_behind(layer)
+    if layer.isModified():
+        table.unsaved = (
+            bool(behind) or layer.storageType() in _SPREADSHEETS or layer.storageType().startswith("GeoJSON")
+        )
+        return table
     if behind and behind[0].is_file():
         text = TextTable(behind[0], sensors, behind[1])
         whole = (

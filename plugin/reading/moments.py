@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...solver import InputError
 from ..text import quoted, tr
-from .columns import SECOND_NS
+from .columns import SECOND_NS, ZONE
 
 DAY_NS = 86_400 * SECOND_NS
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -26,7 +26,6 @@ _MOMENT = re.compile(
           \s*(?P<utc>Z|UTC|GMT)?\s*(?:(?P<sign>[-+−])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?)?)?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
-_NAMED_ZONE = re.compile(r"(?:UTC|GMT)\s*(?P<sign>[-+−])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?", re.IGNORECASE)
 _FRACTION = re.compile(r"(.*:\d\d:\d\d)[.,](\d{1,9})(?!\d)(.*)", re.ASCII)
 
 
@@ -103,13 +102,20 @@ def _days(found: re.Match[str], order: DateOrder) -> int:
     return (datetime.date(int(year) + century, number, int(day)) - datetime.date(1970, 1, 1)).days
 
 
+def day_text(value: Any) -> str:
+    """The date as it is written, without its clock and zone."""
+    text = moment_text(value)
+    found = _match(text)
+    return text[: max(found.end("c"), found.end("packed"), 0)] if found else text
+
+
 def _offset_s(found: re.Match[str]) -> int:
     return (int(found["zh"] or 0) * 60 + int(found["zm"] or 0)) * (60 if found["sign"] == "+" else -60)
 
 
 def zone_in_name(name: str) -> int:
     """Seconds ahead of UTC, from a column's name such as "Time (UTC+2)"."""
-    found = _NAMED_ZONE.search(name)
+    found = ZONE.search(name)
     return _offset_s(found) if found else 0
 
 

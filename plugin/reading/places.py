@@ -40,11 +40,18 @@ def to_wgs84(table: Table, context: QgsProcessingContext) -> QgsCoordinateTransf
     return QgsCoordinateTransform(table.crs, wgs84(), context.transformContext())
 
 
+def _only_in_columns(table: Table) -> bool:
+    """A table that was saved as a Shapefile has points that are all empty."""
+    if not (columns.LON.candidates(table.names) and columns.LAT.candidates(table.names)):
+        return False
+    return all(geometry.isEmpty() for block in table.blocks([], geometry=True) for geometry in block.geometries)
+
+
 class PlaceReader:
     """Reads each row's position. Ask the table for `columns`, and for geometry if `from_geometry`."""
 
     def __init__(self, table: Table, context: QgsProcessingContext) -> None:
-        self.from_geometry = table.crs is not None
+        self.from_geometry = table.crs is not None and not _only_in_columns(table)
         self.columns: list[int] = []
         if self.from_geometry:
             self._transform = to_wgs84(table, context)

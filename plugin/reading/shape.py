@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from qgis.core import QgsProcessingFeedback
 
 from ..text import listed, quoted, tr
 from . import columns
-from .clocks import Clock, clock_of, find_clock
+from .clocks import Clock, clock_of, find_clock, split_seconds
 from .ids import SensorIndex
 from .table import Table
 from .times import TimeChoice
 
 _UNIT_ENDING = re.compile(r"[\s_,]*[(\[]?[^\W_]+[)\]]?$")
-_TIME_BEGINNING = re.compile(r"^(?:time|toa|t)[\s_]*", re.IGNORECASE)
+_TIME_WORD = re.compile(r"^(?:time|toa|t)[\s_]*|[\s_]+(?:time|toa|t)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,30 @@ class Shape:
 
 
 def _sensor_columns(table: Table, index: SensorIndex) -> dict[int, int]:
-    """The sensor of each column that is named after one: "S1", "S1_ns" or "time_S1"."""
+    """The sensor of each column that is named after one: "S1", "S1_ns", "S1_time" or "time_S1"."""
     found = {}
     for column, name in enumerate(table.names):
         bare = _UNIT_ENDING.sub("", name) if columns.unit_of(name) else name
-        sensors = [sensor for sensor in map(index, (name, bare, _TIME_BEGINNING.sub("", bare))) if sensor >= 0]
+        sensors = [sensor for sensor in map(index, (name, bare, _TIME_WORD.sub("", bare))) if sensor >= 0]
         if sensors:
             found[column] = sensors[0]
     return found
+
+
+def _wide_clocks(table: Table, sensors: dict[int, int], event: int | None, time: TimeChoice) -> Iterator[Clock]:
+    """Parts of a second are added to the sensor's own column of whole seconds, or else to the row's."""
+    base = columns.named(table, time.base) if time.base else None
+    shared = columns.TIME.candidates(table.names, [*sensors, event])
+    by_sensor = defaultdict(list)
+    for column, sensor in sensors.items():
+        by_sensor[sensor].append(column)
+    for own in by_sensor.values():
+        both = own + shared * (len(own) == 1)
+        pair = split_seconds(table, both, time) if base is None and len(both) == 2 else None
+        if pair and pair[0] in own:
+            yield clock_of(table, *pair, time)
+        else:
+            yield from (clock_of(table, column, base, time) for column in own)
 
 
 def _wide(table: Table, sensors: dict[int, int], choice: DetectionChoice, feedback: QgsProcessingFeedback) -> Shape:
@@ -63,10 +81,8 @@ def _wide(table: Table, sensors: dict[int, int], choice: DetectionChoice, feedba
         event = next(
             (c for c, name in enumerate(table.names) if columns.stem(name) in ("id", "name") and c not in sensors), None
         )
-    base = columns.named(table, choice.time.base) if choice.time.base else None
-    shape = Shape(
-        [clock_of(table, column, base, choice.time) for column in sensors], None, list(sensors.values()), event
-    )
+    clocks = list(_wide_clocks(table, sensors, event, choice.time))
+    shape = Shape(clocks, None, [sensors[clock.main.column] for clock in clocks], event)
     unused = [name for column, name in enumerate(table.names) if column not in shape.columns and name != "fid"]
     if unused:
         feedback.pushWarning(tr("These columns name no sensor and are not read: {names}.", names=listed(unused)))
@@ -74,7 +90,7 @@ def _wide(table: Table, sensors: dict[int, int], choice: DetectionChoice, feedba
         tr(
             "{table} has one row an event, with columns for {count} sensors.",
             table=quoted(table.title),
-            count=len(sensors),
+            count=len(set(shape.wide_sensors)),
         )
     )
     return shape

@@ -13,6 +13,7 @@ from ...solver.arrays import Floats, Ints, Mask
 from ..text import listed, quoted, tr
 from . import columns, numbers
 from .clocks import find_clock
+from .doubts import warn_of_unread_parts
 from .ids import event_text
 from .places import PlaceReader
 from .table import Table
@@ -83,5 +84,5 @@ def read_strikes(
         known = rows.time_ns[rows.time_ns != NO_TIME]
         rows.absolute = clock.is_absolute(known)
         feedback.pushInfo(tr("Times of {table}: {time}.", table=quoted(table.title), time=clock.describe()))
-        clock.warn_of_doubts(known, feedback)
+        warn_of_unread_parts(clock, known, feedback)
     return rows

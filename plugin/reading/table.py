@@ -29,6 +29,7 @@ class Table(ABC):
     title: str
     names: list[str]
     crs: QgsCoordinateReferenceSystem | None = None  # None without geometry
+    unsaved = False  # its file would have been read more exactly, but for edits
 
     @abstractmethod
     def blocks(self, columns: Sequence[int], geometry: bool = False) -> Iterator[Block]:

@@ -16,7 +16,16 @@ from ...solver.arrays import Ints
 from ..text import quoted, tr
 from . import columns, numbers
 from .columns import SECOND_NS
-from .moments import DAY_NS, DateOrder, MomentParser, date_order, has_open_order, looks_like_moment, zone_in_name
+from .moments import (
+    DAY_NS,
+    DateOrder,
+    MomentParser,
+    date_order,
+    day_text,
+    has_open_order,
+    looks_like_moment,
+    zone_in_name,
+)
 from .table import Table
 
 NO_TIME = np.iinfo(np.int64).min
@@ -44,15 +53,15 @@ class TimeColumn:
     """One column. Its first values decide whether it holds numbers, dates with times, or times of day."""
 
     def __init__(
-        self, table: Table, column: int, choice: TimeChoice, last_resort_ns: int | None = None, is_date: bool = False
+        self, table: Table, column: int, choice: TimeChoice, last_resort_ns: int | None = None, day_only: bool = False
     ) -> None:
         self.column, self.name = column, table.names[column]
         self.unit_ns: int | None = None  # None for dates and clocks
-        self.dated = False
+        self.dated, self._day_only = False, day_only
         self.double_step_ns = 0.0  # where the numbers have been through a double
         self.leap_seconds_ns: set[int] = set()
         sample = (table.sample(column) or list(islice(table.values(column), 2000)))[:300]
-        is_date = is_date or bool(columns.DATE.candidates([self.name]))
+        is_date = day_only or bool(columns.DATE.candidates([self.name]))
         if is_date or 2 * sum(map(looks_like_moment, sample)) > sum(numbers.exact(v) is not None for v in sample):
             order = choice.date_order
             if not order and any(map(has_open_order, sample)):
@@ -117,7 +126,7 @@ class TimeColumn:
         return None if number is None else int((number * unit_ns).to_integral_value(ROUND_HALF_UP))
 
     def _moment(self, value: Any) -> int | None:
-        moment = self._parser(value)
+        moment = self._parser(day_text(value) if self._day_only else value)
         if moment is None or moment.dated != self.dated:
             return None
         if moment.leap:

@@ -163,7 +163,7 @@ RESIDUALS = Output(
     "an input detection; every one is listed",
     _TABLE,
     (
-        Field("row", LONG, "Row", "Its row in the table, from 1, not counting the header, comments or blank rows"),
+        Field("row", LONG, "Row", "Its row, from 1, not counting the header, comments, blanks or rows filtered out"),
         _EVENT,
         _SENSOR,
         Field("resid_ns", REAL, "Residual (ns)", "Its arrival less the one that the strike predicts"),

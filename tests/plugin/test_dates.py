@@ -11,7 +11,10 @@ DAYS = [START_NS + day * 86_400 * 10**9 + 3_725_123_456_789 for day in range(5)]
 
 def spelled(ns, forms):
     moment = datetime.datetime.fromtimestamp(ns // 10**9, datetime.timezone.utc)
-    return [f"{moment:{form}}".replace("NS", f"{ns % 10**9:09d}") for form in forms.split(",")]
+    return [
+        f"{moment:{form}}".replace("NS", f"{ns % 10**9:09d}").replace("EPOCH", str(ns // 10**9))
+        for form in forms.split(",")
+    ]
 
 
 def flash_times(tmp_path, header, forms, times=DAYS):
@@ -29,6 +32,8 @@ LAYOUTS = [
     ("YR,MON,DAY,HR,MIN,SEC", "%y,%m,%d,%H,%M,%S.NS"),
     ("Year,Month,Day,Time", "%Y,%m,%d,%H:%M:%S.NS"),
     ("date,hour,minute,seconds", "%d.%m.%Y,%H,%M,%S.NS"),
+    ("date,time", "%Y-%m-%d %H:%M:%S,%H:%M:%S.NS"),
+    ("unix_seconds,nanoseconds", "EPOCH,NS"),
     ("LTG_DATE,LTG_TIME", "%Y%m%d,%H:%M:%S.NS"),
 ]
 
@@ -60,7 +65,11 @@ def test_a_zone_in_the_header_applies_to_values_without_their_own(tmp_path):
 @pytest.mark.parametrize(
     ("header", "forms", "warning"),
     [
-        ("observed,time", "%Y-%m-%d,%H:%M:%S.NS", '"observed" could not be added'),
+        ("install_date,time", "%Y-%m-%d,%H:%M:%S.NS", '"install_date" could not be added'),
+        ("date,time", "%y%m%d,%H:%M:%S.NS", '"date" could not be added'),
+        ("week_s,ns", "%d,NS", '"week_s" could not be added'),
+        ("date,h,m,s", "%Y-%m-%d,%H,%M,%S.NS", "first minute"),
+        ("time,utc_offset", "%Y-%m-%d %H:%M:%S.NS,+02:00", "read as UTC"),
         ("year,day,time", "%Y,%j,%H:%M:%S.NS", '"year", "day" could not be added'),
         ("Local time", "%Y-%m-%d %H:%M:%S.NS", "read as UTC"),
         ("time", "%Y-%m-%d %H:%M:%S", "too coarse"),
@@ -77,3 +86,51 @@ def test_our_own_relative_times_raise_no_doubt(rng, tmp_path, suffix):
     scene.origin_ns -= START_NS
     strikes, log = locate(*scene_files(scene, tmp_path), STRIKES=tmp_path / f"s.{suffix}")["STRIKES"], Log()
     assert run("flashes", log, INPUT=strikes, OUTPUT="memory:")["FLASH_COUNT"] == 4 and not log.warnings
+
+
+@pytest.fixture
+def case(rng, tmp_path):
+    scene = Scene.regional(rng, 4)
+    sensors, clean = scene_files(scene, tmp_path)
+    return scene, sensors, list(map(exact_ns, rows(locate(sensors, clean)["STRIKES"])))
+
+
+@pytest.mark.parametrize(
+    ("shared", "endings", "forms"),
+    [
+        ({}, ["_s", "_ns"], "EPOCH,NS"),
+        ({}, ["_time"], "EPOCHNS"),
+        ({"date": "%Y-%m-%d", "time": "%H:%M:%S"}, ["_ns"], "NS"),
+    ],
+)
+def test_wide_tables_with_times_in_parts(case, tmp_path, shared, endings, forms):
+    scene, sensors, want = case
+    header = [*shared, *(f"S{sensor}{ending}" for sensor in range(8) for ending in endings)]
+    table = [
+        [*(spelled(times[0], form)[0] for form in shared.values()), *(c for t in times for c in spelled(t, forms))]
+        for times in scene.reports()[2].reshape(4, 8).tolist()
+    ]
+    assert list(map(exact_ns, rows(locate(sensors, write_csv(tmp_path / "w.csv", header, table))["STRIKES"]))) == want
+
+
+def test_seconds_of_the_day_across_midnight(case, tmp_path):
+    scene, sensors, _ = case
+    event, sensor, time_ns = (column[:8] for column in scene.reports())
+    wrapped = (time_ns - sorted(time_ns)[4]) % (86_400 * 10**9)
+    table = write_csv(
+        tmp_path / "d.csv", ["event", "sensor", "time_ns"], zip(event, map("S{}".format, sensor), wrapped)
+    )
+    assert rows(locate(sensors, table)["STRIKES"])[0]["n_sensors"] == 8
+
+
+@pytest.mark.parametrize(
+    ("header", "forms", "ahead_s"),
+    [("Time (UTC+5:30)", "%Y-%m-%d %H:%M:%S.NS", 19_800), ("strike_date,strike_time", "%Y-%m-%d,%H:%M:%S.NS", 0)],
+)
+def test_times_and_positions_survive_grouping_into_a_shapefile(case, tmp_path, header, forms, ahead_s):
+    scene, _, want = case
+    reports = zip(*(column.tolist() for column in scene.reports()))
+    table = [(f"S{s}", *scene.sensors[s], *spelled(t + ahead_s * 10**9, forms)) for _, s, t in reports]
+    raw = write_csv(tmp_path / "raw.csv", ["sensor", "lon", "lat", *header.split(",")], table)
+    grouped = run("associate", SENSORS=raw, DETECTIONS=raw, OUTPUT=tmp_path / "grouped.shp")["OUTPUT"]
+    assert list(map(exact_ns, rows(locate(grouped, grouped)["STRIKES"]))) == want

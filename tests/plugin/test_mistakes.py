@@ -1,11 +1,12 @@
 """A user's slip costs no data, and gets words that point at it."""
 
+import json
 import resource
 
 import pytest
 from qgis.core import QgsProcessingException, QgsVectorLayer
 from running import Log, locate, memory_layer, opened, rows, run, scene_files, write_csv
-from scenes import Scene
+from scenes import START_NS, Scene
 
 
 @pytest.fixture
@@ -101,3 +102,36 @@ def test_a_disk_that_fills_up_is_an_error(rng, tmp_path, suffix, room):
             locate(*files, STRIKES=tmp_path / f"strikes.{suffix}")
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+
+
+def test_a_name_without_its_extension_is_still_the_input(files, tmp_path):
+    strikes = locate(*files, STRIKES=tmp_path / "strikes.gpkg")["STRIKES"]
+    with pytest.raises(QgsProcessingException, match="would overwrite"):
+        run("flashes", INPUT=strikes, OUTPUT=tmp_path / "strikes")
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_a_damaged_message_costs_no_other(tmp_path, indent):
+    signals = [{"sta": 1, "time": 1000, "lat": 48, "lon": 10}] * 2
+    texts = [
+        json.dumps({"time": START_NS + n * 10**9, "lat": 48, "lon": 10, "sig": signals}, indent=indent)
+        for n in range(9)
+    ]
+    texts[2], texts[3] = texts[2][:-20], texts[3][:30]
+    (tmp_path / "m.json").write_text(f"[ {', '.join(texts)} ]")
+    log, outputs = Log(), dict.fromkeys(["SENSORS", "DETECTIONS", "REFERENCE"], "memory:")
+    assert len(rows(run("importblitzortung", log, INPUT=tmp_path / "m.json", **outputs)["REFERENCE"])) == 7
+    assert "left out" in log.warnings[0].lower()
+
+
+def test_bearings_that_cannot_be_read(scene, files, tmp_path):
+    table, log = [(e, f"S{s}", t, "" if s else "north-east") for e, s, t in zip(*scene.reports())], Log()
+    locate(files[0], write_csv(tmp_path / "b.csv", ["event", "sensor", "time_ns", "bearing"], table), log)
+    assert '20, such as "north-east"' in log.warnings[0]
+
+
+def test_unsaved_edits_are_named(files):
+    layer, log = opened(files[1]), Log()
+    assert layer.startEditing() and layer.deleteFeature(1)
+    assert locate(files[0], layer, log)["LOCATED"] == 20 and "Save the edits" in log.warnings[0]
+    layer.rollBack()
