@@ -31,7 +31,9 @@ def protect_inputs(
         # QGIS adds an extension to a name that has none.
         files = map(file_of, (destination, f"{destination}.{output.defaultFileExtension()}"))
         for file, source in product([file for file in files if file and os.path.isfile(file)], sources):
-            path, read_table = stored_at(parameters.get(source.name()), context)
+            value = parameters.get(source.name())
+            plain = source.type() == "file"
+            path, read_table = (Path(raw_value(value, context) or ""), "") if plain else stored_at(value, context)
             beside = table and read_table and table[1].casefold() != read_table.casefold()
             if path and _identity(path) == _identity(file) and not beside:
                 raise InputError(

@@ -29,6 +29,8 @@ def checked_resolution_ns(clocks: list[Clock], time_ns: Ints, feedback: QgsProce
         )
         if column.unit_ns and column.unit_ns >= 10**6:
             message += " " + tr('If its unit is not {unit}, set "Time unit".', unit=UNIT_NAMES[column.unit_ns])
+        if len(clocks[0].parts) == 1:
+            message += " " + tr('If another column holds the rest, choose it as "Time field" and this as the base.')
         raise InputError(message)
     step_ns = max(decimal_ns, double_ns if double_ns > 2 else 0)
     if step_ns > decimal_ns or step_ns >= _COARSE_NS:
