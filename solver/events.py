@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, unit
+from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, evenly, unit
 from .inputs import Detections, Network, Settings
 from .work import Work
 
@@ -90,3 +90,11 @@ def sort_events(network: Network, detections: Detections, settings: Settings, wo
         some = events.rows[events.first[part[0]] : events.first[part[-1]] + events.size[part[-1]]]
         some[:] = some[np.lexsort((place[detections.sensor[some]], detections.time_ns[some], detections.event[some]))]
     return events
+
+
+def evenly_by_event(detections: Detections, most: int) -> Detections:
+    """The reports of at most this many events, spread over their numbers."""
+    count = int(detections.event.max(initial=-1)) + 1
+    chosen = np.zeros(count + 1, bool)
+    chosen[evenly(count, most)] = True
+    return detections.take(np.flatnonzero(chosen[detections.event]))

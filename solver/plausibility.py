@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .arrays import Ints, evenly
-from .events import sort_events
+from .events import evenly_by_event, sort_events
 from .inputs import Detections, Network, Settings
 
 _SAMPLE_EVENTS = 500
@@ -23,10 +23,7 @@ def time_to_light_ratio(network: Network, detections: Detections, settings: Sett
 
     Real strikes give 0.05 to 1. A time unit that is wrong by a factor of 1,000 gives far more or far less.
     """
-    count = int(detections.event.max(initial=-1)) + 1
-    chosen = np.zeros(count + 1, bool)
-    chosen[evenly(count, _SAMPLE_EVENTS)] = True
-    events = sort_events(network, detections.take(np.flatnonzero(chosen[detections.event])), settings)
+    events = sort_events(network, evenly_by_event(detections, _SAMPLE_EVENTS), settings)
     ratios = []
     for _, batch in events.batches(np.flatnonzero(events.size), 1.0):
         half = batch.reports // 2

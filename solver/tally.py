@@ -1,31 +1,12 @@
-"""Totals of a run, and the health of each sensor."""
+"""Totals of a run."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, evenly
+from .arrays import Ints, evenly
 from .inputs import Detections
-from .results import Fixes, Quality, Status
-
-_ENOUGH_REPORTS = 10  # to judge a sensor by
-_MAD_TO_SIGMA = 1.4826
-
-
-@dataclass
-class Health:
-    """By sensor, over the events where a fourth sensor allows a check. NaN with no such report."""
-
-    reports: Ints  # all that it made
-    checked: Ints
-    used_share: Floats
-    bias_ns: Floats  # median residual, dropped reports included
-    scatter_ns: Floats  # robust standard deviation
-    often_dropped: Mask
-    biased: Mask
-    noisy: Mask
+from .results import Fixes, Quality
 
 
 class Tally:
@@ -61,26 +42,3 @@ class Tally:
         """Of the reports that could be checked, whatever their sign; 0 with none."""
         sample = np.abs(self.resid_ns[evenly(len(self.resid_ns), 100_000)])
         return float(np.nanmedian(sample)) if np.isfinite(sample).any() else 0.0
-
-    def health(self, sensors: int) -> Health:
-        rows = np.flatnonzero(np.isfinite(self.resid_ns))
-        sensor = self._detections.sensor[rows]
-        checked = np.bincount(sensor, minlength=sensors)
-        used = np.bincount(sensor, self.status[rows] == Status.USED, sensors) / np.where(checked, checked, np.nan)
-        bias, scatter = np.full((2, sensors), np.nan)
-        for index, resid in enumerate(np.split(self.resid_ns[rows][np.argsort(sensor)], np.cumsum(checked)[:-1])):
-            if len(resid):
-                bias[index] = np.median(resid)
-                scatter[index] = _MAD_TO_SIGMA * np.median(np.abs(resid - bias[index]))
-
-        judged = checked >= _ENOUGH_REPORTS
-        usual_loss, usual_scatter = (
-            np.median(values[judged]) if judged.any() else 0.0 for values in (1 - used, scatter)
-        )
-        often_dropped = judged & (1 - used > max(0.2, 3 * usual_loss))
-        # A fit spreads one sensor's offset over its neighbours, so only the largest offsets are blamed.
-        offset = np.where(judged & ~often_dropped, np.abs(bias), 0)
-        biased = (offset > usual_scatter) & (offset * np.sqrt(checked) > 5 * scatter) & (offset > 0.8 * offset.max())
-        noisy = judged & ~often_dropped & (scatter > 2 * usual_scatter)
-        reports = np.bincount(self._detections.sensor, minlength=sensors)
-        return Health(reports, checked, used, bias, scatter, often_dropped, biased, noisy)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
 
-from ...solver import Locator, Method, Quality, Status
+from ...solver import Locator, Method, Quality, Settings, Status
+from ...solver.health import assess
 from ...solver.hyperbolas import Drawing
 from ...solver.inputs import MOST_SENSORS_AN_EVENT
 from ...solver.tally import Tally
@@ -132,7 +134,7 @@ class Locate(Algorithm):
             run.optional_number("HYPERBOLA_RANGE"), run.choice("HYPERBOLA_PAIRS") == 1, run.integer("HYPERBOLA_LIMIT")
         )
         done = steps.ensure_events(run, sensors, readings, settings, 20, 70)
-        locator = Locator(sensors.network, readings.detections, settings, run.phase(tr("Locating"), done, 99))
+        locator = Locator(sensors.network, readings.detections, settings, run.phase(tr("Locating"), done, 97))
         run.feedback.pushInfo(tr("Timing error: {noise}.", noise=describe_noise(locator.noise, settings, sensors)))
 
         writer = LocatedWriter(
@@ -151,20 +153,25 @@ class Locate(Algorithm):
         run.feedback.pushInfo(
             tr("Events located: {LOCATED:,}, of which ambiguous: {AMBIGUOUS:,}. Not located: {UNLOCATED:,}.", **results)
         )
-        _explain_quality(run, tally)
+        _explain_quality(run, settings, tally)
         _explain_rows(run, sensors, readings, tally)
-        _warn(run, locator, tally, drawing)
+        doubts = list(_doubts(locator, tally))
+        for warning in (*doubts, *_limits(run, locator, tally, drawing)):
+            run.feedback.pushWarning(warning)
         if run.given("REPORT"):
             results["REPORT"] = self.parameterAsFileOutput(run.parameters, "REPORT", run.context)
-            write_report(Path(results["REPORT"]), sensors, readings, settings, locator.noise, tally)
+            health = assess(locator, tally, run.phase(tr("Checking the sensors"), 97, 100))
+            write_report(Path(results["REPORT"]), sensors, readings, locator, tally, health, doubts)
         return results
 
 
-def _explain_quality(run: Run, tally: Tally) -> None:
+def _explain_quality(run: Run, settings: Settings, tally: Tally) -> None:
     counts = ", ".join(f"{quality.name.lower()} {tally.qualities[quality]:,}" for quality in Quality)
     run.feedback.pushInfo(tr("Quality: {counts}.", counts=counts))
     if tally.located and not tally.qualities[Quality.GOOD]:
         run.feedback.pushInfo(tr("A good strike needs sensors at five places, and an ellipse under 1 km."))
+    if settings.method == Method.PUBLISHED:
+        run.feedback.pushInfo(tr("This method's ellipses leave out the error of taking the Earth for a sphere."))
 
 
 def _explain_rows(run: Run, sensors: Sensors, readings: Readings, tally: Tally) -> None:
@@ -180,10 +187,10 @@ def _explain_rows(run: Run, sensors: Sensors, readings: Readings, tally: Tally) 
             say(summary(STATUS_NAMES[status], count, examples))
 
 
-def _warn(run: Run, locator: Locator, tally: Tally, drawing: Drawing) -> None:
-    warn = run.feedback.pushWarning
+def _doubts(locator: Locator, tally: Tally) -> Iterator[str]:
+    """Signs that the whole run is wrong."""
     if not locator.noise.credible:
-        warn(
+        yield (
             tr(
                 "The reports disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked "
                 "poor. Check the time unit, the speed and the sensors' positions. If it is true, enter it as "
@@ -193,7 +200,7 @@ def _warn(run: Run, locator: Locator, tally: Tally, drawing: Drawing) -> None:
         )
     given_ns = locator.settings.sigma_ns and np.isnan(locator.events.network.sigma_ns).all() and locator.noise.sigma_ns
     if given_ns and tally.median_residual_ns > 2 * given_ns:
-        warn(
+        yield (
             tr(
                 "Residuals are typically {typical:,.0f} ns, far more than the timing error that was given, so sound "
                 'reports are dropped. "Timing error" is in nanoseconds; leave it empty to have it estimated.',
@@ -201,25 +208,26 @@ def _warn(run: Run, locator: Locator, tally: Tally, drawing: Drawing) -> None:
             )
         )
     if np.mean(tally.status == Status.OTHER_TIME) > 0.25:
-        warn(
+        yield (
             tr(
                 "Many sensors have several times in one event, and only one strike is located for each event id. If "
                 'the ids are used again and again, choose another "Event field", or run Group triggers into events.'
             )
         )
-    if locator.settings.method == Method.PUBLISHED:
-        run.feedback.pushInfo(tr("This method's ellipses leave out the error of taking the Earth for a sphere."))
+
+
+def _limits(run: Run, locator: Locator, tally: Tally, drawing: Drawing) -> Iterator[str]:
     if (tally.status == Status.TOO_MANY).any():
-        warn(
+        yield (
             tr(
                 "This method takes at most {limit:,} reports an event.",
                 limit=MOST_SENSORS_AN_EVENT[locator.settings.method],
             )
         )
     if tally.ambiguous:
-        warn(tr("Ambiguous strikes may really be at their phantoms. An area, a sensor range or bearings can decide."))
+        yield (tr("Ambiguous strikes may really be at their phantoms. An area, a sensor range or bearings can decide."))
     if run.given("HYPERBOLAS") and 0 < drawing.most_events < tally.located:
-        warn(
+        yield (
             tr(
                 'Only the first {limit:,} strikes have hyperbolas. Raise "Most events with hyperbolas" for more.',
                 limit=drawing.most_events,

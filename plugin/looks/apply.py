@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from html import escape
 
 from qgis.core import (
     Qgis,
+    QgsExpression,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -48,7 +50,7 @@ class Look:
         return cls(sink.output.style, sink.output.fields, run, sink.is_new_file)
 
 
-def _map_tip(fields: tuple[Field, ...]) -> str:
+def _map_tip(layer: QgsVectorLayer, fields: tuple[Field, ...]) -> str:
     """Values are escaped as the tip is shown, so an id cannot become markup."""
 
     def value(field: Field) -> str:
@@ -56,7 +58,13 @@ def _map_tip(fields: tuple[Field, ...]) -> str:
         return f"round({name}, if(abs({name}) < 10, 3, 0))" if field.kind == Kind.REAL else _ESCAPED.format(name)
 
     shown = [field for field in fields if field.name not in _NOT_IN_TIPS]
-    return "<br>".join(f"<b>{escape(tr(field.alias))}:</b> [% {value(field)} %]" for field in shown)
+    lines = [f"<b>{escape(tr(field.alias))}:</b> [% {value(field)} %]" for field in shown]
+    # The first column of text that came with the input usually names the feature.
+    declared = {field.name for field in fields}
+    copied = [one.name() for one in layer.fields() if one.name() not in declared and not one.isNumeric()]
+    if fields and copied and re.fullmatch(r"[\w ]+", copied[0]):
+        lines.insert(0, f"<b>[% {_ESCAPED.format(QgsExpression.quotedColumnRef(copied[0]))} %]</b>")
+    return "<br>".join(lines)
 
 
 def _animate(layer: QgsVectorLayer) -> None:
@@ -79,7 +87,7 @@ def dress(layer: QgsMapLayer, look: Look) -> None:
     layer.setCustomProperty(ROLE, look.style)
     if look.style and layer.isSpatial():
         layer.setRenderer(STYLES[look.style](layer))
-        layer.setMapTipTemplate(_map_tip(look.fields))
+        layer.setMapTipTemplate(_map_tip(layer, look.fields))
         if look.fields:
             layer.setDisplayExpression(f'"{look.fields[0].name}"')
         if layer.fields().lookupField("datetime") >= 0:

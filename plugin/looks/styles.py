@@ -29,12 +29,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ...solver.ellipse import FAIR_M, GOOD_M
 from ..text import tr
 
 SKY, YELLOW, ORANGE, VERMILION, PURPLE, GREEN = "#56b4e9", "#f0e442", "#e69f00", "#d55e00", "#cc79a7", "#009e73"
 _INK, _GREY = "#1a1a1a", "#8c96a0"  # the grey shows on white and on black
 _VIRIDIS = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
-_CROWD = 5000  # features from which markers are drawn small
+_CROWD = 400  # features from which they are drawn smaller and fainter
 
 Rule = tuple[str, str, QgsSymbol]  # label, filter, symbol
 
@@ -55,6 +56,16 @@ def _when_selected(symbol: QgsSymbol, setting: Any, selected: float, otherwise: 
     return symbol
 
 
+def _fade(symbol: QgsSymbol, colour: str, alpha: int) -> QgsSymbol:
+    """Lines have this alpha in an overview, and more as the view closes in and holds fewer of them."""
+    strength = f"min(230, {alpha} * max(1, (1500000 / @map_scale) ^ 0.5))"
+    symbol.symbolLayer(0).setDataDefinedProperty(
+        QgsSymbolLayer.Property.PropertyStrokeColor,
+        QgsProperty.fromExpression(f"set_color_part('{colour}', 'alpha', {strength})"),
+    )
+    return symbol
+
+
 def _rules(rules: Sequence[Rule], on_top: str = "") -> QgsFeatureRenderer:
     """Features for which `on_top` is greater are drawn later."""
     root = QgsRuleBasedRenderer.Rule(None)
@@ -68,13 +79,13 @@ def _rules(rules: Sequence[Rule], on_top: str = "") -> QgsFeatureRenderer:
 
 
 def _scale(layer: QgsVectorLayer) -> float:
-    return 0.4 if layer.featureCount() > _CROWD else 1.0
+    return float(min(max((_CROWD / max(layer.featureCount(), 1)) ** 0.35, 0.4), 1))
 
 
 def _strikes(layer: QgsVectorLayer) -> QgsFeatureRenderer:
     size = _scale(layer)
     # In a crowd, dark outlines would cover the colours.
-    edge: dict[str, Any] = {"outline": _INK} if size == 1 else {"outline": _translucent(_INK, 60), "width": 0.0}
+    edge: dict[str, Any] = {"outline": _INK} if size > 0.7 else {"outline": _translucent(_INK, 60), "width": 0.0}
     kinds = [
         ("good", "Good", "circle", SKY, 2.4),
         ("fair", "Fair", "square", YELLOW, 2.1),
@@ -107,14 +118,15 @@ def _hyperbolas(layer: QgsVectorLayer) -> QgsFeatureRenderer:
     # The more lines there are, the fainter each is, so that the strikes stay in view.
     alpha = int(min(max(1500 / max(layer.featureCount(), 1) ** 0.62, 7), 230))
 
-    def line(colour: str, style: str) -> QgsSymbol:
+    def line(colour: str, style: str, alpha: int) -> QgsSymbol:
         symbol = QgsLineSymbol.createSimple({"line_color": colour, "line_style": style, "line_width": "0.2"})
+        _fade(symbol, colour, alpha)
         return _when_selected(symbol, QgsSymbolLayer.Property.PropertyStrokeWidth, 0.7, 0.2)
 
     return _rules(
         [
-            ("Sensors used", '"used" = 1', line(_translucent("#3d8fc4", alpha), "solid")),
-            ("With a dropped sensor", '"used" = 0', line(_translucent(VERMILION, min(3 * alpha, 230)), "dash")),
+            ("Sensors used", '"used" = 1', line("#3d8fc4", "solid", alpha)),
+            ("With a dropped sensor", '"used" = 0', line(VERMILION, "dash", 3 * alpha)),
         ],
         on_top="is_selected()",
     )
@@ -125,7 +137,21 @@ def _fill(colour: str, outline: str) -> QgsFillSymbol:
 
 
 def _ellipses(layer: QgsVectorLayer) -> QgsFeatureRenderer:
-    return QgsSingleSymbolRenderer(_fill(_translucent(ORANGE, 40), _translucent(ORANGE, 170)))
+    """Large ones are many times the area of the rest, so they are outlines, which in a crowd are left out."""
+    room = min(_CROWD / max(layer.featureCount(), 1), 1)
+    small = _fade(_fill(_translucent(ORANGE, round(40 * room**0.5)), ORANGE), ORANGE, round(170 * room**0.5))
+    large = _fade(_fill("0,0,0,0", ORANGE), ORANGE, 110)
+    largest_m = FAIR_M if room > 0.1 else GOOD_M
+    return _rules(
+        [
+            (tr("Up to {km:g} km", km=largest_m / 1e3), f'"major_m" <= {largest_m}', small),
+            (
+                "Larger" if room == 1 else "Larger, when selected",
+                f'"major_m" > {largest_m}' + " AND is_selected()" * (room < 1),
+                large,
+            ),
+        ]
+    )
 
 
 def _triads(layer: QgsVectorLayer) -> QgsFeatureRenderer:

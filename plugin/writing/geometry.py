@@ -29,7 +29,7 @@ def multilines(lines: Lines) -> Iterator[QgsGeometry]:
 
 
 def _folded(polygon: QgsGeometry) -> QgsGeometry:
-    """Cut at the antimeridian, with every piece moved onto the map."""
+    """Made valid and cut at the antimeridian, with every piece moved onto the map."""
     pieces = []
     for shift in (-360, 0, 360):
         piece = polygon.makeValid().intersection(QgsGeometry.fromRect(QgsRectangle(shift - 180, -90, shift + 180, 90)))
@@ -44,12 +44,14 @@ def _folded(polygon: QgsGeometry) -> QgsGeometry:
 
 def multipolygons(ring_lon: Floats, ring_lat: Floats) -> Iterator[QgsGeometry]:
     """One for each ring of `outlines.ellipse_rings`."""
-    for lon, lat, overhangs in zip(ring_lon.tolist(), ring_lat.tolist(), (np.abs(ring_lon) > 180).any(1)):
+    # A long, thin ring that bends across many meridians can cross itself between its vertices.
+    awkward = (np.abs(ring_lon) > 180).any(1) | (np.ptp(ring_lon, axis=1) > 5)
+    for lon, lat, mend in zip(ring_lon.tolist(), ring_lat.tolist(), awkward):
         if abs(lon[-1] - lon[0]) > 180:  # around a pole: close the ring along the map's edge
             pole = 90.0 if sum(lat) > 0 else -90.0
             lon, lat = [*lon, lon[-1], lon[0], lon[0]], [*lat, pole, pole, lat[0]]
         polygon = QgsPolygon()
         polygon.setExteriorRing(QgsLineString(lon, lat))
-        geometry = _folded(QgsGeometry(polygon)) if overhangs else QgsGeometry(polygon)
+        geometry = _folded(QgsGeometry(polygon)) if mend else QgsGeometry(polygon)
         geometry.convertToMultiType()
         yield geometry

@@ -9,14 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ...solver import InputError, Method, Quality, Settings, Status
+from ...solver import InputError, Locator, Method, Quality, Settings, Status
+from ...solver.health import Health
 from ...solver.noise import Noise
-from ...solver.tally import Health, Tally
+from ...solver.tally import Tally
 from ..reading.detections import Readings
 from ..reading.sensors import Sensors
 from ..reading.skipped import MEANINGS, STATUS_NAMES
 from ..text import quoted, tr
 from .charts import bar_chart
+from .diagnosis import sensor_faults, verdict
 
 _STYLE = """body{font:15px/1.45 sans-serif;color:#1a1a1a;background:#fff;max-width:760px;margin:2em auto;padding:0 1em}
 table{border-collapse:collapse}td,th{padding:.25em .9em .25em 0;border-bottom:1px solid #ddd;
@@ -49,40 +51,6 @@ def describe_noise(noise: Noise, settings: Settings, sensors: Sensors) -> str:
     if settings.sigma_ns:
         return tr("{sigma:,.0f} ns, as given", sigma=noise.sigma_ns)
     return tr("{sigma:,.0f} ns, assumed: no event has a fourth sensor to estimate it from", sigma=noise.sigma_ns)
-
-
-def sensor_faults(health: Health, ids: Sequence[str]) -> list[str]:
-    """A sentence on each sensor that looks faulty."""
-    kinds = (
-        (
-            health.often_dropped,
-            tr(
-                "Sensor {name} looks faulty: {lost:.0%} of its reports were dropped, and its typical residual is "
-                "{bias:+,.0f} ns. Check its clock and its position."
-            ),
-        ),
-        (
-            health.biased,
-            tr(
-                "Sensor {name} looks faulty: its reports are steadily off, by {bias:+,.0f} ns after the fit. Check "
-                "its position, or run Calibrate sensors."
-            ),
-        ),
-        (
-            health.noisy,
-            tr(
-                "Sensor {name} looks faulty: its reports scatter by {scatter:,.0f} ns, over twice as much as the "
-                "others'. Calibrate sensors gives it less weight."
-            ),
-        ),
-    )
-    return [
-        sentence.format(
-            name=quoted(ids[i]), lost=1 - health.used_share[i], bias=health.bias_ns[i], scatter=health.scatter_ns[i]
-        )
-        for faulty, sentence in kinds
-        for i in np.flatnonzero(faulty)
-    ]
 
 
 def _settings(settings: Settings, noise: Noise, sensors: Sensors, readings: Readings) -> str:
@@ -132,10 +100,16 @@ def _time_chart(tally: Tally, absolute: bool) -> str:
 
 
 def write_report(
-    path: Path, sensors: Sensors, readings: Readings, settings: Settings, noise: Noise, tally: Tally
+    path: Path,
+    sensors: Sensors,
+    readings: Readings,
+    locator: Locator,
+    tally: Tally,
+    health: Health,
+    warnings: Sequence[str],
 ) -> None:
-    health = tally.health(len(sensors.ids))
-    faults = [f'<p class="note">{escape(fault)}</p>' for fault in sensor_faults(health, sensors.ids)]
+    faults = sensor_faults(health, sensors.ids)
+    notes = "".join(f'<p class="note">{escape(note)}</p>' for note in (*faults, *warnings))
     counts = [
         (tr("Events"), len(readings.events)),
         (tr("Located"), tally.located),
@@ -150,17 +124,17 @@ def write_report(
     )
     about = tr("The last three columns count the checked reports: those of located events with four or more sensors.")
     sections = {
-        tr("Result"): "".join(faults) + _table([tr("What"), tr("Count")], counts),
+        tr("Result"): notes + _table([tr("What"), tr("Count")], counts),
         tr("Detections"): _table(
             [tr("Status"), tr("Rows"), tr("Meaning")], ((s, n, tr(MEANINGS[s])) for s, n in statuses.items())
         ),
-        tr("Sensors"): f"<p>{escape(about)} {'' if faults else escape(tr('No sensor stands out as faulty.'))}</p>"
+        tr("Sensors"): f"<p>{escape(about)} {'' if faults else escape(verdict(health, locator.settings))}</p>"
         + _table(
             [tr("Sensor"), tr("Reports"), tr("Checked"), tr("Used (%)"), tr("Bias (ns)"), tr("Scatter (ns)")], by_sensor
         ),
         tr("Residuals"): _residual_chart(tally),
         tr("Strikes over time"): _time_chart(tally, readings.absolute),
-        tr("Settings"): _settings(settings, noise, sensors, readings),
+        tr("Settings"): _settings(locator.settings, locator.noise, sensors, readings),
     }
     title = escape(tr("Lightning Locator report"))
     body = "\n".join(f"<h2>{escape(heading)}</h2>\n{content}" for heading, content in sections.items())

@@ -103,22 +103,6 @@ def test_a_bearing_column_decides(rng, tmp_path):
     assert apart(positions([strike]), scene.strikes) < 5000
 
 
-@pytest.mark.parametrize(
-    ("late_ns", "words"), [(60_000, "were dropped"), (3000, "steadily off"), (0, "No sensor stands out")]
-)
-def test_the_report_names_a_faulty_sensor_and_escapes_its_id(rng, tmp_path, late_ns, words):
-    scene = Scene.regional(rng, 300)
-    scene.travel_ns[:, 4] += late_ns
-    files = scene_files(scene, tmp_path)
-    for file in files:
-        file.write_text(file.read_text().replace("S4", "<script>"))
-    locate(*files, REPORT=tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text()
-    assert words in page and page.count("<svg") == 2
-    assert "<script>" not in page and "http" not in page
-    assert ("Sensor &quot;&lt;script&gt;&quot; looks faulty" in page) == bool(late_ns)
-
-
 def test_progress_rises_and_a_cancelled_run_fails(rng, tmp_path):
     files, log, seen = scene_files(Scene.regional(rng, 20), tmp_path), Log(), []
     log.progressChanged.connect(seen.append)
@@ -137,3 +121,10 @@ def test_calibrated_sensors_go_back_into_locate(rng, tmp_path):
     before, after = locate(sensors, detections), locate(fit["OUTPUT"], detections, SPEED=fit["FITTED_SPEED"])
     before, after = (np.median(apart(positions(rows(out["STRIKES"])), scene.strikes)) for out in (before, after))
     assert after < 200 < 1000 < before
+
+
+def test_huge_ellipses_near_a_pole_are_valid(rng, tmp_path):
+    scene = Scene.regional(rng, 300, 900, (20, 86), sensors=3)
+    ellipses = rows(locate(*scene_files(scene, tmp_path), ELLIPSES="memory:")["ELLIPSES"])
+    assert max(row["major_m"] for row in ellipses) > 1e6
+    assert all(row["geometry"].isGeosValid() and row["geometry"].area() > 0 for row in ellipses)

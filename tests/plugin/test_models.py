@@ -55,3 +55,10 @@ def test_flash_density_names_a_mistake(tmp_path, crs, strokes, cause):
     table = write_csv(tmp_path / "strokes.csv", ["lon", "lat", "time_s"], [(-74, 41, 0.5)] * strokes)
     with pytest.raises(QgsProcessingException, match=cause):
         run("flashdensity", STROKES=table, CRS=crs, **{"density:OUTPUT": "memory:"})
+
+
+def test_flash_density_holds_only_cells_with_flashes_however_far_apart(tmp_path):
+    strokes = [(179.9, -17, 0.5), (179.9, -17, 9.5), (-179.9, -17, 20.5), (10, 70, 30.5)]
+    table = write_csv(tmp_path / "strokes.csv", ["lon", "lat", "time_s"], strokes)
+    cells = rows(run("flashdensity", STROKES=table, CELL_KM=2.5, **{"density:OUTPUT": "memory:"})["density:OUTPUT"])
+    assert sorted(cell["density"] for cell in cells) == pytest.approx([0.16, 0.16, 0.32])
