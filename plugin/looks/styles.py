@@ -58,7 +58,8 @@ def _when_selected(symbol: QgsSymbol, setting: Any, selected: float, otherwise: 
 
 def _fade(symbol: QgsSymbol, colour: str, alpha: int) -> QgsSymbol:
     """Lines have this alpha in an overview, and more as the view closes in and holds fewer of them."""
-    strength = f"min(230, {alpha} * max(1, (1500000 / @map_scale) ^ 0.5))"
+    # The legend's sample has no event, and stays plain to see.
+    strength = f'if("event" IS NULL, 230, min(230, {alpha} * max(1, (1500000 / @map_scale) ^ 0.5)))'
     symbol.symbolLayer(0).setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyStrokeColor,
         QgsProperty.fromExpression(f"set_color_part('{colour}', 'alpha', {strength})"),
