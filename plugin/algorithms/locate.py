@@ -190,46 +190,36 @@ def _explain_rows(run: Run, sensors: Sensors, readings: Readings, tally: Tally) 
 def _doubts(locator: Locator, tally: Tally) -> Iterator[str]:
     """Signs that the whole run is wrong."""
     if not locator.noise.credible:
-        yield (
-            tr(
-                "The reports disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked "
-                "poor. Check the time unit, the speed and the sensors' positions. If it is true, enter it as "
-                '"Timing error".',
-                sigma=locator.noise.sigma_ns,
-            )
+        yield tr(
+            "The reports disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked "
+            "poor. Check the time unit, the speed and the sensors' positions. If it is true, enter it as "
+            '"Timing error".',
+            sigma=locator.noise.sigma_ns,
         )
     given_ns = locator.settings.sigma_ns and np.isnan(locator.events.network.sigma_ns).all() and locator.noise.sigma_ns
     if given_ns and tally.median_residual_ns > 2 * given_ns:
-        yield (
-            tr(
-                "Residuals are typically {typical:,.0f} ns, far more than the timing error that was given, so sound "
-                'reports are dropped. "Timing error" is in nanoseconds; leave it empty to have it estimated.',
-                typical=tally.median_residual_ns,
-            )
+        yield tr(
+            "Residuals are typically {typical:,.0f} ns, far more than the timing error that was given, so sound "
+            'reports are dropped. "Timing error" is in nanoseconds; leave it empty to have it estimated.',
+            typical=tally.median_residual_ns,
         )
     if np.mean(tally.status == Status.OTHER_TIME) > 0.25:
-        yield (
-            tr(
-                "Many sensors have several times in one event, and only one strike is located for each event id. If "
-                'the ids are used again and again, choose another "Event field", or run Group triggers into events.'
-            )
+        yield tr(
+            "Many sensors have several times in one event, and only one strike is located for each event id. If "
+            'the ids are used again and again, choose another "Event field", or run Group triggers into events.'
         )
 
 
 def _limits(run: Run, locator: Locator, tally: Tally, drawing: Drawing) -> Iterator[str]:
     if (tally.status == Status.TOO_MANY).any():
-        yield (
-            tr(
-                "This method takes at most {limit:,} reports an event.",
-                limit=MOST_SENSORS_AN_EVENT[locator.settings.method],
-            )
+        yield tr(
+            "This method takes at most {limit:,} reports an event.",
+            limit=MOST_SENSORS_AN_EVENT[locator.settings.method],
         )
     if tally.ambiguous:
-        yield (tr("Ambiguous strikes may really be at their phantoms. An area, a sensor range or bearings can decide."))
+        yield tr("Ambiguous strikes may really be at their phantoms. An area, a sensor range or bearings can decide.")
     if run.given("HYPERBOLAS") and 0 < drawing.most_events < tally.located:
-        yield (
-            tr(
-                'Only the first {limit:,} strikes have hyperbolas. Raise "Most events with hyperbolas" for more.',
-                limit=drawing.most_events,
-            )
+        yield tr(
+            'Only the first {limit:,} strikes have hyperbolas. Raise "Most events with hyperbolas" for more.',
+            limit=drawing.most_events,
         )
