@@ -22,6 +22,7 @@ from qgis.core import (
 
 from ..solver.arrays import TINY, Floats
 from ..solver.exposure import Ellipses, chance_inside, local_plane, search_boxes
+from .writing.geometry import filled
 
 LEAST_CHANCE = 1e-4
 _TURNS = (-360, 0, 360)
@@ -80,14 +81,9 @@ def _unbroken(lon: Floats, lat: Floats) -> Floats:
     return np.stack([np.degrees(np.unwrap(np.radians(lon))), lat])
 
 
-def _filled(ring: QgsLineString, turn: float = 0) -> QgsGeometry:
-    """The area inside a ring. One that circles a pole is closed over it."""
+def _inside(ring: QgsLineString, turn: float = 0) -> QgsGeometry:
     lon, lat = _unbroken(*_xy(ring))
-    if abs(lon[-1] - lon[0]) > 180:
-        lon, lat = np.append(lon, np.linspace(lon[-1], lon[0], 5)), np.append(lat, [np.copysign(90, lat.mean())] * 5)
-    polygon = QgsPolygon()
-    polygon.setExteriorRing(QgsLineString((lon + turn).tolist(), lat.tolist()))
-    return QgsGeometry(polygon).makeValid()
+    return filled((lon + turn).tolist(), lat.tolist()).makeValid()
 
 
 def _unwrapped(shape: QgsGeometry) -> QgsGeometry:
@@ -96,9 +92,9 @@ def _unwrapped(shape: QgsGeometry) -> QgsGeometry:
         return _mapped(shape, _unbroken)
     areas = []
     for outer, *holes in (_rings(part) for part in shape.constParts() if not part.isEmpty()):
-        area = _filled(outer)
+        area = _inside(outer)
         for hole, turn in product(holes, _TURNS):
-            area = area.difference(_filled(hole, turn))
+            area = area.difference(_inside(hole, turn))
         areas.append(area)
     return QgsGeometry.unaryUnion(areas)
 

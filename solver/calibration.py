@@ -13,6 +13,7 @@ import numpy as np
 from .arrays import Floats, Ints, Mask, evenly
 from .best_fit import robust_fit
 from .events import Batch, Events, sort_events
+from .fit import product
 from .inputs import MOST_SENSORS_AN_EVENT, Detections, InputError, Method, Network, Settings
 from .noise import Noise, run_noise
 from .repeats import earliest
@@ -62,7 +63,7 @@ class _Evidence:
 
         # The weight matrix of each event's residuals, with its place and time projected out: (N, N, E).
         lever = fit.slope * weight
-        response = fit.covariance[:2, None] * lever[0] + fit.covariance[1:, None] * lever[1]
+        response = product(fit.covariance, *lever)
         projected = -np.einsum("kie,kje->ije", lever, response) - weight[:, None] * weight / fit.weight_sum
         projected[np.arange(batch.reports), np.arange(batch.reports)] += weight
         stretch = np.einsum("ije,je->ie", projected, fit.distance_m)

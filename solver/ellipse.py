@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Floats, Ints, Mask, dot
 from .earth import HALF_WORLD_M
 from .events import Batch
-from .fit import Fit
+from .fit import Fit, product
 from .results import Quality
 from .seeds import MAST_M, far_apart
 
@@ -42,7 +42,7 @@ def widest_gap_deg(toward: Floats, used: Mask) -> Floats:
 
 def well_checked(batch: Batch, fit: Fit) -> Mask:
     """Whether sensors at five places vouch for the strike, and no single fault can move it far without showing."""
-    response = fit.covariance[:2, None] * fit.slope[0] + fit.covariance[1:, None] * fit.slope[1]
+    response = product(fit.covariance, *fit.slope)
     shift_squared = dot(response, response) * fit.used / (batch.sigma_m**2 * fit.redundancy(batch))
     _, apart = far_apart(batch, fit.used, GOOD_PLACES)
     return (apart * batch.settings.earth.equator_m > MAST_M) & (shift_squared.max(0) < (FAIR_M / _SHOWING_SIGMAS) ** 2)

@@ -62,6 +62,11 @@ def quadratic(matrix: Floats, x: Floats, y: Floats) -> Floats:
     return (matrix[0] * x + 2 * matrix[1] * y) * x + matrix[2] * y * y
 
 
+def product(matrix: Floats, x: Floats, y: Floats) -> Floats:
+    """M (x, y)ᵀ for such a matrix."""
+    return np.stack([matrix[0] * x + matrix[1] * y, matrix[1] * x + matrix[2] * y])
+
+
 def invert(matrix: Floats) -> Floats:
     """The inverse of such a matrix. A direction that the data leave free gets a huge variance, never infinity."""
     ridge = (matrix[0] + matrix[2]) * 1e-15 + (10 * HALF_WORLD_M) ** -2
@@ -109,7 +114,7 @@ def evaluate(batch: Batch, at: Vectors, used: Mask) -> Fit:
         more_matrix, more_pull, bearing_chi2 = _bearing_terms(batch, at, distance_m, toward)
         matrix, pull = matrix + more_matrix, pull + more_pull
     covariance = invert(matrix)
-    step_m = covariance[:2] * pull[0] + covariance[1:] * pull[1]
+    step_m = product(covariance, *pull)
     return Fit(
         at=at.copy(),
         origin_m=origin_m,

@@ -73,8 +73,9 @@ def consensus(batch: Batch, seeds: Seeds, cut: float) -> tuple[Fit, Ints, Mask]:
         part, other_seed = batch.take(heard), score[:, heard].argmin(0)
         score[other_seed, heard] = np.inf
         other = grow(part, seeds.take(heard), other_seed, cut)
-        choices.append((heard, other.used, cost(part, other, cut)))
-        wins = np.flatnonzero(choices[-1][2] < cost(batch, fit, cut)[heard])
+        price = cost(part, other, cut)
+        choices.append((heard, other.used, price))
+        wins = np.flatnonzero(price < cost(batch, fit, cut)[heard])
         fit.put(heard[wins], other.take(wins))
         seed[heard[wins]] = other_seed[wins]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .arrays import TINY, Floats, Ints, Mask, Vectors, norm
 from .events import Batch
-from .fit import Fit, evaluate, invert, quadratic
+from .fit import Fit, evaluate, invert, product, quadratic
 from .outliers import ABOUT_AS_WELL
 
 _NEAR_SIGMAS = 40.0  # with the sensors farther away on average, the shape at the minimum holds
@@ -30,7 +30,7 @@ def _onto_floor(batch: Batch, at: Vectors, used: Mask) -> Fit:
     fit = evaluate(batch, at, used)
     east, north = _outward(fit)
     across, matrix = np.stack([north, -east]), invert(fit.covariance)
-    pull = matrix[:2] * fit.step_m[0] + matrix[1:] * fit.step_m[1]
+    pull = product(matrix, *fit.step_m)
     step_m = across * (across * pull).sum(0) / (quadratic(matrix, *across) + TINY)
     return evaluate(batch, batch.settings.earth.nudge(at, *step_m), used)
 

@@ -92,9 +92,10 @@ class Associate(Algorithm):
 def _short_name(part: TimeColumn, is_main: bool) -> str:
     if part.unit_ns:
         return f"time_{UNIT_NAMES[part.unit_ns].replace('µ', 'u')}"
-    if zone := ZONE.search(part.name) if is_main or not part.dated else None:
-        return f"UTC{zone['sign']}{zone['zh']:0>2}{zone['zm'] or ''}"
-    return "date" if part.dated and not is_main else "time"
+    if part.dated and not is_main:
+        return "date"
+    zone = ZONE.search(part.name)
+    return f"UTC{zone['sign']}{zone['zh']:0>2}{zone['zm'] or ''}" if zone else "time"
 
 
 def _short_names(run: Run, readings: Readings) -> dict[int, str]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import columns, numbers
+from .moments import full_year
 from .table import Block, Table
 
 _DATE = ("year|yr|yyyy|год|jahr", "month|mon|mo|месяц|monat", "day|dy|день|tag")
@@ -48,7 +49,7 @@ class DateParts:
         try:
             parts = [int(numbers.real(cell)) for cell in cells]
             year, *rest = parts if self.date else [*_EPOCH, *parts]
-            moment = datetime.datetime(year + (2000 if year < 70 else 1900 if year < 100 else 0), *rest)  # type: ignore[arg-type]
+            moment = datetime.datetime(full_year(year), *rest)  # type: ignore[arg-type]
         except (ValueError, OverflowError):
             return None
         return (moment - datetime.datetime(*_EPOCH)) // datetime.timedelta(seconds=1) * columns.SECOND_NS

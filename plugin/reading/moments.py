@@ -88,6 +88,11 @@ def date_order(values: Iterable[Any], column: str) -> DateOrder:
     return DateOrder.DAY_FIRST
 
 
+def full_year(year: int) -> int:
+    """Two digits stand for 1970 to 2069."""
+    return year + (2000 if year < 70 else 1900 if year < 100 else 0)
+
+
 def _days(found: re.Match[str], order: DateOrder) -> int:
     packed = found["packed"]
     a, b, c = (packed[:4], packed[4:6], packed[6:]) if packed else found.group("a", "b", "c")
@@ -98,8 +103,8 @@ def _days(found: re.Match[str], order: DateOrder) -> int:
     else:
         year, month, day = c, b, a
     number = _MONTHS.index(month[:3].lower()) + 1 if month.isalpha() else int(month)
-    century = 0 if len(year) != 2 else 2000 if int(year) < 70 else 1900
-    return (datetime.date(int(year) + century, number, int(day)) - datetime.date(1970, 1, 1)).days
+    date = datetime.date(full_year(int(year)) if len(year) == 2 else int(year), number, int(day))
+    return (date - datetime.date(1970, 1, 1)).days
 
 
 def day_text(value: Any) -> str:

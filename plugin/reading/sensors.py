@@ -144,10 +144,13 @@ def read_sensors(
     sigma = _timing_column(table, columns.SIGMA, choice.sigma, feedback)
     cells: dict[int | None, list[Any]] = {column: [] for column in (id_column, delay, sigma)}
     wanted = [column for column in cells if column is not None and column >= 0]
-    parts, blank = [], list[bool]()
+    parts, blank, first_row = [], set[int](), 0
     for block in table.blocks(wanted + reader.columns, reader.from_geometry):
         parts.append(reader.read(block))
-        blank += [all(map(is_empty, pair)) for pair in zip(*(block.columns[c] for c in reader.columns))]
+        for row in np.flatnonzero(np.isnan(parts[-1][0])).tolist():
+            if reader.columns and all(is_empty(block.columns[column][row]) for column in reader.columns):
+                blank.add(first_row + row)
+        first_row += block.size
         for column in wanted:
             cells[column].extend(block.columns[column])
     places = np.concatenate([np.empty((2, 0)), *parts], axis=1)
@@ -159,7 +162,7 @@ def read_sensors(
     found = SensorIndex(list({ids[row] for row in kept}))
     unplaced = [row for row in np.flatnonzero(~placed) if ids[row] and found(ids[row]) < 0]
     if unplaced:
-        _explain_unplaced(table, {ids[row]: bool(blank and blank[row]) for row in unplaced}, heard(), feedback)
+        _explain_unplaced(table, {ids[row]: row in blank for row in unplaced}, heard(), feedback)
     if nameless := int(placed.sum()) - len(kept):
         feedback.pushWarning(
             tr(

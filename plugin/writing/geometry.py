@@ -28,6 +28,16 @@ def multilines(lines: Lines) -> Iterator[QgsGeometry]:
             parts = QgsMultiLineString()
 
 
+def filled(lon: list[float], lat: list[float]) -> QgsGeometry:
+    """The area inside a ring whose longitudes run on past ±180°."""
+    if abs(lon[-1] - lon[0]) > 180:  # around a pole: close the ring along the map's edge
+        pole = 90.0 if sum(lat) > 0 else -90.0
+        lon, lat = [*lon, lon[-1], lon[0], lon[0]], [*lat, pole, pole, lat[0]]
+    polygon = QgsPolygon()
+    polygon.setExteriorRing(QgsLineString(lon, lat))
+    return QgsGeometry(polygon)
+
+
 def _folded(polygon: QgsGeometry) -> QgsGeometry:
     """Made valid and cut at the antimeridian, with every piece moved onto the map."""
     pieces = []
@@ -47,11 +57,6 @@ def multipolygons(ring_lon: Floats, ring_lat: Floats) -> Iterator[QgsGeometry]:
     # A long, thin ring that bends across many meridians can cross itself between its vertices.
     awkward = (np.abs(ring_lon) > 180).any(1) | (np.ptp(ring_lon, axis=1) > 5)
     for lon, lat, mend in zip(ring_lon.tolist(), ring_lat.tolist(), awkward):
-        if abs(lon[-1] - lon[0]) > 180:  # around a pole: close the ring along the map's edge
-            pole = 90.0 if sum(lat) > 0 else -90.0
-            lon, lat = [*lon, lon[-1], lon[0], lon[0]], [*lat, pole, pole, lat[0]]
-        polygon = QgsPolygon()
-        polygon.setExteriorRing(QgsLineString(lon, lat))
-        geometry = _folded(QgsGeometry(polygon)) if mend else QgsGeometry(polygon)
+        geometry = _folded(filled(lon, lat)) if mend else filled(lon, lat)
         geometry.convertToMultiType()
         yield geometry
