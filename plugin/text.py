@@ -6,7 +6,10 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
+import numpy as np
 from qgis.PyQt.QtCore import QCoreApplication
+
+YEAR_S = 31_557_600
 
 
 def tr(text: str, /, **values: Any) -> str:
@@ -18,6 +21,18 @@ def tr(text: str, /, **values: Any) -> str:
 def quoted(value: Any) -> str:
     text = str(value)
     return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def utc(time_ns: int) -> str:
+    """To the second."""
+    return str(np.datetime64(int(time_ns) // 10**9, "s")).replace("T", " ")
+
+
+def duration(seconds: float) -> str:
+    """In the largest unit of which there are two."""
+    units = {YEAR_S: tr("years"), 86_400: tr("days"), 3600: tr("hours"), 60: tr("minutes")}
+    size = next((size for size in units if seconds >= 2 * size), 1)
+    return f"{seconds / size:.3g} {units.get(size) or tr('seconds')}"
 
 
 def listed(values: Iterable[Any], most: int = 8) -> str:

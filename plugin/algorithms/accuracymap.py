@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,8 @@ from qgis.core import QgsProcessingParameterRasterDestination
 
 from ...solver import Area, InputError
 from ...solver.coverage import area_around, coverage
-from ..looks.apply import Look
-from ..text import quoted, tr
-from ..writing.raster import Grid, write_geotiff
+from ..text import tr
+from ..writing.raster import Grid, geotiff
 from . import declare, shared, steps
 from .base import Algorithm
 from .declare import Parameter
@@ -68,11 +66,8 @@ class AccuracyMap(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         network, settings = steps.network_of(run, need_ids=False).network, steps.settings_of(run)
-        path = Path(self.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context))
-        if path.suffix.lower() not in (".tif", ".tiff"):
-            raise InputError(
-                tr('The map is a GeoTIFF, and {file} is not. End its name with ".tif".', file=quoted(path.name))
-            )
+        if run.outputs.suffix("OUTPUT") not in (".tif", ".tiff"):
+            raise InputError(tr('The map is a GeoTIFF. End its name with ".tif".'))
         grid = _grid(steps.area_of(run, "EXTENT") or area_around(network), run.integer("CELLS"))
         work = run.phase(tr("Mapping"), 0, 98)
         cells = work.batches(np.full(grid.columns * grid.rows, 2 * len(network)))
@@ -84,9 +79,8 @@ class AccuracyMap(Algorithm):
             run.feedback.pushWarning(
                 tr("The map is empty: no cell is in range of enough sensors. Raise the range, or move the extent.")
             )
-        write_geotiff(path, grid, list(BANDS), bands)
-        self.looks[str(path)] = Look("accuracy", is_file=True)
-        return {"OUTPUT": str(path)}
+        run.outputs.write_file("OUTPUT", geotiff(grid, list(BANDS), bands), style="accuracy")
+        return {}
 
 
 def _grid(area: Area, cells: int) -> Grid:

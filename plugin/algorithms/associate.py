@@ -100,7 +100,7 @@ def _short_name(part: TimeColumn, is_main: bool) -> str:
 
 def _short_names(run: Run, readings: Readings) -> dict[int, str]:
     """A Shapefile cuts names to ten characters, which would cost a time column its unit or its zone."""
-    if not run.text("OUTPUT").lower().endswith((".shp", ".dbf")):
+    if run.outputs.suffix("OUTPUT") not in (".shp", ".dbf"):
         return {}
     clock = readings.shape.clocks[0]
     short = {part.column: _short_name(part, part is clock.main) for part in clock.parts}

@@ -8,22 +8,19 @@ from typing import Any, ClassVar
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...solver import InputError
 from ..files import icon_path
 from ..looks.apply import Look, dress_output
-from ..reading.layers import text_path
+from ..reading.snapshot import Input, text_path
 from ..text import tr
 from ..writing.fields import Output
 from .declare import sink
-from .overwriting import protect_inputs
-from .run import Run
+from .run import Run, take_inputs
 
 GROUPS = {"locating": "Locating", "network": "Network", "analysis": "Analysis", "data": "Data"}
 
@@ -40,7 +37,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def __init__(self) -> None:
         super().__init__()
-        self.looks: dict[str, Look] = {}  # by destination
+        self._inputs: dict[str, Input] = {}
+        self._looks: dict[str, Look] = {}  # by destination
 
     def inputs(self) -> list[QgsProcessingParameterDefinition]:
         raise NotImplementedError
@@ -107,26 +105,20 @@ class Algorithm(QgsProcessingAlgorithm):
         text_files = {name: stand_in for name in sources if text_path(parameters.get(name), context)}
         return super().checkParameterValues({**parameters, **text_files}, context)
 
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        self._inputs = take_inputs(self, parameters, context)
+        return True
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
-        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
-        try:
-            protect_inputs(self, parameters, context)
-            results = self.execute(run)
-            results.update(run.close())
-        except InputError as error:
-            failure = str(error)
-        else:
-            self.looks.update({sink.destination: Look.of(sink, run.id) for sink in run.sinks})
-            run.feedback.setProgress(100)
-            return results
-        finally:
-            for opened in run.sinks:
-                opened.release()
-        raise QgsProcessingException(failure)  # out here, so that the log shows the message and no chain of causes
+        run = Run(self, parameters, context, feedback, self._inputs)
+        self._looks = run.outputs.looks
+        return run.perform(self.LAYERS, self.execute)
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        for destination, look in self.looks.items():
+        for destination, look in self._looks.items():
             dress_output(destination, look, context)
         return {}

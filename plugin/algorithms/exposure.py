@@ -16,7 +16,7 @@ from ..reading.places import to_wgs84
 from ..reading.strikes import StrikeRows, read_strikes
 from ..reading.table import Table
 from ..reading.times import NO_TIME
-from ..text import quoted, tr
+from ..text import quoted, tr, utc
 from ..writing import outputs
 from ..writing.copies import Copier
 from ..writing.geometry import points
@@ -81,18 +81,17 @@ class Exposure(Algorithm):
         ambiguous = strikes.numbers.get("ambiguous", np.zeros(len(strikes.ids))) == 1
 
         work = run.phase(tr("Weighing strikes"), 20, 99)
-        source = self.parameterAsSource(run.parameters, "ASSETS", run.context)
         if (
             not run.number("DISTANCE")
-            and QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PolygonGeometry
+            and QgsWkbTypes.geometryType(assets.geometry) != QgsWkbTypes.GeometryType.PolygonGeometry
         ):
             raise InputError(tr("No strike falls exactly on a point or a line. Enter a distance above 0."))
         copier = Copier(assets, outputs.EXPOSED)
-        sink = run.required_sink(replace(outputs.EXPOSED, geometry=source.wkbType()), copier.fields)
+        sink = run.required_sink(replace(outputs.EXPOSED, geometry=assets.geometry), copier.fields)
         pairs, unplaced, doubtful = run.sink(outputs.NEAR_STRIKES), 0, 0
         for block in assets.blocks(copier.columns, geometry=True):
             for position, geometry in enumerate(block.geometries):
-                work.progress(sink.count / max(source.featureCount(), sink.count + 1))
+                work.progress(sink.count / max(assets.count, sink.count + 1))
                 shape, asset = _shape(geometry, transform), sink.count + 1
                 if shape is None:
                     values, unplaced = (
@@ -152,6 +151,23 @@ def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
         )
     major_m, minor_m, angle_deg = (strikes.numbers[name] for name in _ELLIPSE)
     sound = (major_m >= minor_m) & (minor_m >= 0) & np.isfinite(angle_deg)
+    if not len(sound):
+        run.feedback.pushWarning(
+            tr(
+                "{table} holds no strike, so every probability is 0 for lack of data. Check its filter or selection.",
+                table=quoted(table.title),
+            )
+        )
+    elif not (sound & np.isfinite(strikes.lon)).any():
+        first = (next(iter(table.sample(columns.named(table, name))), "") for name in _ELLIPSE)
+        raise InputError(
+            tr(
+                "No strike in {table} has an error ellipse that can be read: its first values are {values}. major_m "
+                "and minor_m must be metres, the larger first, and angle_deg degrees.",
+                table=quoted(table.title),
+                values=", ".join(map(quoted, first)),
+            )
+        )
     start_ns, end_ns = steps.moment_of(run, "START"), steps.moment_of(run, "END")
     if start_ns is None and end_ns is None:
         return strikes.usable(sound, tr("a position or an ellipse"), run.feedback)
@@ -165,9 +181,25 @@ def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
             tr('The strikes have no dates. Choose their date as "Time base field", or leave the time window empty.')
         )
     rows = strikes.usable(sound & (strikes.time_ns != NO_TIME), tr("a position, an ellipse or a time"), run.feedback)
-    rows = rows[(start_ns <= strikes.time_ns[rows]) & (strikes.time_ns[rows] <= end_ns)]
-    run.feedback.pushInfo(tr("Strikes in the time window: {count:,}.", count=len(rows)))
-    return rows
+    if len(sound) and not len(rows):
+        raise InputError(
+            tr("No strike in {table} has a time that can be read. Check the time field.", table=quoted(table.title))
+        )
+    time_ns = strikes.time_ns[rows]
+    inside = rows[(start_ns <= time_ns) & (time_ns <= end_ns)]
+    if len(rows):
+        span = tr("The strikes run from {first} to {last} UTC.", first=utc(time_ns.min()), last=utc(time_ns.max()))
+        if len(inside):
+            run.feedback.pushInfo(tr("Strikes in the time window: {count:,}. {span}", count=len(inside), span=span))
+        else:
+            run.feedback.pushWarning(
+                tr(
+                    "No strike lies in the time window, so every probability is 0 for lack of data. {span} Check the "
+                    "window, which is in UTC too.",
+                    span=span,
+                )
+            )
+    return inside
 
 
 def _summary(strikes: StrikeRows, near: Ints, chance: Floats, ambiguous: Mask) -> Values:

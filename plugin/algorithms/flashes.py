@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
+from ...solver import InputError
+from ...solver.arrays import Ints
 from ...solver.flashes import FlashRule, group_flashes
 from ...solver.plausibility import resolution_ns
 from ..reading import columns
 from ..reading.strikes import read_strikes
 from ..reading.times import NO_TIME
-from ..text import tr
+from ..text import YEAR_S, duration, tr
 from ..writing import outputs
 from ..writing.copies import Copier
 from ..writing.geometry import points
@@ -60,7 +62,17 @@ class Flashes(Algorithm):
                 (0, 3.6e6),
                 "A stroke after a longer pause begins a new flash.",
             ),
-            *declare.advanced(shared.time_unit(), *shared.time_columns("INPUT")),
+            *declare.advanced(
+                shared.time_unit(),
+                *shared.time_columns("INPUT"),
+                declare.number(
+                    "YEARS",
+                    "Years of record",
+                    None,
+                    (0, 1e6),
+                    "For a flash density: the log warns if the strokes span a very different time.",
+                ),
+            ),
         ]
 
     def other_outputs(self) -> list[Any]:
@@ -75,6 +87,8 @@ class Flashes(Algorithm):
             raise columns.missing(table, columns.TIME, "time")
         rows = strokes.usable(strokes.time_ns != NO_TIME, tr("a position or a time"), run.feedback)
         lon, lat, time_ns = strokes.lon[rows], strokes.lat[rows], strokes.time_ns[rows]
+        if years := run.optional_number("YEARS"):
+            _check_record(run, time_ns, years)
         rule = FlashRule(
             run.number("DISTANCE") * 1e3, round(run.number("DURATION") * 1e9), round(run.number("INTERVAL") * 1e6)
         )
@@ -109,3 +123,19 @@ class Flashes(Algorithm):
                 values.update(time_fields(time_ns[first], strokes.absolute), dur_ms=flashes.duration_ns[part] / 1e6)
                 summary.write(values, points(lon[first], lat[first]))
         return {"FLASH_COUNT": len(flashes.first)}
+
+
+def _check_record(run: Run, time_ns: Ints, years: float) -> None:
+    if not len(time_ns):
+        raise InputError(tr("There are no strokes. Check the layer's filter or selection."))
+    span_s = int(np.ptp(time_ns)) / 1e9
+    if not 0.5 <= span_s / (years * YEAR_S) <= 1.25:
+        run.feedback.pushWarning(
+            tr(
+                'The strokes span {span}, but "Years of record" is {years:g}. A density is right only if that is how '
+                "long the network was listening. For this span, enter {fitting:.3g}.",
+                span=duration(span_s),
+                years=years,
+                fitting=span_s / YEAR_S,
+            )
+        )

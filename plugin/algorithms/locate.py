@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from ..reading.skipped import STATUS_NAMES, summary
 from ..text import tr
 from ..writing import outputs
 from ..writing.located import LocatedWriter
-from ..writing.report import describe_noise, write_report
+from ..writing.report import describe_noise, report_page
 from . import declare, shared, steps
 from .base import Algorithm
 from .declare import Parameter
@@ -159,9 +158,8 @@ class Locate(Algorithm):
         for warning in (*doubts, *_limits(run, locator, tally, drawing)):
             run.feedback.pushWarning(warning)
         if run.given("REPORT"):
-            results["REPORT"] = self.parameterAsFileOutput(run.parameters, "REPORT", run.context)
             health = assess(locator, tally, run.phase(tr("Checking the sensors"), 97, 100))
-            write_report(Path(results["REPORT"]), sensors, readings, locator, tally, health, doubts)
+            run.outputs.write_file("REPORT", report_page(sensors, readings, locator, tally, health, doubts))
         return results
 
 

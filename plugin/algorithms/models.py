@@ -2,30 +2,68 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm, QgsUnitTypes
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingMultiStepFeedback,
+    QgsProcessingUtils,
+    QgsUnitTypes,
+)
 
 from ...solver import InputError
 from ..files import MODELS
 from ..looks.apply import Look, dress_output
+from ..reading.layers import LayerTable
+from ..reading.snapshot import Input, LayerSnapshot
 from ..text import tr
 from ..writing import outputs
-from ..writing.sink import file_of
-from .overwriting import protect_inputs
+from ..writing.fields import Output
+from .run import Run, take_inputs
+
+
+@dataclass(frozen=True)
+class Model:
+    output: Output
+    check: Callable[[Run], None] = (
+        lambda run: None
+    )  # for what the steps would stumble over, in words that name no cause
+
+
+def _check_grid(run: Run) -> None:
+    crs = run.algorithm.parameterAsCrs(run.parameters, "CRS", run.context)
+    if crs.mapUnits() != QgsUnitTypes.DistanceUnit.DistanceMeters:
+        raise InputError(tr("The grid needs a projected CRS in metres, such as EPSG:6933 or a UTM zone."))
+
 
 MODEL_LOOKS = {
-    "goodstrikes": Look("strikes", outputs.STRIKES.fields),
-    "experiment": Look("strikes", outputs.STRIKES.fields),
-    "flashdensity": Look("density"),
+    "goodstrikes": Model(replace(outputs.STRIKES, name="good:OUTPUT")),
+    "experiment": Model(replace(outputs.STRIKES, name="miss:OUTPUT")),
+    "flashdensity": Model(outputs.DENSITY, _check_grid),
 }
+
+
+class _StepLog(QgsProcessingMultiStepFeedback):
+    """Remembers why a step failed, which the model's own error leaves out."""
+
+    error = ""
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.error = error
+        super().reportError(error, fatalError)
 
 
 class ShippedModel(QgsProcessingModelAlgorithm):
     def __init__(self, name: str) -> None:
         super().__init__()
-        self._id, self._titles = name, dict[str, str]()  # by destination
+        self._id, self._model = name, MODEL_LOOKS[name]
+        self._inputs: dict[str, Input] = {}
+        self._looks: dict[str, Look] = {}  # by destination
         self.fromFile(str(MODELS / f"{name}.model3"))
 
     def name(self) -> str:
@@ -45,41 +83,43 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         defaults = {one.name(): one.defaultValue() for one in self.parameterDefinitions() if not one.isDestination()}
         return {**parameters, **{name: value for name, value in defaults.items() if parameters.get(name) is None}}
 
-    def _check(self, parameters: dict[str, Any], context: QgsProcessingContext) -> None:
-        """What the steps would only stumble over later, in words that name no cause."""
-        protect_inputs(self, parameters, context)
-        if self._id != "flashdensity":
-            return
-        if self.parameterAsCrs(parameters, "CRS", context).mapUnits() != QgsUnitTypes.DistanceUnit.DistanceMeters:
-            raise InputError(tr("The grid needs a projected CRS in metres, such as EPSG:6933 or a UTM zone."))
-        strokes = self.parameterAsSource(parameters, "STROKES", context)
-        if strokes is not None and not strokes.featureCount():
-            raise InputError(tr("There are no strokes. Check the layer's filter or selection."))
-
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
-        parameters = self._with_defaults(parameters)
-        valid, why = super().checkParameterValues(parameters, context)
-        try:
-            if valid:
-                self._check(parameters, context)
-        except InputError as error:
-            return False, str(error)
-        return valid, why
+        return super().checkParameterValues(self._with_defaults(parameters), context)
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        self._inputs = take_inputs(self, parameters, context)
+        return True
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        results: dict[str, Any] = super().processAlgorithm(self._with_defaults(parameters), context, feedback)
-        self._titles = {
-            results[out.name()]: out.description()
-            for out in self.destinationParameterDefinitions()
-            if out.name() in results
-        }
+        run = Run(self, self._with_defaults(parameters), context, feedback, self._inputs)
+        self._looks = run.outputs.looks
+        return run.perform([self._model.output], self._execute)
+
+    def _execute(self, run: Run) -> dict[str, Any]:
+        """QGIS's own steps replace their output at once and pass over a failed write, so they write to memory."""
+        output = self._model.output
+        self._model.check(run)
+        log = _StepLog(1, run.feedback)
+        try:
+            results: dict[str, Any] = super().processAlgorithm(
+                {**run.parameters, output.name: "memory:"}, run.context, log
+            )
+        except QgsProcessingException as error:
+            run.check_cancelled()
+            raise InputError(log.error or str(error)) from error
+        run.check_cancelled()
+        layer = LayerSnapshot(QgsProcessingUtils.mapLayerFromString(results[output.name], run.context))
+        copy = replace(output, fields=(), geometry=layer.geometry)
+        sink = run.outputs.required_sink(copy, list(layer.fields), layer.crs)
+        for block in LayerTable(layer).blocks(range(layer.fields.count()), geometry=True):
+            sink.write({}, block.geometries, list(block.columns.values()))
         return results
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        for destination, title in self._titles.items():
-            dress_output(destination, replace(MODEL_LOOKS[self._id], is_file=bool(file_of(destination))), context)
-            if context.willLoadLayerOnCompletion(destination):  # QGIS would call the layer "OUTPUT"
-                context.layerToLoadOnCompletionDetails(destination).name = title
+        for destination, look in self._looks.items():
+            dress_output(destination, look, context)
         return {}

@@ -2,30 +2,25 @@
 
 from __future__ import annotations
 
-import uuid
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from qgis.core import (
-    QgsFeatureSink,
     QgsField,
-    QgsFields,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingOutputLayerDefinition,
-    QgsWkbTypes,
 )
 
 from ...solver import InputError, Work
-from ..reading.layers import open_table, raw_value
-from ..reading.places import wgs84
+from ..reading.layers import open_table
+from ..reading.snapshot import Input, raw_value
 from ..reading.table import Table
-from ..reading.textfile import TextTable
-from ..text import quoted, tr
+from ..text import tr
 from ..writing.fields import Output
-from ..writing.sink import Sink, file_of
+from ..writing.sink import Sink
+from .results import Results
 
 _BEFORE_CLOSING = 0.85  # of the progress bar; the rest is for closing and indexing the outputs
 
@@ -36,11 +31,35 @@ class Run:
         algorithm: QgsProcessingAlgorithm,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
+        feedback: QgsProcessingFeedback | None,
+        inputs: dict[str, Input],
     ) -> None:
-        self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
-        self.id = uuid.uuid4().hex  # ties the run's layers together on the map
-        self.sinks: list[Sink] = []
+        self.algorithm, self.parameters, self.context, self.inputs = algorithm, parameters, context, inputs
+        self.feedback = feedback or QgsProcessingFeedback()
+        self.outputs = Results(algorithm, parameters, context, self.check_cancelled)
+        self._warned: set[str] = set()
+
+    def perform(self, layers: Sequence[Output], execute: Callable[[Run], dict[str, Any]]) -> dict[str, Any]:
+        """Check the destinations, do the work, and only then put the outputs in their places."""
+        try:
+            for warning in self.outputs.plan(layers, self.inputs):
+                self.warn_once(warning)
+            results = execute(self)
+            results.update(self.outputs.deliver(self._announce(tr("Saving the outputs"), 100 * _BEFORE_CLOSING, 100)))
+        except InputError as error:
+            failure = str(error)
+        else:
+            self.feedback.setProgress(100)
+            return results
+        finally:
+            self.outputs.discard()
+            self.inputs.clear()  # they hold their files open
+        raise QgsProcessingException(failure)  # out here, so that the log shows the message and no chain of causes
+
+    def warn_once(self, text: str) -> None:
+        if text not in self._warned:
+            self._warned.add(text)
+            self.feedback.pushWarning(text)
 
     def _raw(self, name: str) -> Any:
         """The value with any expression worked out; None if it is empty or the algorithm has no such parameter."""
@@ -78,7 +97,7 @@ class Run:
 
     def check_cancelled(self) -> None:
         if self.feedback.isCanceled():
-            raise InputError(tr("Cancelled. Any output written so far is incomplete."))
+            raise InputError(tr("Cancelled. Nothing was written or replaced."))
 
     def phase(self, title: str, start: float, end: float) -> Work:
         """Announce a phase that takes the algorithm's own work from `start` to `end`, in percent."""
@@ -86,8 +105,8 @@ class Run:
 
     def _announce(self, title: str, start: float, end: float) -> Work:
         def progress(share: float) -> None:
-            self.check_cancelled()
             self.feedback.setProgress(start + share * (end - start))
+            self.check_cancelled()
 
         self.feedback.setProgressText(title)
         progress(0)
@@ -95,71 +114,23 @@ class Run:
 
     def table(self, name: str, sensors: Collection[str] = (), geometry: bool = True) -> Table:
         """`sensors` are ids that it may hold. Without `geometry`, only its columns are wanted."""
-        table = open_table(
-            self.parameters.get(name),
-            lambda: self.algorithm.parameterAsSource(self.parameters, name, self.context),
-            self.context,
-            sensors,
-            geometry,
-        )
-        if table.unsaved:
-            self.feedback.pushWarning(
-                tr(
-                    "{table} has unsaved edits, so its file cannot be read for exact times or a header below a title. "
-                    "Save the edits first.",
-                    table=quoted(table.title),
-                )
-            )
-        if isinstance(table, TextTable) and table.encoding_guessed:
-            self.feedback.pushWarning(
-                tr(
-                    "{file} is not UTF-8, and is read as {encoding}. If names look wrong, save it as UTF-8.",
-                    file=quoted(table.title),
-                    encoding=table.encoding,
-                )
-            )
-        return table
+        if name not in self.inputs:
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        return open_table(self.inputs[name], self.warn_once, sensors, geometry)
 
     def sink(self, output: Output, copied: Sequence[QgsField] = ()) -> Sink | None:
-        """Open an output; None if it is optional and was skipped."""
-        if output.optional and not self.given(output.name):
-            return None
-        destination = str(self._raw(output.name) or "")
-        file = file_of(destination)
-        sharing = [sink for sink in self.sinks if file and sink.file == file]
-        if any(destination == self._raw(sink.output.name) or not destination.startswith("ogr:") for sink in sharing):
-            raise InputError(
-                tr("Two outputs go to {file}. Give each a file or a table of its own.", file=quoted(destination))
-            )
-
-        # Without geometry GDAL would write only the .dbf, and the .shp that was asked for would not exist.
-        is_table_in_shapefile = output.geometry == QgsWkbTypes.Type.NoGeometry and destination.lower().endswith(".shp")
-        geometry = QgsWkbTypes.Type.Point if is_table_in_shapefile else output.geometry
-
-        def opener(fields: QgsFields, options: list[str]) -> tuple[QgsFeatureSink, str]:
-            if self.context.defaultEncoding().casefold() in ("", "system"):
-                self.context.setDefaultEncoding("UTF-8")
-            sink, opened = self.algorithm.parameterAsSink(
-                self.parameters, output.name, self.context, fields, geometry, wgs84(), layerOptions=options
-            )
-            if sink is None:
-                raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, output.name))
-            return sink, opened
-
-        value = self.parameters.get(output.name)
-        appending = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
-        self.sinks.append(Sink(output, copied, file, opener, self.check_cancelled, bool(sharing), appending))
-        return self.sinks[-1]
+        return self.outputs.sink(output, copied)
 
     def required_sink(self, output: Output, copied: Sequence[QgsField] = ()) -> Sink:
-        sink = self.sink(output, copied)
-        if sink is None:
-            raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, output.name))
-        return sink
+        return self.outputs.required_sink(output, copied)
 
-    def close(self) -> dict[str, str]:
-        """Finish every output, and give their destinations."""
-        work = self._announce(tr("Closing the outputs"), 100 * _BEFORE_CLOSING, 100)
-        for done, sink in enumerate(sorted(self.sinks, key=lambda sink: sink.deferred)):
-            sink.close(work.part(done / len(self.sinks), (done + 1) / len(self.sinks)).progress)
-        return {sink.output.name: sink.destination for sink in self.sinks}
+
+def take_inputs(
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+) -> dict[str, Input]:
+    """On the main thread, before the work."""
+    return {
+        one.name(): Input(parameters[one.name()], context, is_table=one.type() == "source")
+        for one in algorithm.parameterDefinitions()
+        if one.type() in ("source", "file") and raw_value(parameters.get(one.name()), context) is not None
+    }

@@ -19,7 +19,6 @@ from qgis.core import (
 
 from ..text import tr
 from ..writing.fields import Field, Kind
-from ..writing.sink import Sink
 from .selection import ROLE, RUN
 from .styles import STYLES, style_accuracy
 
@@ -44,10 +43,6 @@ class Look:
     fields: tuple[Field, ...] = ()
     run: str = ""
     is_file: bool = False
-
-    @classmethod
-    def of(cls, sink: Sink, run: str) -> Look:
-        return cls(sink.output.style, sink.output.fields, run, sink.is_new_file)
 
 
 def _map_tip(layer: QgsVectorLayer, fields: tuple[Field, ...]) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsGeometry
+from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsGeometry, QgsWkbTypes
 
 
 @dataclass
@@ -29,7 +29,8 @@ class Table(ABC):
     title: str
     names: list[str]
     crs: QgsCoordinateReferenceSystem | None = None  # None without geometry
-    unsaved = False  # its file would have been read more exactly, but for edits
+    geometry = QgsWkbTypes.Type.NoGeometry
+    count = 0  # of its rows, roughly; 0 if that is not known before they are read
 
     @abstractmethod
     def blocks(self, columns: Sequence[int], geometry: bool = False) -> Iterator[Block]:

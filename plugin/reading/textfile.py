@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,11 +15,13 @@ from ..text import quoted, tr
 from .encoding import detect_encoding
 from .header import HEADER_WITHIN, find_header
 from .table import Block, Table
+from .unchanged import UnchangedFile
 
 TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", ".log", ".asc"}
 LONGEST_LINE = 100_000  # characters
 MOST_LINES_A_CELL = 50
 _CHUNK = 1 << 19
+_ENOUGH_ROWS, _SHORT_VALUE = 5, 4  # to tell that a last line is cut off
 _SPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACE)
 _COMMENT = ("#", "//")
@@ -66,14 +69,25 @@ def _splitter(delimiter: str, join_dates: bool = True) -> Splitter:
 class TextTable(Table):
     """`sensors` are ids that the file may hold; they help to find its encoding and its header."""
 
-    def __init__(self, path: Path, sensors: Collection[str] = (), hints: Hints | None = None) -> None:
-        self.path, self.title, self._hints = path, path.name, hints or Hints()
-        try:
-            self.encoding, self.encoding_guessed = detect_encoding(path, sensors, self._hints.encoding)
-        except OSError as error:
-            raise InputError(
-                tr("{file} cannot be read ({why}). Check the path.", file=quoted(self.title), why=error.strerror)
-            ) from error
+    def __init__(
+        self,
+        path: Path,
+        sensors: Collection[str] = (),
+        hints: Hints | None = None,
+        warn: Callable[[str], None] = lambda text: None,
+    ) -> None:
+        self.title, self._hints, self._warn = path.name, hints or Hints(), warn
+        self._file, self._ends_open = UnchangedFile(path), False
+        with self._file.open():
+            self.encoding, guessed = detect_encoding(path, sensors, self._hints.encoding)
+        if guessed:
+            warn(
+                tr(
+                    "{file} is not UTF-8, and is read as {encoding}. If names look wrong, save it as UTF-8.",
+                    file=quoted(self.title),
+                    encoding=self.encoding,
+                )
+            )
         head = list(
             islice(
                 (line for _, lines, _ in self._chunks(0) for line in lines),
@@ -123,8 +137,9 @@ class TextTable(Table):
 
     def _chunks(self, skip: int) -> Iterator[tuple[int, list[str], float]]:
         """The number of a chunk's first line, its lines, and the share of the file that has been read."""
-        size, number, rest = max(self.path.stat().st_size, 1), 1, ""
-        with self.path.open(encoding=self.encoding, errors="replace") as file:
+        size, number, rest = max(self._file.size, 1), 1, ""
+        with self._file.open() as stream:
+            file = io.TextIOWrapper(stream, encoding=self.encoding, errors="replace")
             while (text := file.read(_CHUNK)) or rest:
                 lines = (rest + text.replace("\ufeff", "").replace("\x1a", "")).split("\n")
                 if "\0" in text or max(map(len, lines)) > LONGEST_LINE:
@@ -136,9 +151,9 @@ class TextTable(Table):
                             limit=LONGEST_LINE,
                         )
                     )
-                rest = lines.pop() if text else ""
+                rest, self._ends_open = (lines.pop(), False) if text else ("", True)
                 skipped = min(max(skip + 1 - number, 0), len(lines))
-                yield number + skipped, lines[skipped:], min(file.buffer.tell() / size, 1)  # type: ignore[attr-defined]
+                yield number + skipped, lines[skipped:], min(stream.tell() / size, 1)
                 number += len(lines)
 
     def _plain_cells(self, lines: list[str]) -> list[str] | None:
@@ -192,10 +207,37 @@ class TextTable(Table):
             position += count
         return numbers, rows, lines[position:]
 
+    def _is_cut_off(self, line: str, before: list[str]) -> bool:
+        """Whether a last line with no line end stops sooner than all those before it."""
+        cells, others = self._split(line), [self._split(other) for other in before]
+        others = [row for other, row in zip(before, others) if self._is_row(other, row)]
+        shapes = {(len(row), len(row[-1].strip())) for row in others}
+        if len(others) < _ENOUGH_ROWS or not self._is_row(line, cells):
+            return False
+        # A short last value tells only where the column is of one width, and of many digits.
+        same_width = len(shapes) == 1 and min(shapes)[1] > _SHORT_VALUE
+        return len(cells) < min(shapes)[0] or (same_width and (len(cells), len(cells[-1].strip())) < min(shapes))
+
+    def _whole_chunks(self) -> Iterator[tuple[int, list[str], float]]:
+        """The rows' chunks, without a last line that was cut off."""
+        before: list[str] = []
+        for number, lines, share in self._chunks(self._first_line):
+            if self._ends_open and lines and self._is_cut_off(lines[-1], before):
+                self._warn(
+                    tr(
+                        "{file} seems cut off in its last line, {line}, which is left out. If rows are missing, copy "
+                        "or export the file again.",
+                        file=quoted(self.title),
+                        line=quoted(lines.pop()),
+                    )
+                )
+            before = (before + lines[-50:])[-50:]
+            yield number, lines, share
+
     def blocks(self, columns: Sequence[int], geometry: bool = False) -> Iterator[Block]:
         width = len(self.names)
         held: list[str] = []
-        chunks = self._chunks(self._first_line)
+        chunks = self._whole_chunks()
         chunk = next(chunks, None)
         while chunk:
             (number, lines, share), chunk = chunk, next(chunks, None)

@@ -306,6 +306,19 @@ FLASHES = Output(
     ),
     style="flashes",
 )
+DENSITY = Output(
+    "density:OUTPUT",
+    "Flash density",
+    "a cell that holds a flash",
+    QgsWkbTypes.Type.MultiPolygon,
+    (
+        Field("n_flashes", INTEGER, "Flashes", "Flashes in the cell"),
+        Field("density", REAL, "Flashes a km² and year", "Their number, over the cell's true area and the years"),
+        Field("uncertain", INTEGER, "Uncertain", "1 with fewer than 80 flashes"),
+    ),
+    style="density",
+    optional=False,
+)
 
 EXPOSED = Output(
     "OUTPUT",

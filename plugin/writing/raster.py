@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
 
-from ...solver import InputError
 from ...solver.arrays import Floats, Ints
 from ..reading.places import wgs84
-from ..text import quoted, tr
 
 NO_DATA = -9999.0
 
@@ -35,7 +32,7 @@ class Grid:
         ) * self.height / self.rows
 
 
-def write_geotiff(path: Path, grid: Grid, names: Sequence[str], bands: Floats) -> None:
+def geotiff(grid: Grid, names: Sequence[str], bands: Floats) -> bytes:
     """`bands` is (bands, cells), with NaN for no data. The file is built in memory, so that a failed write shows."""
     scratch = f"/vsimem/lightning-{id(bands)}.tif"
     dataset = gdal.GetDriverByName("GTiff").Create(
@@ -51,16 +48,7 @@ def write_geotiff(path: Path, grid: Grid, names: Sequence[str], bands: Floats) -
     del dataset
     handle = gdal.VSIFOpenL(scratch, "rb")
     try:
-        path.write_bytes(gdal.VSIFReadL(1, gdal.VSIStatL(scratch).size, handle))
-        Path(f"{path}.aux.xml").unlink(missing_ok=True)  # the statistics of a file that was here before
-    except OSError as error:
-        raise InputError(
-            tr(
-                "The map could not be written to {file} ({why}). Choose another folder.",
-                file=quoted(path.name),
-                why=error.strerror,
-            )
-        ) from error
+        return bytes(gdal.VSIFReadL(1, gdal.VSIStatL(scratch).size, handle))
     finally:
         gdal.VSIFCloseL(handle)
         gdal.Unlink(scratch)

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from html import escape
-from pathlib import Path
 
 import numpy as np
 
-from ...solver import InputError, Locator, Method, Quality, Settings, Status
+from ...solver import Locator, Method, Quality, Settings, Status
 from ...solver.health import Health
 from ...solver.noise import Noise
 from ...solver.tally import Tally
 from ..reading.detections import Readings
 from ..reading.sensors import Sensors
 from ..reading.skipped import MEANINGS, STATUS_NAMES
-from ..text import quoted, tr
+from ..text import tr
 from .charts import bar_chart
 from .diagnosis import sensor_faults, verdict
 
@@ -99,15 +98,14 @@ def _time_chart(tally: Tally, absolute: bool) -> str:
     return bar_chart(counts, ticks, across, tr("strikes"))
 
 
-def write_report(
-    path: Path,
+def report_page(
     sensors: Sensors,
     readings: Readings,
     locator: Locator,
     tally: Tally,
     health: Health,
     warnings: Sequence[str],
-) -> None:
+) -> bytes:
     faults = sensor_faults(health, sensors.ids)
     notes = "".join(f'<p class="note">{escape(note)}</p>' for note in (*faults, *warnings))
     counts = [
@@ -140,13 +138,4 @@ def write_report(
     body = "\n".join(f"<h2>{escape(heading)}</h2>\n{content}" for heading, content in sections.items())
     head = f'<head><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style></head>'
     page = f"<!DOCTYPE html>\n<html>{head}\n<body><h1>{title}</h1>\n{body}\n</body></html>\n"
-    try:
-        path.write_text(page, encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise InputError(
-            tr(
-                "The report could not be written to {file} ({why}). Choose another folder.",
-                file=quoted(path.name),
-                why=error.strerror,
-            )
-        ) from error
+    return page.encode(errors="replace")

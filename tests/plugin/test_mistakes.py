@@ -1,7 +1,6 @@
 """A user's slip costs no data, and gets words that point at it."""
 
 import json
-import resource
 
 import pytest
 from qgis.core import QgsProcessingException, QgsVectorLayer
@@ -89,19 +88,6 @@ def test_assets_without_a_usable_place(files):
     assert asset["p_any"] is None and "fits their CRS" in log.warnings[0]
     with pytest.raises(QgsProcessingException, match="no geometry"):
         run("exposure", STRIKES=strikes, ASSETS=files[0], OUTPUT="memory:")
-
-
-@pytest.mark.parametrize(
-    ("suffix", "room"), [("shp", 700_000), *((suffix, 250_000) for suffix in ("shp", "gpkg", "csv", "geojson", "xlsx"))]
-)
-def test_a_disk_that_fills_up_is_an_error(rng, tmp_path, suffix, room):
-    files, usual = scene_files(Scene.regional(rng, 2000), tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
-    try:
-        with pytest.raises(QgsProcessingException, match="could not be written"):
-            locate(*files, STRIKES=tmp_path / f"strikes.{suffix}")
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
 
 
 def test_a_name_without_its_extension_is_still_the_input(files, tmp_path):

@@ -1,0 +1,79 @@
+"""Where a table is stored, so that two names for one table are known as one."""
+
+from __future__ import annotations
+
+import os
+import struct
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsDataSourceUri, QgsException, QgsProviderConnectionException, QgsProviderRegistry
+
+DATABASE_ERRORS = (QgsException, QgsProviderConnectionException)  # QGIS raises either
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf")
+
+
+@dataclass(frozen=True)
+class Location:
+    """A file, a table of a file, or a table on a database server."""
+
+    file: Path | None = None
+    table: str = ""  # empty: the whole file
+    server: str = ""
+
+    def same_file(self, other: Location) -> bool:
+        if self.file is None or other.file is None:
+            return False
+        a, b = (file.with_suffix(".shp") if is_shapefile(file) else file for file in (self.file, other.file))
+        if os.path.exists(a) and os.path.exists(b):
+            return os.path.samefile(a, b)
+        spelling = str.casefold if sys.platform in ("win32", "darwin") else str
+        return spelling(os.path.realpath(a)) == spelling(os.path.realpath(b))
+
+    def overlaps(self, other: Location) -> bool:
+        if self.server:
+            return self == other
+        apart = self.table and other.table and self.table.casefold() != other.table.casefold()
+        return self.same_file(other) and not apart
+
+
+def is_shapefile(file: Path) -> bool:
+    return file.suffix.lower() in _SHAPEFILE_PARTS
+
+
+def damaged_part(shapefile: Path) -> Path | None:
+    """The part of a Shapefile that is shorter than its header says, or has too few rows. GDAL passes over that."""
+    rows = {}
+    for suffix in _SHAPEFILE_PARTS:
+        part = next(filter(Path.is_file, map(shapefile.with_suffix, (suffix, suffix.upper()))), None)
+        if part is None:
+            continue
+        with part.open("rb") as stream:
+            head = stream.read(28).ljust(28, b"\xff")
+        promised = 2 * int.from_bytes(head[24:], "big")
+        if suffix == ".dbf":
+            rows[part], header_bytes, row_bytes = struct.unpack_from("<4xIHH", head)
+            promised = header_bytes + rows[part] * row_bytes
+        elif suffix == ".shx":
+            rows[part] = (promised - 100) // 8
+        if part.stat().st_size < promised:
+            return part
+    return min(rows, key=rows.__getitem__) if len(set(rows.values())) > 1 else None
+
+
+def postgres(uri: QgsDataSourceUri) -> Any:
+    """A connection to the database."""
+    return QgsProviderRegistry.instance().providerMetadata("postgres").createConnection(uri.uri(False), {})
+
+
+def postgres_location(uri: QgsDataSourceUri) -> Location | None:
+    """The server is asked who it is, since a host has many names. None if it does not answer."""
+    try:
+        ((started, database, schema),) = postgres(uri).executeSql(
+            "SELECT extract(epoch FROM pg_postmaster_start_time())::text, current_database(), current_schema()"
+        )
+    except DATABASE_ERRORS:
+        return None
+    return Location(table=f"{uri.schema() or schema}.{uri.table()}", server=f"{started} {database}")

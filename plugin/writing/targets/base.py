@@ -1,0 +1,116 @@
+"""What every kind of destination does."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureSink,
+    QgsFields,
+    QgsProcessingContext,
+    QgsProcessingDestinationParameter,
+    QgsProcessingUtils,
+    QgsWkbTypes,
+)
+
+from ....solver import InputError, Work
+from ...storage import Location
+from ...text import quoted, tr
+
+
+@dataclass(frozen=True)
+class Schema:
+    """The columns and the geometry of a layer."""
+
+    fields: QgsFields
+    geometry: QgsWkbTypes.Type
+    crs: QgsCoordinateReferenceSystem
+
+    @property
+    def spatial(self) -> bool:
+        return bool(self.geometry != QgsWkbTypes.Type.NoGeometry)
+
+
+@dataclass(eq=False)
+class Request:
+    """An output that the user asked for."""
+
+    parameter: QgsProcessingDestinationParameter
+    value: Any  # as Processing gave it
+    destination: str
+    schema: Schema | None  # as declared; None for a raster or a report
+    table: str = ""
+    geometry_column: str = ""
+    rows: int = 0  # written so far
+    result: str = field(default="", init=False)  # what Processing is told
+
+    @property
+    def title(self) -> str:
+        return quoted(self.parameter.description())
+
+    def failure(self, why: str) -> InputError:
+        return InputError(
+            tr(
+                "{output} could not be written: {why}. Nothing was replaced. Check the free space and the permissions "
+                "of its destination, or choose a GeoPackage.",
+                output=self.title,
+                why=why.strip().rstrip(".") or tr("no reason was given"),
+            )
+        )
+
+
+class BlockedError(Exception):
+    """A whole result cannot take its place. The message says why."""
+
+
+class Target:
+    """A place that takes one or more outputs. This one is a temporary layer, which replaces nothing.
+
+    The steps come in this order: `check`, `open`, `verify`, `prepare`, `swap`, `conclude`. `discard` ends every run.
+    """
+
+    suffix = ""  # of the file format
+    reversible = True  # `undo` can take a swap back
+    keeps_style = False  # a style can be saved with the result
+
+    def __init__(self, request: Request, context: QgsProcessingContext) -> None:
+        self.requests, self.context = [request], context
+
+    def locations(self) -> list[tuple[Request, Location]]:
+        """What will be replaced, and by which output."""
+        return []
+
+    def check(self) -> list[str]:
+        """Refuse a destination that cannot work, before the work. Returns warnings."""
+        return []
+
+    def open(self, request: Request, schema: Schema) -> QgsFeatureSink:
+        """The caller lets go of the sink before `verify`, which closes it."""
+        sink, request.result = QgsProcessingUtils.createFeatureSink(
+            request.destination, self.context, schema.fields, schema.geometry, schema.crs
+        )
+        return sink
+
+    def verify(self, work: Work) -> None:
+        """Read back what was written aside."""
+
+    def prepare(self, work: Work) -> None:
+        """All that is slow in a swap, with no visible change. May raise `BlockedError`."""
+
+    def swap(self) -> None:
+        """Put the result in its place. May raise `BlockedError`, and has then changed nothing."""
+
+    def undo(self) -> None:
+        """Bring the earlier result back."""
+
+    def conclude(self) -> None:
+        """Every swap has succeeded."""
+
+    def keep(self) -> str:
+        """Save a whole result that cannot take its place, and say where it is."""
+        return ""
+
+    def discard(self) -> None:
+        """Remove what is left aside."""

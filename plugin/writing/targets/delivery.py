@@ -1,0 +1,166 @@
+"""All the destinations of a run: checked before the work, and replaced together after it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from itertools import combinations, product
+from pathlib import Path
+
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+)
+
+from ....solver import InputError, Work
+from ...storage import Location, postgres_location
+from ...text import quoted, tr
+from . import formats
+from .base import BlockedError, Request, Target
+from .files import ZIPPED, FileTarget, LayerFileTarget
+from .geopackage import GeoPackageTarget
+from .handover import HandoverTarget
+from .postgis import PostgisTarget
+
+_PROVIDER = re.compile(r"(\w{3,}):(?://)?(.*)", re.DOTALL)  # a drive's letter is shorter
+
+
+def _with_extension(name: str) -> Path:
+    """QGIS makes a GeoPackage of a name whose format it does not know."""
+    known = name.lower().endswith(ZIPPED) or formats.driver_of(Path(name))
+    return Path(name if known else f"{name}.gpkg")
+
+
+class Delivery:
+    def __init__(self, context: QgsProcessingContext, output_names: Iterable[str]) -> None:
+        self._context, self._output_names = context, list(output_names)
+        self._targets: list[Target] = []
+
+    def add(self, request: Request) -> Target:
+        target = self._target_of(request)
+        if target not in self._targets:
+            self._targets.append(target)
+        return target
+
+    def _target_of(self, request: Request) -> Target:
+        context, destination = self._context, request.destination
+        if request.schema is None:
+            return FileTarget(request, context, Path(destination))
+        found = _PROVIDER.fullmatch(destination)
+        provider, uri = (found[1], QgsDataSourceUri(found[2])) if found else ("", QgsDataSourceUri())
+        appending = isinstance(request.value, QgsProcessingOutputLayerDefinition) and request.value.useRemapping()
+        if provider == "memory":
+            return Target(request, context)
+        if provider in ("postgres", "postgis"):
+            return (
+                HandoverTarget(request, context, postgres_location(uri)) if appending else self._postgis(request, uri)
+            )
+        request.table, request.geometry_column = uri.table(), uri.geometryColumn()
+        if provider not in ("", "ogr", "spatialite") or (provider and not uri.database()):
+            return HandoverTarget(request, context, None)
+        file = Path(uri.database()) if provider else _with_extension(destination.partition("|")[0])
+        if not provider and (named := re.search(r"\|layername=([^|]+)", destination)):
+            request.table = named[1]
+        if appending or provider == "spatialite" or file.as_posix().startswith("/vsi"):
+            return HandoverTarget(request, context, Location(file, request.table))
+        if file.suffix.lower() in formats.DATABASES or file.name.lower().endswith(".gpkg.zip"):
+            return self._geopackage(request, file)
+        return LayerFileTarget(request, context, file)
+
+    def _postgis(self, request: Request, uri: QgsDataSourceUri) -> Target:
+        for target in self._targets:
+            if isinstance(target, PostgisTarget) and target.shares_connection(uri):
+                target.add(request, uri)
+                return target
+        return PostgisTarget(request, self._context, uri)
+
+    def _geopackage(self, request: Request, file: Path) -> Target:
+        for target in self._targets:
+            if isinstance(target, GeoPackageTarget) and Location(target.file).same_file(Location(file)):
+                target.requests.append(request)
+                return target
+        return GeoPackageTarget(request, self._context, file, self._output_names)
+
+    def check(self, inputs: Mapping[str, Location]) -> list[str]:
+        """`inputs` are by their labels. Returns warnings."""
+        for target in self._targets:
+            if isinstance(target, GeoPackageTarget):
+                target.name_tables()
+        warnings = [warning for target in self._targets for warning in target.check()]
+        claims = [(target, *claim) for target in self._targets for claim in target.locations()]
+        for (_, request, place), (label, source) in product(claims, inputs.items()):
+            if place.overlaps(source):
+                raise InputError(
+                    tr(
+                        "{output} would overwrite {place}, from which {source} is read. Choose another name for it.",
+                        output=request.title,
+                        place=_name(source),
+                        source=quoted(label),
+                    )
+                )
+        for (first, _, a), (second, _, b) in combinations(claims, 2):
+            if a.overlaps(b) and (first is not second or (a.table and b.table)):
+                raise InputError(
+                    tr("Two outputs go to {place}. Give each a name of its own, or use a GeoPackage.", place=_name(a))
+                )
+        return warnings
+
+    def deliver(self, work: Work) -> None:
+        """What can be taken back is swapped first, so that a blocked destination leaves the others as they were."""
+        targets = sorted(self._targets, key=lambda target: not target.reversible)
+        steps = [step for name in ("verify", "prepare") for step in (getattr(target, name) for target in targets)]
+        swapped: list[Target] = []
+        try:
+            for done, step in enumerate(steps):
+                step(work.part(done / len(steps), (done + 1) / len(steps)))
+            work.progress(1)  # the last chance to cancel
+            for target in targets:
+                target.swap()
+                swapped.append(target)
+        except BlockedError as error:
+            raise self._keep_both(str(error), targets, swapped) from None
+        for target in targets:
+            target.conclude()
+            for request in target.requests:
+                self._load_on_completion(request)
+
+    def _keep_both(self, why: str, targets: list[Target], swapped: list[Target]) -> InputError:
+        written = [target for target in swapped if not target.reversible]
+        for target in reversed(swapped):
+            target.undo()
+        places = list(filter(None, (target.keep() for target in targets if target not in written)))
+        parts = [why]
+        if places:
+            parts.append(
+                tr(
+                    "The earlier result is as it was, and the new one is kept in {places}. If the destination is open "
+                    "in QGIS or another program, close it there before the next run.",
+                    places=", ".join(places),
+                )
+            )
+        if written:
+            titles = ", ".join(request.title for target in written for request in target.requests)
+            parts.append(tr("These were written as asked: {outputs}.", outputs=titles))
+        return InputError(" ".join(parts))
+
+    def _load_on_completion(self, request: Request) -> None:
+        """As QGIS does when it opens a sink itself. It has done so for a raster."""
+        value = request.value
+        if request.schema and isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
+            details = QgsProcessingContext.LayerDetails(
+                value.destinationName or request.parameter.description(),
+                value.destinationProject,
+                request.parameter.name(),
+                QgsProcessingUtils.LayerHint.Vector,
+            )
+            self._context.addLayerToLoadOnCompletion(request.result, details)
+
+    def discard(self) -> None:
+        for target in self._targets:
+            target.discard()
+
+
+def _name(location: Location) -> str:
+    return quoted(" ".join(filter(None, (location.file.name if location.file else "", location.table))))

@@ -1,0 +1,187 @@
+"""Outputs that replace a file: a layer, a raster or a report."""
+
+from __future__ import annotations
+
+import errno
+import os
+import zipfile
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from qgis.core import QgsFeatureSink, QgsProcessingContext, QgsVectorLayer, QgsWkbTypes
+
+from ....solver import InputError, Work
+from ...storage import Location
+from ...text import quoted, tr
+from . import formats
+from .background import in_turn, watched
+from .base import Request, Schema, Target
+from .staging import Staging, earlier_files
+
+ZIPPED = (".gpkg.zip", ".shp.zip")
+_PATIENCE_S = 0.5  # for clearing up after Cancel, while a long step may still be running
+
+
+class FileTarget(Target):
+    """A file that the algorithm writes by itself, at `aside`."""
+
+    keeps_style = True
+
+    def __init__(self, request: Request, context: QgsProcessingContext, file: Path) -> None:
+        super().__init__(request, context)
+        self.file, self.suffix = Path(os.path.realpath(file)) if file.is_symlink() else file, file.suffix.lower()
+        request.result = str(file)
+        self._staging: Staging | None = None
+
+    @property
+    def staging(self) -> Staging:
+        if self._staging is None:
+            self._staging = Staging(self.file)
+        return self._staging
+
+    @property
+    def aside(self) -> Path:
+        return self.staging.new / self.file.name
+
+    def locations(self) -> list[tuple[Request, Location]]:
+        return [(self.requests[0], Location(self.file))]
+
+    def check(self) -> list[str]:
+        try:
+            for path in earlier_files(self.file):
+                if not (path.is_file() or (path.is_dir() and self.suffix == ".gdb")):
+                    raise OSError(errno.EINVAL, tr("it is not an ordinary file"))
+            # Not opened to try it: closing a database file would drop the locks that SQLite holds on it.
+            if self.file.exists() and not os.access(self.file, os.W_OK):
+                raise OSError(errno.EACCES, tr("it is read-only"))
+            self.aside.exists()  # makes the folder, and tries the name
+        except OSError as error:
+            raise InputError(
+                tr(
+                    "{output} cannot be written to {file} in {folder} ({why}). Choose another name or folder.",
+                    output=self.requests[0].title,
+                    file=quoted(self.file.name),
+                    folder=quoted(self.file.parent),
+                    why=error.strerror,
+                )
+            ) from error
+        return []
+
+    def verify(self, work: Work) -> None:
+        try:
+            watched(self.staging.flush, self.requests[0].rows, work)
+        except OSError as error:
+            raise self.requests[0].failure(error.strerror or "") from error
+
+    def swap(self) -> None:
+        self.staging.swap(earlier_files(self.file))
+
+    def undo(self) -> None:
+        self.staging.undo()
+
+    def conclude(self) -> None:
+        self.staging.conclude()
+
+    def keep(self) -> str:
+        return tr('the folder "{folder}"', folder=self.staging.keep())
+
+    def discard(self) -> None:
+        if self._staging is not None:
+            in_turn(self._staging.discard, _PATIENCE_S)
+
+
+class LayerFileTarget(FileTarget):
+    """A layer in a file of any format that GDAL writes."""
+
+    def __init__(self, request: Request, context: QgsProcessingContext, file: Path) -> None:
+        super().__init__(request, context, file)
+        self._zipped = file.name.lower().endswith(ZIPPED)
+        self.suffix = Path(file.stem if self._zipped else file).suffix.lower()
+        self.keeps_style = not self._zipped
+        self._written: dict[Request, Path] = {}
+        self._replaced = False
+
+    def _place(self, request: Request) -> Path:
+        """Where the layer is written."""
+        return self.staging.folder("unzipped") / self.file.stem if self._zipped else self.aside
+
+    def check(self) -> list[str]:
+        super().check()
+        warnings = []
+        for number, request in enumerate(self.requests):
+            if request.schema is not None and self.suffix not in formats.PROVEN:
+                self._try_format(request, request.schema, self.staging.folder(f"trial{number}"))
+            placed = request.schema is None or request.schema.fields.lookupField("lon") >= 0
+            if self.suffix in formats.SPREADSHEETS and not placed and request.schema and request.schema.spatial:
+                warnings.append(
+                    tr(
+                        "{file} can hold the columns of {output}, but not its shapes. A GeoPackage keeps both.",
+                        file=quoted(self.file.name),
+                        output=request.title,
+                    )
+                )
+        if self.suffix == ".dbf" and self.file.with_suffix(".shp").exists():
+            raise InputError(tr("{file} is part of a Shapefile. Choose another name.", file=quoted(self.file.name)))
+        return warnings
+
+    def _try_format(self, request: Request, schema: Schema, folder: Path) -> None:
+        try:
+            trial = formats.try_format(folder / self.file.name, request, schema)
+        except InputError:
+            trial = None
+        if trial is None:
+            raise InputError(
+                tr(
+                    "{output} cannot be saved in the format of {file}. Choose a GeoPackage or a Shapefile.",
+                    output=request.title,
+                    file=quoted(self.file.name),
+                )
+            )
+        if trial.name != self.file.name:
+            self.file, self.suffix = self.file.with_name(trial.name), trial.suffix.lower()
+            request.result = str(self.file)
+
+    def open(self, request: Request, schema: Schema) -> QgsFeatureSink:
+        if self.suffix == ".shp" and not schema.spatial:  # GDAL would write only the .dbf
+            schema = replace(schema, geometry=QgsWkbTypes.Type.Point)
+        writer, self._written[request] = formats.create(self._place(request), request, schema)
+        return writer
+
+    def _read_back(self, work: Work) -> None:
+        for request, file in self._written.items():
+            if not watched(partial(formats.is_whole, file, request.table, request.rows), request.rows, work):
+                raise request.failure(tr("not all of its {count:,} rows can be read back", count=request.rows))
+
+    def _pack(self) -> None:
+        try:
+            with zipfile.ZipFile(self.aside, "w", zipfile.ZIP_DEFLATED) as archive:
+                for path in sorted(self.staging.folder("unzipped").iterdir()):
+                    archive.write(path, path.name)
+        except OSError as error:
+            raise self.requests[0].failure(error.strerror or "") from error
+
+    def _complete(self, work: Work) -> None:
+        """What a format needs once its rows are whole."""
+
+    def verify(self, work: Work) -> None:
+        self._read_back(work.part(0, 0.2))
+        self._complete(work.part(0.2, 0.9))
+        if self._zipped:
+            watched(self._pack, self.requests[0].rows, work.part(0.9, 0.95))
+        super().verify(work.part(0.95, 1))
+
+    def swap(self) -> None:
+        self._replaced = self.file.exists()
+        super().swap()
+
+    def conclude(self) -> None:
+        super().conclude()
+        if self._replaced:
+            self._forget_connections()
+
+    def _forget_connections(self) -> None:
+        """QGIS pools its connections by path, and would go on reading the file that was replaced."""
+        layer = QgsVectorLayer(self.requests[0].result, "", "ogr", QgsVectorLayer.LayerOptions(False))
+        if layer.isValid():
+            layer.dataProvider().reloadData()
