@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-import numpy as np
 from qgis.PyQt.QtCore import QCoreApplication
 
 YEAR_S = 31_557_600
@@ -25,7 +25,7 @@ def quoted(value: Any) -> str:
 
 def utc(time_ns: int) -> str:
     """To the second."""
-    return str(np.datetime64(int(time_ns) // 10**9, "s")).replace("T", " ")
+    return str(datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=int(time_ns) // 10**9))
 
 
 def duration(seconds: float) -> str:
