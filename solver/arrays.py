@@ -1,6 +1,8 @@
 """Array conventions.
 
 Events run along the last axis, so that a sum over sensors adds whole rows. Vectors run along the first.
+
+Integers always name their width: int64, or int32 for long lists of positions.
 """
 
 from __future__ import annotations
@@ -32,7 +34,7 @@ class Columns:
     def take(self: _Self, index: Ints) -> _Self:
         """A copy that holds only these entries."""
         part = {
-            name: value.take(index) if isinstance(value, Columns) else value.take(index, axis=-1)
+            name: value.take(index) if isinstance(value, Columns) else value.take(as_index(index), axis=-1)
             for name, value in self._arrays().items()
         }
         return replace(self, **part)  # type: ignore[type-var]
@@ -53,6 +55,16 @@ class Columns:
             pieces = [getattr(part, name) for part in parts]
             whole[name] = type(value).join(pieces) if isinstance(value, Columns) else np.concatenate(pieces, axis=-1)
         return replace(parts[0], **whole)  # type: ignore[type-var]
+
+
+def arange(*bounds: int) -> Ints:
+    """`np.arange` in 64 bits. With numpy 1 on Windows its own result has 32, and a product of that wraps in silence."""
+    return np.arange(*bounds, dtype=np.int64)
+
+
+def as_index(values: Ints) -> Ints:
+    """For `take`, `np.bincount` and `np.repeat`, which on a 32-bit system refuse int64."""
+    return np.asarray(values, np.intp)
 
 
 def dot(a: Vectors, b: Vectors) -> Floats:
@@ -90,13 +102,15 @@ def quick_angle(a: Vectors, b: Vectors) -> Radians:
 def pick(values: np.ndarray, index: Ints) -> np.ndarray:
     """Each event's own entries: (..., N, E) values and an (..., E) index into N."""
     count = values.shape[-1]
-    return values.reshape(*values.shape[:-2], values.shape[-2] * count).take(index * count + np.arange(count), axis=-1)
+    flat = values.reshape(*values.shape[:-2], values.shape[-2] * count)
+    return flat.take(as_index(index * count + arange(count)), axis=-1)
 
 
 def ranges(start: Ints, count: Ints) -> tuple[Ints, Ints]:
     """Every integer of the ranges [start, start + count), after the number of its range."""
-    owner = np.repeat(np.arange(len(count)), count)
-    return owner, np.arange(len(owner)) + np.repeat(start - (np.cumsum(count) - count), count)
+    count = as_index(count)
+    owner = np.repeat(arange(len(count)), count)
+    return owner, arange(len(owner)) + np.repeat(start - (np.cumsum(count, dtype=np.int64) - count), count)
 
 
 def run_starts(*keys: np.ndarray) -> Mask:
@@ -110,10 +124,10 @@ def run_starts(*keys: np.ndarray) -> Mask:
 
 def rank_in_run(key: np.ndarray) -> Ints:
     """0, 1, 2... along each run of equal values."""
-    position = np.arange(len(key))
+    position = arange(len(key))
     return position - np.maximum.accumulate(np.where(run_starts(key), position, 0))
 
 
 def evenly(count: int, most: int) -> Ints:
     """At most `most` positions spread evenly over `count`."""
-    return np.arange(min(count, most)) * count // max(min(count, most), 1)
+    return arange(min(count, most)) * count // max(min(count, most), 1)

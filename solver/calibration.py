@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, evenly
+from .arrays import Floats, Ints, Mask, arange, evenly
 from .best_fit import robust_fit
 from .events import Batch, Events, sort_events
 from .fit import product
@@ -65,7 +65,7 @@ class _Evidence:
         lever = fit.slope * weight
         response = product(fit.covariance, *lever)
         projected = -np.einsum("kie,kje->ije", lever, response) - weight[:, None] * weight / fit.weight_sum
-        projected[np.arange(batch.reports), np.arange(batch.reports)] += weight
+        projected[arange(batch.reports), arange(batch.reports)] += weight
         stretch = np.einsum("ije,je->ie", projected, fit.distance_m)
 
         def by_sensor(values: Floats) -> Floats:
@@ -104,7 +104,7 @@ class _Evidence:
         """The median residual of each sensor so far off that most of its reports were dropped; else 0."""
         sensor, resid_ns, used = np.concatenate(self.residuals, axis=1)
         offsets = np.zeros(len(self.dof))
-        for lost in np.flatnonzero(np.bincount(sensor.astype(int), 1 - 2 * used) > 0):
+        for lost in np.flatnonzero(np.bincount(sensor.astype(np.intp), 1 - 2 * used) > 0):
             offsets[lost] = np.median(resid_ns[sensor == lost])
         return offsets
 
@@ -126,7 +126,7 @@ def _gather(events: Events, sample: Ints, noise: Noise, work: Work) -> _Evidence
 
 def _covariance(evidence: _Evidence, free_speed: bool) -> tuple[Floats, Floats]:
     """The posterior covariance of the parameters, and their prior standard deviations."""
-    prior = np.append(np.full(len(evidence.dof), _DELAY_PRIOR_NS), _SPEED_PRIOR if free_speed else 1e-12)
+    prior = np.append(np.full(len(evidence.dof), _DELAY_PRIOR_NS, float), _SPEED_PRIOR if free_speed else 1e-12)
     scaled = evidence.matrix * prior * prior[:, None]
     # A delay common to all sensors only moves the strikes in time, so the mean delay is held.
     seen = np.append(evidence.dof > 0, False)
@@ -169,7 +169,7 @@ def _adjust(start: Events, sample: Ints, free_speed: bool, work: Work) -> Calibr
         network=Network(given.lon, given.lat, delay_ns, np.where(seen, own_ns, given.sigma_ns)),
         delay_error_ns=np.where(seen, error[:-1], np.nan),
         sigma_error_ns=np.where(seen, sigma_error_ns, np.nan),
-        reports=np.bincount(sensor.astype(int), used, len(given)).astype(int),
+        reports=np.bincount(sensor.astype(np.intp), used, len(given)).astype(np.int64),
         delay_determined=seen & (error[:-1] < np.clip(evidence.pooled_sigma_ns / 2, 50, _DELAY_PRIOR_NS / 4)),
         speed_km_s=float(settings.speed_km_s / (1 + state[-1])),
         speed_error_km_s=float(settings.speed_km_s * error[-1]),

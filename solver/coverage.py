@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import Columns, Floats, Ints, angle, unit
+from .arrays import Columns, Floats, Ints, angle, arange, unit
 from .best_fit import best_fit
 from .earth import HALF_WORLD_M, WGS84
 from .ellipse import HALF_SIGMAS, half_ellipse
@@ -32,10 +32,10 @@ class Coverage(Columns):
 def _median_table() -> tuple[Floats, Floats]:
     """The median distance from a Gaussian's centre, in major sigmas, by the ratio of its axes."""
     ratio, radius = np.linspace(0, 1, 41), np.linspace(0.6, 1.25, 131)
-    turn = (np.arange(200) + 0.5) * np.pi / 400
+    turn = (arange(200) + 0.5) * np.pi / 400
     variance = np.cos(turn) ** 2 + (ratio[:, None] * np.sin(turn)) ** 2
     within = 1 - np.exp(-(radius[:, None, None] ** 2) / (2 * variance)).mean(-1)
-    return ratio, np.array([np.interp(0.5, column, radius) for column in within.T])
+    return ratio, np.array([np.interp(0.5, column, radius) for column in within.T], float)
 
 
 def median_miss_m(major_m: Floats, minor_m: Floats) -> Floats:
@@ -56,7 +56,7 @@ def coverage(network: Network, settings: Settings, lon: Floats, lat: Floats) -> 
     unknown = np.full((3, len(lon)), np.nan)
     result = Coverage(unknown[0], unknown[1], heard.sum(1), unknown[2])
     detections = Detections(place, sensor, np.zeros(len(place), np.int64))
-    events = Events(replace(network, delay_ns=np.zeros(len(network))), detections, settings, np.arange(len(place)))
+    events = Events(replace(network, delay_ns=np.zeros(len(network))), detections, settings, arange(len(place)))
     enough = np.flatnonzero(events.size >= settings.min_sensors)
     for where, batch in events.batches(enough, noise.sigma_ns):
         cell = enough[where]

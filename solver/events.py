@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, evenly, unit
+from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, arange, evenly, unit
 from .inputs import Detections, Network, Settings
 from .work import Work
 
@@ -51,7 +51,7 @@ class Events:
         self.network, self.detections, self.settings, self.rows = network, detections, settings, rows
         self.sites = settings.earth.vectors(network.lon, network.lat)
         self.size = np.bincount(detections.event[rows], minlength=int(detections.event.max(initial=-1)) + 1)
-        self.first = np.cumsum(self.size) - self.size
+        self.first = np.cumsum(self.size, dtype=np.int64) - self.size
 
     def __len__(self) -> int:
         return len(self.size)
@@ -72,7 +72,7 @@ class Events:
         bearing_deg = self.detections.bearing_deg
         for reports in np.unique(size[size >= 3]):
             where = np.flatnonzero(size == reports)
-            row = self.rows[self.first[event[where]] + np.arange(reports)[:, None]]
+            row = self.rows[self.first[event[where]] + arange(reports)[:, None]]
             sensor, time_ns = self.detections.sensor[row], self.detections.time_ns[row]
             start_ns = time_ns[reports // 2]  # the median, which a wild report cannot drag away
             path_m = (time_ns - start_ns - self.network.delay_ns[sensor]) * scale

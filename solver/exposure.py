@@ -65,11 +65,11 @@ def chance_inside(polygons: Iterable[list[Floats]], strike: Ellipses) -> float:
     """Each polygon is its outer ring and then its holes, as (2, n) points of the strike's `local_plane`."""
     sin, cos = np.sin(np.radians(strike.angle_deg[0])), np.cos(np.radians(strike.angle_deg[0]))
     sigmas = np.maximum([strike.major_m, strike.minor_m], _SMALLEST_AXIS_M) / HALF_SIGMAS
-    whiten = np.array([[sin, cos], [cos, -sin]]) / sigmas
+    whiten = np.array([[sin, cos], [cos, -sin]], float) / sigmas
     masses = ([_ring_mass(*whiten @ ring) for ring in rings] for rings in polygons)
     return float(np.clip(sum(outer - sum(holes) for outer, *holes in masses), 0, 1))
 
 
 def chance_of_any(chances: Floats) -> float:
     """The strikes' errors are taken to be independent."""
-    return float(1 - np.prod(1 - chances))
+    return float(1 - np.prod(1 - chances, dtype=float))

@@ -36,7 +36,7 @@ def group_flashes(lon: Floats, lat: Floats, time_ns: Ints, rule: FlashRule, work
     by_time = np.lexsort((lat, lon, time_ns))
     at = WGS84.vectors(lon, lat)
     position = (at * WGS84.radius_m(at)).T  # at 10 km a chord is 1 mm shorter than the path
-    first, flash = np.empty(count, int), np.empty(count, int)
+    first, flash = np.empty(count, np.intp), np.empty(count, np.intp)
     origin, last_ns = np.empty((count, 3)), np.empty(count, np.int64)
     oldest = flashes = 0  # the flashes in between are still open
     for done, stroke in enumerate(by_time):
@@ -55,7 +55,7 @@ def group_flashes(lon: Floats, lat: Floats, time_ns: Ints, rule: FlashRule, work
         last_ns[flash[stroke]] = now_ns
 
     by_flash = by_time[np.argsort(flash[by_time], kind="stable")]
-    order = np.empty(count, int)
+    order = np.empty(count, np.int64)
     order[by_flash] = rank_in_run(flash[by_flash]) + 1
     first = first[:flashes]
     return Flashes(flash, order, first, np.bincount(flash), last_ns[:flashes] - time_ns[first])

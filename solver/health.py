@@ -52,7 +52,9 @@ def _statistics(locator: Locator, tally: Tally) -> Health:
     reports, checked = (np.bincount(some, minlength=sensors) for some in (every, sensor))
     used = np.bincount(sensor, tally.status[rows] == Status.USED, sensors) / np.where(checked, checked, np.nan)
     bias, scatter, late, noisy = np.full((4, sensors), np.nan)
-    for index, resid in enumerate(np.split(tally.resid_ns[rows][np.argsort(sensor)], np.cumsum(checked)[:-1])):
+    for index, resid in enumerate(
+        np.split(tally.resid_ns[rows][np.argsort(sensor)], np.cumsum(checked, dtype=np.int64)[:-1])
+    ):
         if len(resid):
             bias[index] = np.median(resid)
             scatter[index] = _MAD_TO_SIGMA * np.median(np.abs(resid - bias[index]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import TINY, Columns, Floats, Ints, Mask, Vectors, angle, arc, norm, ranges, run_starts
+from .arrays import TINY, Columns, Floats, Ints, Mask, Vectors, angle, arange, arc, norm, ranges, run_starts
 from .earth import Earth
 from .inputs import Detections, Network, Settings
 from .outlines import Lines, split_at_antimeridian
@@ -56,8 +56,8 @@ def pairs_of(network: Network, detections: Detections, settings: Settings, fixes
     heard = detections.take(reports.row)
     strike = np.searchsorted(strikes.event, heard.event)
     first = np.flatnonzero(run_starts(strike))
-    later = np.append(first[1:], len(strike))[strike] - np.arange(len(strike)) - 1
-    a, b = ranges(np.arange(len(strike)) + 1, later if drawing.all_pairs else later * run_starts(strike))
+    later = np.append(first[1:], len(strike))[strike] - arange(len(strike)) - 1
+    a, b = ranges(arange(len(strike)) + 1, later if drawing.all_pairs else later * run_starts(strike))
 
     sites = earth.vectors(network.lon, network.lat)[:, heard.sensor]
     at = earth.vectors(strikes.lon, strikes.lat)
@@ -125,7 +125,7 @@ class _Curves:
 
     def _onto_ellipsoid(self, curve: Ints, at: Vectors) -> Ints:
         """Move points from the sphere's curve to the ellipsoid's by Newton's method. Returns those that failed."""
-        moving = np.arange(len(curve))
+        moving = arange(len(curve))
         for _ in range(12):
             if not len(moving):
                 break
@@ -155,9 +155,9 @@ def _stray_m(start: _Vertices, middle: _Vertices, end: _Vertices, radius_m: floa
 def trace(network: Network, settings: Settings, pairs: Pairs) -> Lines:
     """The lines of these pairs. A piece is halved until a map's straight segment follows the curve."""
     curves, radius_m = _Curves(network, settings, pairs), settings.earth.equator_m
-    curve = np.repeat(np.arange(len(pairs.event)), _FIRST_PIECES)
+    curve = np.repeat(arange(len(pairs.event)), _FIRST_PIECES)
     # Each curve starts at ψ = 0, its far end, so the part by the sensors is one unbroken line.
-    step = np.tile(np.arange(_FIRST_PIECES), len(pairs.event))
+    step = np.tile(arange(_FIRST_PIECES), len(pairs.event))
     start, end = (curves.vertices(curve, turn * (2 * np.pi / _FIRST_PIECES)) for turn in (step, step + 1))
     done: list[tuple[Ints, _Vertices, _Vertices]] = []
     for halvings in range(_MOST_HALVINGS + 1):
@@ -190,4 +190,4 @@ def _chain(curve: Ints, start: _Vertices, end: _Vertices) -> Lines:
     opens = run_starts(curve) | (start.psi != np.roll(end.psi, 1))
     where = np.flatnonzero(opens)
     lon, lat = np.insert(end.lonlat, where, start.lonlat[:, where], axis=1)
-    return split_at_antimeridian(Lines(lon, lat, where + np.arange(len(where)), curve[where]))
+    return split_at_antimeridian(Lines(lon, lat, where + arange(len(where)), curve[where]))

@@ -40,7 +40,7 @@ class Locator:
         self._status[events.rows] = Status.OTHER_TIME
         first = repeats.earliest(events)
         self.noise = run_noise(events.keeping(first), prepare.part(0.3, 0.5))
-        self._unchecked = np.empty(0, int)
+        self._unchecked = np.empty(0, np.int64)
         if not first.all():
             best, self._unchecked = repeats.best_fitting(events, first, self.noise, prepare.part(0.5, 0.9))
             events = events.keeping(best)
@@ -61,7 +61,7 @@ class Locator:
         events = self.events
         few = events.size[event] < max(self.settings.min_sensors, 3)
         row = events.rows[ranges(events.first[event[few]], events.size[event[few]])[1]]
-        parts = [Fixes.unlocated(row, np.full(len(row), Status.TOO_FEW))]
+        parts = [Fixes.unlocated(row, np.full(len(row), Status.TOO_FEW, np.int64))]
         for where, batch in events.batches(event[~few], self.noise.sigma_ns):
             parts.append(self._solve_batch(event[~few][where], batch))
         fixes = Fixes.join(parts)

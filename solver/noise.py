@@ -43,7 +43,7 @@ class Noise:
     @property
     def cut(self) -> float:
         """Sigmas beyond which a report is an outlier: more than four when sigma is itself uncertain."""
-        inverse_dof, cuts = 1 / np.array(list(_CUT_BY_DOF)[::-1]), np.log(list(_CUT_BY_DOF.values())[::-1])
+        inverse_dof, cuts = 1 / np.array(list(_CUT_BY_DOF)[::-1], float), np.log(list(_CUT_BY_DOF.values())[::-1])
         return float(np.exp(np.interp(1 / self.dof, inverse_dof, cuts)))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, pick
+from .arrays import Floats, Ints, Mask, arange, pick
 from .events import Batch
 from .fit import MOST_STEPS, Fit, refine
 from .seeds import Seeds
@@ -18,12 +18,12 @@ _CHALLENGERS = 3
 
 def settle(batch: Batch, fit: Fit, cut: float, allowed: Mask | None = None, most_steps: int = MOST_STEPS) -> Fit:
     """Drop the worst report beyond `cut` sigmas and take back those within it, until nothing changes."""
-    active = np.arange(batch.count)
+    active = arange(batch.count)
     part, state = batch, fit
     for _ in range(8 + batch.reports // 4):
         surprise = state.surprise(part)
         worst = np.where(state.used, surprise, 0)
-        drop = (np.arange(batch.reports)[:, None] == worst.argmax(0)) & (worst > cut**2)
+        drop = (arange(batch.reports)[:, None] == worst.argmax(0)) & (worst > cut**2)
         drop &= state.n_used > FEWEST_TO_AGREE
         add = ~state.used & (surprise < cut**2) & ~drop.any(0)
         if allowed is not None:
@@ -61,7 +61,7 @@ def consensus(batch: Batch, seeds: Seeds, cut: float) -> tuple[Fit, Ints, Mask]:
     fit = grow(batch, seeds, seed, cut)
     # A seed that loses by several whole reports cannot catch up.
     score = np.where(seeds.score < seeds.score.min(0) + 2.5, seeds.score, np.inf)
-    choices = [(np.arange(batch.count), fit.used.copy(), cost(batch, fit, cut))]
+    choices = [(arange(batch.count), fit.used.copy(), cost(batch, fit, cut))]
 
     # Hear the other sides: each time, the best triad that no choice so far trusts whole.
     for _ in range(_CHALLENGERS):
@@ -89,7 +89,7 @@ def consensus(batch: Batch, seeds: Seeds, cut: float) -> tuple[Fit, Ints, Mask]:
 def physically_possible(batch: Batch, seeds: Seeds) -> Mask:
     """(N, E) the reports that one wave could join to at least half of the others."""
     possible = batch.everyone()
-    for part in np.array_split(np.arange(batch.count), batch.count * batch.reports**2 // 1_000_000 + 1):
+    for part in np.array_split(arange(batch.count), batch.count * batch.reports**2 // 1_000_000 + 1):
         allowed = pairs_allowed(batch.sites[..., part], seeds.arrival[:, part], seeds.window[:, part])
         possible[:, part] = 2 * (allowed.sum(0) - 1) >= batch.reports - 1
     return possible

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import TINY, Floats, Ints
+from .arrays import TINY, Floats, Ints, arange
 from .earth import Earth
 
 RING_POINTS = 48
@@ -32,7 +32,7 @@ def split_at_antimeridian(lines: Lines) -> Lines:
     crossing = lat[after - 1] + (lat[after] - lat[after - 1]) * before_deg / (before_deg + after_deg + TINY)
     twice = np.repeat(after, 2)
     old_first = lines.first + 2 * np.searchsorted(after, lines.first)
-    first = np.sort(np.concatenate([old_first, after + 2 * np.arange(len(after)) + 1]))
+    first = np.sort(np.concatenate([old_first, after + 2 * arange(len(after)) + 1]))
     return Lines(
         np.insert(lon, twice, np.column_stack([edge, -edge]).ravel()),
         np.insert(lat, twice, np.repeat(crossing, 2)),
@@ -45,10 +45,10 @@ def ellipse_rings(
     earth: Earth, lon: Floats, lat: Floats, major_m: Floats, minor_m: Floats, angle_deg: Floats
 ) -> tuple[Floats, Floats]:
     """(n, RING_POINTS + 1) closed rings. Longitudes run on past ±180°; around a pole they end 360° from their start."""
-    turn = np.arange(RING_POINTS + 1) % RING_POINTS * (2 * np.pi / RING_POINTS)
+    turn = arange(RING_POINTS + 1) % RING_POINTS * (2 * np.pi / RING_POINTS)
     along, across = (np.clip(axis, 0.01, LARGEST_DRAWN_M)[:, None] for axis in (major_m, minor_m))
     along, across = along * np.cos(turn), across * np.sin(turn)
     azimuth = angle_deg[:, None] + np.degrees(np.arctan2(across, along))
     ring_lon, ring_lat = earth.travel(lon[:, None], lat[:, None], azimuth, np.hypot(along, across))
-    wraps = np.cumsum(np.rint(np.diff(ring_lon, prepend=ring_lon[:, :1]) / 360), axis=1)
+    wraps = np.cumsum(np.rint(np.diff(ring_lon, prepend=ring_lon[:, :1]) / 360), axis=1, dtype=float)
     return ring_lon - 360 * wraps, ring_lat

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .arrays import Floats, Ints, Radians, Vectors, pick, quick_angle
+from .arrays import Floats, Ints, Radians, Vectors, arange, pick, quick_angle
 from .events import Batch
 from .fit import Fit, evaluate
 from .outliers import agrees
@@ -26,7 +26,7 @@ def functional(sites: Vectors, arrival: Radians, members: Ints, at: Vectors, ori
     """F (Eq. 34) of the (3, 2, T, E) solutions of (3, T) triads. A triad's own sensors add nothing, and are skipped."""
     total = np.zeros(origin.shape)
     for position in range(len(arrival) - 3):
-        other = np.full(members.shape[1], position)
+        other = np.full(members.shape[1], position, np.intp)
         for member in members:  # in rising order
             other += other >= member
         resid = quick_angle(at, sites.take(other, axis=1))
@@ -61,7 +61,7 @@ def published(batch: Batch, cut: float) -> tuple[Solution, TriadSet]:
         for index in (best, twin)
     )
     solution = Solution.of(holder, crossings.solved.any(0), crossings.distinct.any(0))
-    everyone = np.arange(batch.count)
+    everyone = arange(batch.count)
     # The choice rests on the least chi² near each solution, so that one triad's own noise does not make it.
     for fit in (holder, rival):
         fit.timing_chi2 = np.where(fit.gain < 100, np.maximum(fit.timing_chi2 - fit.gain, 0), fit.timing_chi2)

@@ -35,7 +35,7 @@ class Solution(Columns):
         """So far with no phantom."""
         status = np.select([solved, distinct], [Status.USED, Status.IMPOSSIBLE], Status.SAME_PLACE)
         no, zero = np.zeros(len(solved), bool), np.zeros(len(solved))
-        return cls(fit, status, no, no.copy(), zero.astype(int), no.copy(), fit.at.copy(), zero, zero.copy())
+        return cls(fit, status, no, no.copy(), zero.astype(np.int64), no.copy(), fit.at.copy(), zero, zero.copy())
 
     def set_phantom(self, index: Ints, phantom: Fit, used: Mask) -> None:
         self.has_phantom[index] = True
@@ -81,7 +81,7 @@ def contest(batch: Batch, solution: Solution, index: Ints, rival: Fit) -> Mask:
         rules[hint] = (for_holder != for_rival, for_rival)
     # Mirror images are equally near; rounding must not choose between them, so the northern one is taken.
     farther_m = ((rival.distance_m - holder.distance_m) * holder.used).sum(0)
-    north_east = (np.array([[1e-4], [1e-3], [1.0]]) * (rival.at - holder.at)).sum(0) > 0
+    north_east = (np.array([[1e-4], [1e-3], [1.0]], float) * (rival.at - holder.at)).sum(0) > 0
     nearer = np.where(np.abs(farther_m) < 1.0, north_east, farther_m < 0)
 
     decides = [rule[0] for rule in rules.values()]

@@ -9,7 +9,7 @@ from math import comb
 
 import numpy as np
 
-from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, dot, norm, pick, quick_angle
+from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, arange, dot, norm, pick, quick_angle
 from .earth import compass
 from .events import Batch
 from .triad import cross_triads
@@ -18,7 +18,7 @@ MOST_TRIADS = 56  # all those of eight sensors
 MAST_M = 25.0  # sensors closer than this stand at one place
 _OUTPOSTS = 7
 _WINDOW_SIGMAS = 12.0  # a triad's own errors move its predictions by several sigma
-_GOLDEN = np.array([0.8191725134, 0.6710436067, 0.5497004779])  # steps of an even sequence in the unit cube
+_GOLDEN = np.array([0.8191725134, 0.6710436067, 0.5497004779], float)  # steps of an even sequence in the unit cube
 
 
 @cache
@@ -29,13 +29,13 @@ def _patterns(reports: int) -> Ints:
     for step in range(4 * MOST_TRIADS):
         turn, second, third = step * _GOLDEN % 1
         sway = min(step / 24, 0.3)
-        ring = turn + np.array([0, 1 / 3 + (second - 0.5) * sway, 2 / 3 + (third - 0.5) * sway])
+        ring = turn + np.array([0, 1 / 3 + (second - 0.5) * sway, 2 / 3 + (third - 0.5) * sway], float)
         triad = tuple(sorted({int(position * reports) % reports for position in ring}))
         if len(triad) == 3:
             chosen[triad] = None
     if len(chosen) < wanted:
         chosen.update(dict.fromkeys(combinations(range(reports), 3)))
-    return np.array(list(chosen)[:wanted]).T
+    return np.array(list(chosen)[:wanted], np.int64).T
 
 
 def spread_triads(batch: Batch, most: int) -> Ints:
@@ -89,7 +89,7 @@ class Seeds(Columns):
 
     def triad(self, seed: Ints) -> Mask:
         """(N, E) the reports that made one seed an event."""
-        return (pick(self.members, seed % self.triads)[:, None] == np.arange(len(self.arrival))[:, None]).any(0)
+        return (pick(self.members, seed % self.triads)[:, None] == arange(len(self.arrival))[:, None]).any(0)
 
 
 def sow(batch: Batch, members: Ints) -> Seeds:

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from .arrays import Columns, Floats, Ints, ranges, rank_in_run, unit
+from .arrays import Columns, Floats, Ints, arange, ranges, rank_in_run, unit
 from .earth import Earth
 from .inputs import Area, Detections, Network, Settings
 from .work import Work
@@ -75,7 +75,7 @@ def places_around(
 def random_storm(rng: np.random.Generator, earth: Earth, storm: Storm, cell_lon: Floats, cell_lat: Floats) -> Sources:
     """Strokes in time order. Each cell passes its given place halfway through the storm."""
     count = storm.strokes
-    flash = ranges(np.zeros(count, int), rng.geometric(1 / storm.strokes_a_flash, count).clip(max=25))[0][:count]
+    flash = ranges(np.zeros(count, np.int64), rng.geometric(1 / storm.strokes_a_flash, count).clip(max=25))[0][:count]
     flashes = flash[-1] + 1
     cell, begins_s = rng.integers(0, len(cell_lon), flashes), np.sort(rng.uniform(0, storm.duration_s, flashes))
     heading = rng.uniform(0, 360) + rng.normal(0, 15, len(cell_lon))
@@ -83,8 +83,8 @@ def random_storm(rng: np.random.Generator, earth: Earth, storm: Storm, cell_lon:
     lon, lat = earth.travel(cell_lon[cell], cell_lat[cell], heading[cell], drift_m)
     lon, lat = earth.travel(lon, lat, rng.uniform(0, 360, flashes), rng.rayleigh(storm.cell_radius_km * 500, flashes))
     lon, lat = earth.travel(lon[flash], lat[flash], rng.uniform(0, 360, count), rng.rayleigh(_STROKE_SPREAD_M, count))
-    elapsed_s = np.cumsum(rng.lognormal(np.log(_STROKE_GAP_S), 0.5, count))
-    time_s = begins_s[flash] + elapsed_s - elapsed_s[np.arange(count) - rank_in_run(flash)]
+    elapsed_s = np.cumsum(rng.lognormal(np.log(_STROKE_GAP_S), 0.5, count), dtype=float)
+    time_s = begins_s[flash] + elapsed_s - elapsed_s[arange(count) - rank_in_run(flash)]
     time_ns = storm.start_ns + np.rint(time_s * 1e9).astype(np.int64)
     return Sources(lon, lat, time_ns, flash).take(np.argsort(time_ns, kind="stable"))
 
@@ -134,8 +134,10 @@ def detect(
     count = false_trigger_count(network, sources, faults)
     when_ns = sources.time_ns.min() + rng.integers(0, max(np.ptp(sources.time_ns), 10**9), count)
     when_ns = _rounded(when_ns, np.zeros(count), faults.rounding_ns)
-    false = Detections(np.full(count, -1), rng.integers(0, len(network), count), when_ns, rng.uniform(0, 360, count))
-    parts.append((false, np.full(count, Kind.FALSE)))
+    false = Detections(
+        np.full(count, -1, np.int64), rng.integers(0, len(network), count), when_ns, rng.uniform(0, 360, count)
+    )
+    parts.append((false, np.full(count, Kind.FALSE, np.int64)))
     detections = Detections.join([part[0] for part in parts])
     if faults.bearing_sigma_deg is None:
         detections.bearing_deg = None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Ints, evenly
+from .arrays import Ints, as_index, evenly
 from .inputs import Detections
 from .results import Fixes, Quality
 
@@ -16,7 +16,7 @@ class Tally:
         self._detections = detections
         self.status = np.zeros(len(detections), np.int8)
         self.resid_ns = np.full(len(detections), np.nan, np.float32)  # NaN where nothing checks the report
-        self.qualities = np.zeros(len(Quality), int)
+        self.qualities = np.zeros(len(Quality), np.int64)
         self.ambiguous = 0
         self._times: list[Ints] = [np.empty(0, np.int64)]
 
@@ -25,7 +25,7 @@ class Tally:
         checked = np.isin(self._detections.event[reports.row], strikes.event[strikes.n_sensors > 3])
         self.status[reports.row] = reports.status
         self.resid_ns[reports.row[checked]] = reports.resid_ns[checked]
-        self.qualities += np.bincount(strikes.quality, minlength=len(Quality))
+        self.qualities += np.bincount(as_index(strikes.quality), minlength=len(Quality))
         self.ambiguous += int(strikes.ambiguous.sum())
         self._times.append(strikes.time_ns)
 

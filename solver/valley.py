@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import TINY, Floats, Ints, Mask, Vectors, norm
+from .arrays import TINY, Floats, Ints, Mask, Vectors, arange, norm
 from .events import Batch
 from .fit import Fit, evaluate, invert, product, quadratic
 from .outliers import ABOUT_AS_WELL
@@ -38,7 +38,7 @@ def _onto_floor(batch: Batch, at: Vectors, used: Mask) -> Fit:
 def _farthest(batch: Batch, fit: Fit, step_m: Floats) -> Vectors:
     """The last place that fits about as well, walking outward in steps that double."""
     farthest, direction = fit.at.copy(), _outward(fit)
-    walking: Ints = np.arange(batch.count)
+    walking: Ints = arange(batch.count)
     for number in range(_MOST_STEPS):
         length_m = np.minimum(step_m[walking] * 2 ** max(number - 1, 0), _LONGEST_STEP_M)
         target = batch.settings.earth.nudge(farthest[:, walking], *(direction * length_m))

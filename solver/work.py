@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, arange
 
 _In = TypeVar("_In")
 _Out = TypeVar("_Out")
@@ -36,15 +36,15 @@ class Work:
 
     def batches(self, cost: Floats) -> list[Ints]:
         """Consecutive items, cut into batches of about `batch_size` in cost."""
-        batch = (np.cumsum(cost) - cost) // self.batch_size
-        return np.split(np.arange(len(cost)), np.flatnonzero(np.diff(batch)) + 1)
+        batch = (np.cumsum(cost, dtype=float) - cost) // self.batch_size
+        return np.split(arange(len(cost)), np.flatnonzero(np.diff(batch)) + 1)
 
     def slices(self, count: int, size: int | None = None) -> Iterator[Ints]:
         """The numbers below `count`, a batch at a time, with progress."""
         size = size or self.batch_size
         for start in range(0, count, size):
             self.progress(start / count)
-            yield np.arange(start, min(start + size, count))
+            yield arange(start, min(start + size, count))
 
     def map(self, job: Callable[[_In], _Out], items: Iterable[_In]) -> Iterator[_Out]:
         """Results in order. Only a few are held at once."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...solver import InputError, Settings
+from ...solver.arrays import arange
 from ...solver.simulate import Faults, Kind, Sources, Storm, detect, false_trigger_count, places_around, random_storm
 from ..reading.sensors import Sensors
 from ..reading.strikes import read_strikes
@@ -196,7 +197,7 @@ def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
         run.table("STRIKES"), steps.time_choice(run), run.context, run.feedback, run.phase(tr("Reading"), 0, 5)
     )
     timed = strikes.time_ns is not None
-    time_ns = start_ns + np.arange(len(strikes.ids)) * 10**9 if strikes.time_ns is None else strikes.time_ns
+    time_ns = start_ns + arange(len(strikes.ids)) * 10**9 if strikes.time_ns is None else strikes.time_ns
     rows = strikes.usable(time_ns != NO_TIME, tr("a position or a time"), run.feedback)
     if not len(rows):
         raise InputError(
@@ -205,5 +206,5 @@ def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
     ids = (
         strikes.ids if len(set(strikes.ids)) == len(strikes.ids) else [str(row + 1) for row in range(len(strikes.ids))]
     )
-    sources = Sources(strikes.lon, strikes.lat, time_ns, np.full(len(ids), -1)).take(rows)
+    sources = Sources(strikes.lon, strikes.lat, time_ns, np.full(len(ids), -1, np.int64)).take(rows)
     return sources, [ids[row] for row in rows], strikes.absolute if timed else bool(start_ns)

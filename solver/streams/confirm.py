@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import TINY, Columns, Floats, Ints, Mask, Vectors
+from ..arrays import TINY, Columns, Floats, Ints, Mask, Vectors, arange
 from ..events import Batch
 from ..fit import Fit, evaluate, refine
 from ..outliers import agrees, settle
@@ -30,7 +30,7 @@ class Candidates(Columns):
 def _batch(record: Record, anchor: Ints, members: Ints, sigma_ns: Floats, sensor: Ints | None = None) -> Batch:
     """Candidates as events of these sensors or, by default, of every sensor."""
     scale, start_ns = record.settings.metres_per_ns, record.time_ns[anchor]
-    sensor = np.arange(len(members))[:, None] if sensor is None else sensor
+    sensor = arange(len(members))[:, None] if sensor is None else sensor
     sites = np.broadcast_to(record.sites[:, sensor], (3, *members.shape))
     sigma_m = np.broadcast_to(sigma_ns[sensor] * scale, members.shape)
     return Batch(record.settings, start_ns, members, sites, (record.time_ns[members] - start_ns) * scale, sigma_m)
@@ -80,9 +80,9 @@ def _log_odds(record: Record, batch: Batch, fit: Fit) -> Floats:
 
     # A strike is heard by the sensors nearest to it; chance picks any of them.
     sensors = len(used)
-    log_factorial = np.cumsum(np.log(np.arange(sensors + 2).clip(1)))
-    nearest = np.arange(1, sensors + 1)[:, None]
-    hits = np.cumsum(np.take_along_axis(used, np.argsort(fit.distance_m, axis=0), axis=0), axis=0)
+    log_factorial = np.cumsum(np.log(arange(sensors + 2).clip(1)), dtype=float)
+    nearest = arange(1, sensors + 1)[:, None]
+    hits = np.cumsum(np.take_along_axis(used, np.argsort(fit.distance_m, axis=0), axis=0), axis=0, dtype=np.int64)
 
     def pattern(among: Ints, heard: Ints) -> Floats:
         return log_factorial[heard] + log_factorial[among - heard] - log_factorial[among + 1]
@@ -113,7 +113,7 @@ def _screen(record: Record, proposals: Proposals, sigma_ns: Floats, fewest: int)
 
 def _complete(record: Record, anchor: Ints, members: Ints, fit: Fit, free: Mask, sigma_ns: Floats) -> None:
     """Gather and fit in turn, updating `members` and `fit`, until the members stay the same."""
-    active = np.arange(len(anchor))
+    active = arange(len(anchor))
     for _ in range(3):
         state = fit.take(active)
         found = _gather(record, _batch(record, anchor[active], members[:, active], sigma_ns), state, free)

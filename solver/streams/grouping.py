@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats, Ints, Mask, arange, as_index
 from ..events import sort_events
 from ..inputs import Detections, Method, Network, Settings
 from ..noise import DEFAULT_SIGMA_NS, Noise, improve_noise
@@ -94,10 +94,10 @@ class _Rounds:
 
         if not len(proposals.anchor):
             return False, proposals.anchor
-        batches = work.batches(np.full(len(proposals.anchor), max(len(self.record.network), MOST_PARTNERS)))
+        batches = work.batches(np.full(len(proposals.anchor), max(len(self.record.network), MOST_PARTNERS), np.int64))
         log_odds, owner, trigger = map(np.concatenate, zip(*work.map(judge, batches)))
         rank, best = _leaders(owner, trigger, log_odds, proposals.anchor, len(self.record))
-        outbid: Mask = np.bincount(owner, best[trigger] != rank[owner], len(rank)) > 0
+        outbid: Mask = np.bincount(as_index(owner), best[trigger] != rank[owner], len(rank)) > 0
         owner, trigger = owner[~outbid[owner]], trigger[~outbid[owner]]
         first = np.full(len(rank), len(self.record), np.int32)
         np.minimum.at(first, owner, trigger)
@@ -107,7 +107,7 @@ class _Rounds:
 
 def _numbered(first: Ints) -> Ints:
     """Event numbers from 0, given each trigger's first trigger."""
-    return np.where(first >= 0, np.cumsum(first == np.arange(len(first)))[first] - 1, -1)
+    return np.where(first >= 0, np.cumsum(first == arange(len(first)), dtype=np.int64)[first] - 1, -1)
 
 
 def _pilot(record: Record, sigma_ns: float, fewest: int, work: Work) -> Ints:
@@ -115,7 +115,7 @@ def _pilot(record: Record, sigma_ns: float, fewest: int, work: Work) -> Ints:
     wanted = _PILOT_ANCHORS
     while True:
         stretch = len(record) // 8 + 1
-        anchors = (np.arange(8)[:, None] * stretch + np.arange(min(wanted // 8, stretch))).ravel()
+        anchors = (arange(8)[:, None] * stretch + arange(min(wanted // 8, stretch))).ravel()
         event = _numbered(_Rounds(record, sigma_ns, fewest, _PILOT_CAUTION).run(anchors[anchors < len(record)], work))
         if event.max() >= _PILOT_EVENTS or wanted >= len(record):
             return event
@@ -135,7 +135,7 @@ def _estimate_sigma(record: Record, fewest: int, work: Work) -> float:
         grouped = event >= 0
         sample = Detections(event[grouped], record.sensor[grouped], record.time_ns[grouped])
         events = sort_events(corrected, sample, record.settings)
-        noise = improve_noise(events, np.arange(len(events)), Noise(sigma_ns), record.settings.resolution_ns)
+        noise = improve_noise(events, arange(len(events)), Noise(sigma_ns), record.settings.resolution_ns)
         if noise is None or not noise.credible:
             return min(sigma_ns, max(DEFAULT_SIGMA_NS, floor_ns))
         # The estimate's own error must not cost recall, so it is raised by one standard error.
@@ -161,5 +161,5 @@ def associate(
         sigma_ns = max(settings.sigma_ns or DEFAULT_SIGMA_NS, settings.resolution_ns / 2)
     else:
         sigma_ns = _estimate_sigma(record, fewest, work.part(0, 0.1))
-    event[record.row] = _numbered(_Rounds(record, sigma_ns, fewest).run(np.arange(len(record)), work.part(0.1, 1)))
+    event[record.row] = _numbered(_Rounds(record, sigma_ns, fewest).run(arange(len(record)), work.part(0.1, 1)))
     return Grouping(event, sigma_ns, fewest)

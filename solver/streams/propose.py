@@ -11,7 +11,19 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Columns, Floats, Ints, Mask, Vectors, quick_angle, ranges, rank_in_run, run_starts
+from ..arrays import (
+    Columns,
+    Floats,
+    Ints,
+    Mask,
+    Vectors,
+    arange,
+    as_index,
+    quick_angle,
+    ranges,
+    rank_in_run,
+    run_starts,
+)
 from ..seeds import MAST_M
 from ..triad import cross_triads
 from .record import Record
@@ -88,7 +100,7 @@ def _propose(record: Record, triggers: Ints, sigma_ns: Floats, fewest: int) -> P
     support = ((worth[:, anchor] + 2 * (1 - off)) * agree).sum(0)
     support -= lead[backed]  # a solution beyond the globe often fits too, but the nearer is the likelier
 
-    pattern = (agree << np.arange(len(triggers))[:, None]).sum(0)
+    pattern = (agree << arange(len(triggers))[:, None]).sum(0)
     order = np.lexsort((-support, pattern, anchor))
     order = order[run_starts(anchor[order], pattern[order])]
     order = order[np.lexsort((-support[order], anchor[order]))]
@@ -101,11 +113,13 @@ def _propose(record: Record, triggers: Ints, sigma_ns: Floats, fewest: int) -> P
 def propose(record: Record, anchors: Ints, free: Mask, sigma_ns: Floats, fewest: int) -> Proposals:
     """Places where at least `fewest` free triggers agree, a few for each anchor."""
     owner, partner = _partners(record, anchors, free, sigma_ns)
-    count = np.bincount(owner, minlength=len(anchors))
-    first = np.cumsum(count) - count
-    parts = [Proposals(np.empty(0, int), np.empty((3, 0)), np.empty(0), np.empty((MOST_PARTNERS + 1, 0), np.int32))]
+    count = np.bincount(as_index(owner), minlength=len(anchors))
+    first = np.cumsum(count, dtype=np.int64) - count
+    parts = [
+        Proposals(np.empty(0, np.int64), np.empty((3, 0)), np.empty(0), np.empty((MOST_PARTNERS + 1, 0), np.int32))
+    ]
     for partners in np.unique(count[count >= fewest - 1]):
         alike = np.flatnonzero(count == partners)
-        triggers = np.vstack([anchors[alike], partner[first[alike] + np.arange(partners)[:, None]]])
+        triggers = np.vstack([anchors[alike], partner[first[alike] + arange(partners)[:, None]]])
         parts.append(_propose(record, triggers, sigma_ns, fewest))
     return Proposals.join(parts)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, angle, run_starts
+from ..arrays import Floats, Ints, Mask, angle, arange, run_starts
 from ..inputs import InputError, Network, Settings
 
 MOST_SENSORS = 1000
@@ -41,7 +41,9 @@ class Record:
         if settings.dead_time_ns:
             self.row = self.row[_awake(sensor[self.row], time_ns[self.row], settings.dead_time_ns)]
         self.sensor = sensor[self.row]
-        self.time_ns = np.cumsum(np.minimum(np.diff(time_ns[self.row], prepend=time_ns.min()), _LONGEST_GAP_NS))
+        self.time_ns = np.cumsum(
+            np.minimum(np.diff(time_ns[self.row], prepend=time_ns.min()), _LONGEST_GAP_NS), dtype=np.int64
+        )
 
         self.sites = settings.earth.vectors(self.network.lon, self.network.lat)
         self.radius_m = settings.earth.radius_m(self.sites)
@@ -61,7 +63,7 @@ class Record:
         """Triggers per ns at each trigger's sensor, around that time."""
         sensor, time_ns = self.sensor[self._by_sensor], self.time_ns[self._by_sensor]
         count = np.bincount(sensor)
-        end, position = np.cumsum(count), np.arange(len(sensor))
+        end, position = np.cumsum(count, dtype=np.int64), arange(len(sensor))
         low = np.maximum(position - _RATE_SPAN, (end - count)[sensor])
         high = np.minimum(position + _RATE_SPAN, end[sensor] - 1)
         # A handful of triggers says little about a rate: the missing ones count as a slow 10 a second.
@@ -82,7 +84,7 @@ class Record:
 
     def nearest_free(self, time_ns: Floats, free: Mask) -> tuple[Ints, Floats]:
         """For (N, C) times, one row a sensor: its nearest free trigger, and how far off that is (inf for none)."""
-        sensor = np.arange(len(self.network))[:, None]
+        sensor = arange(len(self.network))[:, None]
         wanted = np.clip(time_ns, -_LONGEST_GAP_NS, self.time_ns[-1] + _LONGEST_GAP_NS).astype(np.int64)
         after = np.searchsorted(self._keys, sensor * self._stride + wanted)
         best, best_off = np.zeros(after.shape, np.int32), np.full(after.shape, np.inf)

@@ -19,6 +19,13 @@ def test_overlapping_strikes_in_noise(rng, rate, centre):
     assert len(np.unique(pairs, axis=0)) == len(pairs)
 
 
+def test_a_record_of_a_few_strikes(rng):
+    """Its span fits 32 bits, and its products do not."""
+    scene = Scene.regional(rng, 5)
+    truth, sensor, time_ns = scene.reports()
+    assert group(scene, sensor, time_ns).event.tolist() == truth.tolist()
+
+
 def test_row_order_batches_and_repeats_do_not_matter(rng):
     scene = Scene.regional(rng, 150, 250, per_second=400)
     _, sensor, time_ns = scene.stream(rng)

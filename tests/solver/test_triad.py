@@ -1,5 +1,6 @@
 """Properties of the closed form, anywhere on the globe."""
 
+import sys
 from itertools import permutations
 
 import numpy as np
@@ -73,8 +74,12 @@ def test_sensor_order_and_a_shift_in_time_change_nothing(sensors, strike, shift_
     first = solve_one(sensors, times, method=method).strikes
     second = solve_one(np.array(sensors)[order], times[order] + shift_ns, method=method).strikes
     assert np.isfinite([first.lon, first.lat, first.major_m, first.minor_m, first.angle_deg, first.gap_deg]).all()
-    assert np.array_equal(places(first), places(second))
-    assert np.array_equal(first.time_ns + shift_ns, second.time_ns)
+    if sys.maxsize > 2**32:
+        assert np.array_equal(places(first), places(second))
+        assert np.array_equal(first.time_ns + shift_ns, second.time_ns)
+    else:  # i386 computes in 80 bits, and does not round every entry of an array alike
+        assert places(first).shape == places(second).shape and (apart(places(first), places(second)) < 0.1).all()
+        assert (np.abs(first.time_ns + shift_ns - second.time_ns) <= 1).all()
 
 
 def test_the_parametric_hyperbola_keeps_its_difference_and_eq_22(rng):
