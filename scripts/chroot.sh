@@ -1,0 +1,30 @@
+# Sourced by the scripts that test in a Debian chroot, once they have set CHROOT to its folder. Needs root or sudo.
+
+source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
+
+# The mounts live in a namespace of their own, so they end with the command.
+inside() {
+    as_root unshare --mount bash -ec '
+        chroot=$1 root=$2; shift 2
+        mkdir -p "$chroot/src"
+        mount --rbind /proc "$chroot/proc"
+        mount --rbind /dev "$chroot/dev"
+        mount --bind "$root" "$chroot/src"
+        exec chroot "$chroot" env PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 LIGHTNING_VENV=/opt/venv \
+            PIP_CERT=/etc/host-certificates.crt REQUESTS_CA_BUNDLE=/etc/host-certificates.crt \
+            PYTHONDONTWRITEBYTECODE=1 DEBIAN_FRONTEND=noninteractive "$@"' - "$CHROOT" "$ROOT" "$@"
+}
+
+# Arguments: the Debian release, then options for debootstrap.
+need_chroot() {
+    [ -e "$CHROOT/etc/apt/sources.list" ] && return
+    need_packages debootstrap
+    as_root debootstrap --variant=minbase --include=ca-certificates "${@:2}" "$1" "$CHROOT"
+}
+
+# Arguments go to pytest.
+test_inside() {
+    # pip trusts what the host trusts, which matters behind a company proxy.
+    as_root cp "${PIP_CERT:-/etc/ssl/certs/ca-certificates.crt}" "$CHROOT/etc/host-certificates.crt"
+    inside bash -ec 'cd /src; source scripts/setup.sh; need_tools; "$VENV/bin/python" -m pytest -p no:cacheprovider "$@"' - "$@"
+}
