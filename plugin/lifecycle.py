@@ -2,29 +2,39 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import Qgis, QgsApplication
 
-from .provider import LightningProvider
+from .libraries import missing_libraries
 
 
 class LightningLocatorPlugin:
+    """Imports the rest of the plugin only once its libraries are known to be there."""
+
     def __init__(self, iface: Any) -> None:
         self._iface = iface
-        self._provider: LightningProvider | None = None
+        self._provider: Any = None
         self._desktop: Any = None
 
     def initProcessing(self) -> None:
-        if self._provider is None:
-            self._provider = LightningProvider()
-            QgsApplication.processingRegistry().addProvider(self._provider)
+        if self._provider is not None:
+            return
+        if advice := missing_libraries():
+            self._tell(advice)
+            return
+        from .provider import LightningProvider
+
+        self._provider = LightningProvider()
+        QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
-        from .desktop import Desktop
-
         self.initProcessing()
-        self._desktop = Desktop(self._iface)
+        if self._provider is not None:
+            from .desktop import Desktop
+
+            self._desktop = Desktop(self._iface)
 
     def unload(self) -> None:
         if self._desktop is not None:
@@ -32,3 +42,9 @@ class LightningLocatorPlugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider = self._desktop = None
+
+    def _tell(self, advice: str) -> None:
+        if self._iface is None:
+            print(advice, file=sys.stderr, flush=True)
+        else:
+            self._iface.messageBar().pushMessage(advice, Qgis.MessageLevel.Critical, 0)

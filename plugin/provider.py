@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithms.accuracymap import AccuracyMap
@@ -17,11 +17,14 @@ from .algorithms.simulate import Simulate
 from .files import icon_path
 
 ALGORITHMS = (Locate, Associate, Simulate, ImportBlitzortung, Calibrate, AccuracyMap, Flashes, Exposure)
+PROVIDER_ID = "lightning"
 
 
-class LightningProvider(QgsProcessingProvider):
+class _EmptyProvider(QgsProcessingProvider):
+    """The provider's name and icon, without its algorithms."""
+
     def id(self) -> str:
-        return "lightning"
+        return PROVIDER_ID
 
     def name(self) -> str:
         return "Lightning Locator"
@@ -33,7 +36,17 @@ class LightningProvider(QgsProcessingProvider):
         return QIcon(self.svgIconPath())
 
     def loadAlgorithms(self) -> None:
-        for algorithm in ALGORITHMS:
-            self.addAlgorithm(algorithm())
-        for name in MODEL_LOOKS:
-            self.addAlgorithm(ShippedModel(name))
+        pass
+
+
+class LightningProvider(_EmptyProvider):
+    def __init__(self) -> None:
+        super().__init__()
+        # Every copy of an algorithm, in a dialog, a task or a model, holds a bare pointer to its provider, and QGIS
+        # deletes this one when the plugin is disabled. So they point to a stand-in that lasts as long as QGIS.
+        self._stand_in = _EmptyProvider(QgsApplication.instance())
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in [*(kind() for kind in ALGORITHMS), *map(ShippedModel, MODEL_LOOKS)]:
+            self.addAlgorithm(algorithm)
+            algorithm.setProvider(self._stand_in)
