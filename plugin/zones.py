@@ -49,7 +49,7 @@ def in_degrees(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsG
 
 
 def _xy(line: QgsLineString) -> Floats:
-    return np.array([(line.xAt(i), line.yAt(i)) for i in range(line.numPoints())]).T
+    return np.array([(line.xAt(i), line.yAt(i)) for i in range(line.numPoints())], float).T
 
 
 def _rings(polygon: QgsPolygon) -> list[QgsLineString]:
@@ -63,7 +63,7 @@ def _mapped(shape: QgsGeometry, move: Callable[[Floats, Floats], Floats]) -> Qgs
         if part.isEmpty():
             continue
         if isinstance(part, QgsPoint):
-            points.addGeometry(QgsPoint(*move(np.array([part.x()]), np.array([part.y()]))[:, 0].tolist()))
+            points.addGeometry(QgsPoint(*move(np.array([part.x()], float), np.array([part.y()], float))[:, 0].tolist()))
         elif isinstance(part, QgsLineString):
             lines.addGeometry(QgsLineString(*move(*_xy(part)).tolist()))
         else:
@@ -121,7 +121,7 @@ class StrikeIndex:
         engine.prepareGeometry()
         parts: dict[int, list[QgsGeometry]] = {}
         for turn in _TURNS:
-            shift = np.array([turn, 0, turn, 0])
+            shift = np.array([turn, 0, turn, 0], float)
             whole = asset.boundingBox()
             for strike in self._index.intersects(
                 QgsRectangle(whole.xMinimum() - turn, whole.yMinimum(), whole.xMaximum() - turn, whole.yMaximum())
@@ -137,7 +137,7 @@ class StrikeIndex:
         """Each strike that may have fallen within the distance, with its probability and its own distance in m."""
         for strike, parts in sorted(self._nearby_parts(asset).items()):
             self._check_cancelled()
-            ellipse = self._ellipses.take(np.array([strike]))
+            ellipse = self._ellipses.take(np.array([strike], np.int64))
             planar = [_mapped(part, lambda lon, lat: local_plane(ellipse, lon, lat)) for part in parts]  # noqa: B023
             segments = _arc_segments(self._distance_m, ellipse.minor_m[0])
             zone = QgsGeometry.unaryUnion([part.buffer(self._distance_m, segments) for part in planar])

@@ -70,7 +70,7 @@ class AccuracyMap(Algorithm):
             raise InputError(tr('The map is a GeoTIFF. End its name with ".tif".'))
         grid = _grid(steps.area_of(run, "EXTENT") or area_around(network), run.integer("CELLS"))
         work = run.phase(tr("Mapping"), 0, 98)
-        cells = work.batches(np.full(grid.columns * grid.rows, 2 * len(network)))
+        cells = work.batches(np.full(grid.columns * grid.rows, 2 * len(network), np.int64))
         parts = work.map(lambda part: coverage(network, settings, *grid.centres(part)), cells)
         bands = np.concatenate(
             [np.array([getattr(part, name) for name in BANDS], np.float32) for part in parts], axis=1

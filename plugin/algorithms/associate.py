@@ -75,7 +75,7 @@ class Associate(Algorithm):
             )
         settings = replace(settings, dead_time_ns=1e3 * (run.optional_number("DEAD_TIME") or 0))
         steps.group_triggers(run, sensors, readings, settings, run.phase(tr("Grouping triggers"), 10, 80))
-        event = np.zeros(readings.rows, int)
+        event = np.zeros(readings.rows, np.int64)
         event[readings.row] = readings.detections.event + 1
 
         work = run.phase(tr("Writing"), 80, 99)

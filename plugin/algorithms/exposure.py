@@ -99,8 +99,8 @@ class Exposure(Algorithm):
                         unplaced + 1,
                     )
                 else:
-                    found, chance, distance_m = np.array(list(index.chances(shape))).reshape(-1, 3).T
-                    near = rows[found.astype(int)]
+                    found, chance, distance_m = np.array(list(index.chances(shape)), float).reshape(-1, 3).T
+                    near = rows[found.astype(np.int64)]
                     values = _summary(strikes, near, chance, ambiguous[near])
                     doubtful += bool(ambiguous[near].any())
                     if pairs:
@@ -216,7 +216,7 @@ def _summary(strikes: StrikeRows, near: Ints, chance: Floats, ambiguous: Mask) -
 
 def _write_pairs(sink: Sink, strikes: StrikeRows, near: Ints, values: Values) -> None:
     lon, lat = strikes.lon[near], strikes.lat[near]
-    time_ns = np.full(len(near), NO_TIME) if strikes.time_ns is None else strikes.time_ns[near]
+    time_ns = np.full(len(near), NO_TIME, np.int64) if strikes.time_ns is None else strikes.time_ns[near]
     timed = time_ns != NO_TIME
     times = time_fields(time_ns * timed, strikes.absolute)
     times = {

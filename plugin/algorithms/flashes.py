@@ -102,7 +102,7 @@ class Flashes(Algorithm):
         flashes = group_flashes(lon, lat, time_ns, rule, run.phase(tr("Grouping strokes"), 30, 55))
 
         work = run.phase(tr("Writing"), 55, 99)
-        added = np.full((3, len(strokes.ids)), None)
+        added = np.full((3, len(strokes.ids)), None, object)
         added[:, rows] = flashes.flash + 1, flashes.order, flashes.multiplicity[flashes.flash]
         copier = Copier(table, outputs.STROKES)
         sink = run.required_sink(outputs.STROKES, copier.fields)

@@ -47,7 +47,7 @@ class ImportBlitzortung(Algorithm):
         _warn(run, messages)
         work = run.phase(tr("Writing"), 60, 99)
         stations = messages.stations
-        lon, lat, alt_m = np.array([station.position for station in stations]).T
+        lon, lat, alt_m = np.array([station.position for station in stations], float).T
         values = {"sensor": [station.id for station in stations], "lon": lon, "lat": lat, "alt_m": alt_m}
         run.required_sink(outputs.STATIONS).write(values, points(lon, lat))
 
@@ -62,7 +62,7 @@ class ImportBlitzortung(Algorithm):
                 {"event": event, "sensor": sensor, "net_used": used, **exact_time(np.array(time_ns, np.int64))}
             )
             if reference:
-                lon, lat = np.array([(stroke.lon, stroke.lat) for stroke in strokes]).T
+                lon, lat = np.array([(stroke.lon, stroke.lat) for stroke in strokes], float).T
                 counts = {
                     "n_signals": [len(stroke.signals) for stroke in strokes],
                     "n_messages": [stroke.messages for stroke in strokes],

@@ -121,7 +121,7 @@ def mend_midnight(clocks: Sequence[Clock], event: Ints, time_ns: Ints) -> None:
     daily = by_clock or abs(int(time_ns.max()) - DAY_NS) < 2 * SECOND_NS  # or numbers that count from midnight
     leaps = set().union(*(part.leap_seconds_ns for clock in clocks for part in clock.parts))
     for period_ns in [DAY_NS] * daily + [SECOND_NS] * bool(leaps):
-        latest = np.full(int(event.max()) + 2, NO_TIME)
+        latest = np.full(int(event.max()) + 2, NO_TIME, np.int64)
         np.maximum.at(latest, event, time_ns)
         behind = (event >= 0) & (
             np.abs(latest[event] - time_ns - period_ns) < (2 if period_ns == DAY_NS else 0.1) * SECOND_NS

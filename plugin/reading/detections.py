@@ -61,13 +61,13 @@ class _Reader:
         elif shape.is_wide:
             event = codes(range(self.rows + 1, self.rows + block.size + 1), self.events)
         else:
-            event = np.full(block.size, -1)
+            event = np.full(block.size, -1, np.int64)
         bearing = None if shape.bearing is None else self._bearings(block.columns[shape.bearing])
         overfull = np.zeros(block.size, bool)
         overfull[block.overfull] = True
         for position, clock in enumerate(shape.clocks):
             if shape.sensor is None:
-                sensor = np.full(block.size, shape.wide_sensors[position])
+                sensor = np.full(block.size, shape.wide_sensors[position], np.int64)
             else:
                 sensor = codes(block.columns[shape.sensor], self.index)
             time_ns = clock.parse(block)
@@ -80,7 +80,7 @@ class _Reader:
         self.rows += block.size
 
     def _bearings(self, cells: Sequence[object]) -> Floats:
-        bearing = np.array(list(map(numbers.degrees, cells)))
+        bearing = np.array(list(map(numbers.degrees, cells)), float)
         bearing[np.abs(bearing) > 360] = np.nan  # such as -999 for none
         self.bad_bearings.update(
             str(cells[row]) for row in np.flatnonzero(np.isnan(bearing)) if not is_empty(cells[row])
@@ -108,17 +108,17 @@ def _join_respelled(ids: list[str], detections: Detections, skipped_rows: Skippe
     if "".join(ids).isdigit() and not any(text[0] == "0" and text != "0" for text in ids):
         return ids
     first: dict[str, int] = {}
-    own = np.arange(len(ids))
-    leader = np.array([first.setdefault(loose(text), number) for number, text in enumerate(ids)], int)
+    own = np.arange(len(ids), dtype=np.int64)
+    leader = np.array([first.setdefault(loose(text), number) for number, text in enumerate(ids)], np.int64)
     if len(first) == len(ids):
         return ids
     by_event = np.argsort(detections.event, kind="stable")
-    bounds = np.searchsorted(detections.event[by_event], np.arange(len(ids) + 1))
+    bounds = np.searchsorted(detections.event[by_event], np.arange(len(ids) + 1, dtype=np.int64))
     for event in np.flatnonzero(leader != own):
         rows = np.concatenate([by_event[bounds[one] : bounds[one + 1]] for one in (event, leader[event])])
         if len(set(detections.sensor[rows])) < len(rows) or (len(rows) and np.ptp(detections.time_ns[rows]) > _WAVE_NS):
             leader[event] = event
-    number = np.append((np.cumsum(leader == own) - 1)[leader], -1).astype(np.int32)
+    number = np.append((np.cumsum(leader == own, dtype=np.int64) - 1)[leader], -1).astype(np.int32)
     detections.event, skipped_rows.event = number[detections.event], number[skipped_rows.event].tolist()
     return [text for text, kept in zip(ids, leader == own) if kept]
 

@@ -81,9 +81,9 @@ class PlaceReader:
     def read(self, block: Block) -> Floats:
         """(2, n) longitudes within ±180° and latitudes; NaN where a position is missing or impossible."""
         if self.from_geometry:
-            lon, lat = np.array([self._point(geometry) for geometry in block.geometries]).T
+            lon, lat = np.array([self._point(geometry) for geometry in block.geometries], float).T
         else:
-            lon, lat = (np.array(list(map(numbers.degrees, block.columns[column]))) for column in self.columns)
+            lon, lat = (np.array(list(map(numbers.degrees, block.columns[column])), float) for column in self.columns)
             lon[block.overfull] = np.nan
         possible = (lon >= -180) & (lon <= 360) & (np.abs(lat) <= 90)
         return np.where(possible, [np.where(lon > 180, lon - 360, lon), lat], np.nan)

@@ -71,7 +71,7 @@ def _nanoseconds(table: Table, column: int | None, ids: list[str], values: list[
         return np.full(len(ids), np.nan)
     name = table.names[column]
     mark = numbers.decimal_mark(values, name)
-    result = np.array([numbers.real(value, mark) for value in values]) * (columns.unit_of(name) or 1)
+    result = np.array([numbers.real(value, mark) for value in values], float) * (columns.unit_of(name) or 1)
     for sensor, value, number in zip(ids, values, result):
         if not is_empty(value) and not (1e-3 if positive else -1e15) <= number < 1e15:
             raise InputError(
@@ -102,12 +102,12 @@ def _merge(ids: list[str], places: Floats, respelled: bool) -> tuple[Ints, Float
         )
     if respelled:
         spelled: dict[str, int] = {}
-        leader = np.array([spelled.setdefault(loose(ids[row]), row) for row in first])
+        leader = np.array([spelled.setdefault(loose(ids[row]), row) for row in first], np.int64)
         first = np.where(WGS84.distance_m(at[:, first], at[:, leader]) <= SAME_PLACE_M, leader, first)
     owner = first[sensor]
     rows, count = np.unique(owner, return_counts=True)
-    middle = np.cumsum(count) - count + (count - 1) // 2
-    return rows, np.array([values[np.lexsort((values, owner))[middle]] for values in places])
+    middle = np.cumsum(count, dtype=np.int64) - count + (count - 1) // 2
+    return rows, np.array([values[np.lexsort((values, owner))[middle]] for values in places], float)
 
 
 def _explain_unplaced(

@@ -78,7 +78,7 @@ def read_strikes(
         raise InputError(
             tr("No strike in {table} has a possible position. Check the layer's CRS.", table=quoted(table.title))
         )
-    rows = StrikeRows(ids, lon, lat, None, False, {name: np.array(values[name]) for name in extra})
+    rows = StrikeRows(ids, lon, lat, None, False, {name: np.array(values[name], float) for name in extra})
     if clock:
         rows.time_ns = np.concatenate(times)
         known = rows.time_ns[rows.time_ns != NO_TIME]

@@ -38,8 +38,8 @@ class LocatedWriter:
         self._events_drawn = 0
         if sink := sinks["RESIDUALS"]:
             skipped = readings.skipped
-            event = names(readings.events, np.array(skipped.event, int))
-            row, unknown = np.array(skipped.row, int) + 1, [None] * len(event)
+            event = names(readings.events, np.array(skipped.event, np.int64))
+            row, unknown = np.array(skipped.row, np.int64) + 1, [None] * len(event)
             sink.write(
                 {"row": row, "event": event, "sensor": skipped.sensor, "resid_ns": unknown, "status": skipped.status}
             )
@@ -79,10 +79,10 @@ class LocatedWriter:
         if not count:
             return
         self._events_drawn += count
-        fixes = replace(fixes, strikes=fixes.strikes.take(np.arange(count)))
+        fixes = replace(fixes, strikes=fixes.strikes.take(np.arange(count, dtype=np.int64)))
         every = pairs_of(network, self._readings.detections, self._settings, fixes, self._drawing)
         for start in range(0, len(every.event), _PAIRS_AT_ONCE):
-            pairs = every.take(np.arange(start, min(start + _PAIRS_AT_ONCE, len(every.event))))
+            pairs = every.take(np.arange(start, min(start + _PAIRS_AT_ONCE, len(every.event)), dtype=np.int64))
             lines = trace(network, self._settings, pairs)
             pairs = pairs.take(np.unique(lines.owner))
             sink.write({**self._values(pairs), **self._ids(pairs.sensor)}, multilines(lines))

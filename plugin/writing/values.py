@@ -19,7 +19,7 @@ def plain(values: Any) -> Sequence[Any]:
         return values
     if values.dtype.kind == "f" and not np.isfinite(values).all():
         values = np.where(np.isfinite(values), values.astype(object), None)  # type: ignore[call-overload]
-    return (values.astype(int) if values.dtype == bool else values).tolist()
+    return (values.astype(np.int64) if values.dtype == bool else values).tolist()
 
 
 def names(ids: Sequence[str], index: Ints) -> list[str | None]:

@@ -22,7 +22,7 @@ from lightning_locator.solver import InputError, Work
 
 def dated(form, zone="", minutes=0, mark="."):
     def spell(ns):
-        moment = datetime.datetime.fromtimestamp(ns // 10**9 + 60 * minutes, datetime.timezone.utc)
+        moment = datetime.datetime(1970, 1, 1) + datetime.timedelta(minutes=minutes, seconds=ns // 10**9)
         return f"{moment:{form}}{mark}{ns % 10**9:09d}{zone}"
 
     return spell

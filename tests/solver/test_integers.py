@@ -34,7 +34,7 @@ def offences(source):
     return [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call) and asks_for_the_default(node)]
 
 
-@pytest.mark.parametrize("folder", ["solver", pytest.param("plugin", marks=pytest.mark.xfail(strict=True))])
+@pytest.mark.parametrize("folder", ["solver", "plugin"])
 def test_the_source_names_the_width_of_its_integers(folder):
     found = [
         f"{path.relative_to(ROOT)}:{call.lineno}: {ast.unparse(call)}"
