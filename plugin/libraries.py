@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from importlib import import_module
 
-from .text import tr
+from .common import tr
 
 # By module: the library's name, and its package on Linux and in OSGeo4W.
 _LIBRARIES = {

@@ -5,16 +5,9 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithms.accuracymap import AccuracyMap
-from .algorithms.associate import Associate
-from .algorithms.calibrate import Calibrate
-from .algorithms.exposure import Exposure
-from .algorithms.flashes import Flashes
-from .algorithms.importblitzortung import ImportBlitzortung
-from .algorithms.locate import Locate
-from .algorithms.models import MODEL_LOOKS, ShippedModel
-from .algorithms.simulate import Simulate
-from .files import icon_path
+from .algorithms import AccuracyMap, Associate, Calibrate, Exposure, Flashes, ImportBlitzortung, Locate, Simulate
+from .common import icon_path
+from .models import MODELS, ShippedModel
 
 ALGORITHMS = (Locate, Associate, Simulate, ImportBlitzortung, Calibrate, AccuracyMap, Flashes, Exposure)
 PROVIDER_ID = "lightning"
@@ -47,6 +40,6 @@ class LightningProvider(_EmptyProvider):
         self._stand_in = _EmptyProvider(QgsApplication.instance())
 
     def loadAlgorithms(self) -> None:
-        for algorithm in [*(kind() for kind in ALGORITHMS), *map(ShippedModel, MODEL_LOOKS)]:
+        for algorithm in [*(kind() for kind in ALGORITHMS), *map(ShippedModel, MODELS)]:
             self.addAlgorithm(algorithm)
             algorithm.setProvider(self._stand_in)

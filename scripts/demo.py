@@ -66,8 +66,8 @@ def draw(layers: list[QgsVectorLayer], in_legend: list[QgsVectorLayer], view: Qg
 
 def main(folder: Path) -> None:
     processing = headless.start()
-    from lightning_locator.plugin import sample
-    from lightning_locator.plugin.files import SAMPLES
+    from lightning_locator.plugin.common.files import SAMPLES
+    from lightning_locator.plugin.desktop import sample
 
     sensors = sample.sample_sensors()
     paper = locate(processing, folder / "paper", sensors, str(SAMPLES / "arrivals.csv"), METHOD=1)

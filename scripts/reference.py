@@ -34,7 +34,7 @@ def _section(algorithm: Any) -> list[str]:
 
 
 def page() -> str:
-    from lightning_locator.plugin.algorithms.models import MODEL_LOOKS
+    from lightning_locator.plugin.models.shipped import MODELS
     from lightning_locator.plugin.provider import ALGORITHMS
 
     create = QgsApplication.processingRegistry().createAlgorithmById
@@ -47,7 +47,7 @@ def page() -> str:
     for algorithm in ALGORITHMS:
         lines += _section(create(f"lightning:{algorithm.ID}"))
     lines += ["## Models", "", "| id | parameters | job |", "| --- | --- | --- |"]
-    for model in (create(f"lightning:{name}") for name in MODEL_LOOKS):
+    for model in (create(f"lightning:{name}") for name in MODELS):
         names = ", ".join(
             f"`{name}`" for name in sorted(parameter.name() for parameter in model.parameterDefinitions())
         )

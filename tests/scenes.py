@@ -74,7 +74,7 @@ class Scene:
         return event, sensor, self.origin_ns[event] + np.rint(self.travel_ns[self.heard]).astype(np.int64)
 
     def stream(self, rng, detection=0.85, false_per_strike=1.0):
-        """Reports with some missed, and false triggers whose event is -1."""
+        """Detections with some missed, and false triggers whose event is -1."""
         self.heard &= rng.random(self.heard.shape) < detection
         count = int(self.heard.size * false_per_strike)
         false = (

@@ -1,1 +1,12 @@
-"""The Processing algorithms, one a file."""
+"""The Processing algorithms, one a file. Each declares its parameters and joins the steps."""
+
+from .accuracymap import AccuracyMap
+from .associate import Associate
+from .calibrate import Calibrate
+from .exposure import Exposure
+from .flashes import Flashes
+from .importblitzortung import ImportBlitzortung
+from .locate import Locate
+from .simulate import Simulate
+
+__all__ = ["AccuracyMap", "Associate", "Calibrate", "Exposure", "Flashes", "ImportBlitzortung", "Locate", "Simulate"]

@@ -5,16 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.core import QgsProcessingParameterRasterDestination
 
-from ...solver import Area, InputError
-from ...solver.coverage import area_around, coverage
-from ..text import tr
-from ..writing.raster import Grid, geotiff
-from . import declare, shared, steps
-from .base import Algorithm
-from .declare import Parameter
-from .run import Run
+from ...solver import Area, InputError, expected_accuracy
+from ...solver.network import area_around
+from ..common import tr
+from ..running import Algorithm, Run, declare, shared, steps
+from ..writing import Grid, geotiff
 
 BANDS = {
     "median_m": "half of the strikes here are located within this many metres",
@@ -68,10 +66,10 @@ class AccuracyMap(Algorithm):
         network, settings = steps.network_of(run, need_ids=False).network, steps.settings_of(run)
         if run.outputs.suffix("OUTPUT") not in (".tif", ".tiff"):
             raise InputError(tr('The map is a GeoTIFF. End its name with ".tif".'))
-        grid = _grid(steps.area_of(run, "EXTENT") or area_around(network), run.integer("CELLS"))
-        work = run.phase(tr("Mapping"), 0, 98)
+        grid = _grid(run.parameters.area("EXTENT") or area_around(network), run.parameters.integer("CELLS"))
+        work = run.progress.phase(tr("Mapping"), 0, 98)
         cells = work.batches(np.full(grid.columns * grid.rows, 2 * len(network), np.int64))
-        parts = work.map(lambda part: coverage(network, settings, *grid.centres(part)), cells)
+        parts = work.map(lambda part: expected_accuracy(network, settings, *grid.centres(part)), cells)
         bands = np.concatenate(
             [np.array([getattr(part, name) for name in BANDS], np.float32) for part in parts], axis=1
         )

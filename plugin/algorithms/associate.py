@@ -7,19 +7,14 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import InputError
-from ...solver.streams.grouping import USUAL_MIN_SENSORS
-from ..reading.columns import ZONE
-from ..reading.detections import Readings
-from ..reading.times import UNIT_NAMES, TimeColumn
-from ..text import quoted, tr
-from ..writing import outputs
-from ..writing.copies import Copier
-from . import declare, shared, steps
-from .base import Algorithm
-from .declare import Parameter
-from .run import Run
+from ...solver.streams import USUAL_MIN_SENSORS
+from ..common import quoted, tr
+from ..reading import UNIT_NAMES, ZONE, DetectionTable, TimeColumn
+from ..running import Algorithm, Run, declare, shared, steps
+from ..writing import Copier, outputs
 
 
 class Associate(Algorithm):
@@ -65,28 +60,28 @@ class Associate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, readings, settings = steps.read_inputs(run, until=10, labels=False)
-        if readings.shape.is_wide:
+        sensors, detected, settings = steps.read_inputs(run, until=10, labels=False)
+        if detected.layout.is_wide:
             raise InputError(
                 tr(
                     "{table} has a column for each sensor, so each row is already an event. Use it in Locate strikes.",
-                    table=quoted(readings.table.title),
+                    table=quoted(detected.table.title),
                 )
             )
-        settings = replace(settings, dead_time_ns=1e3 * (run.optional_number("DEAD_TIME") or 0))
-        steps.group_triggers(run, sensors, readings, settings, run.phase(tr("Grouping triggers"), 10, 80))
-        event = np.zeros(readings.rows, np.int64)
-        event[readings.row] = readings.detections.event + 1
+        settings = replace(settings, dead_time_ns=1e3 * (run.parameters.optional_number("DEAD_TIME") or 0))
+        steps.group_triggers(run, sensors, detected, settings, run.progress.phase(tr("Grouping triggers"), 10, 80))
+        event = np.zeros(detected.rows, np.int64)
+        event[detected.row] = detected.detections.event + 1
 
-        work = run.phase(tr("Writing"), 80, 99)
-        exact = [*readings.shape.clocks[0].columns, *readings.shape.columns]
-        copier = Copier(readings.table, outputs.GROUPED, as_text=exact, renamed=_short_names(run, readings))
-        sink = run.required_sink(outputs.GROUPED, copier.fields)
-        for block in readings.table.blocks(copier.columns):
+        work = run.progress.phase(tr("Writing"), 80, 99)
+        exact = [*detected.layout.time_readers[0].columns, *detected.layout.columns]
+        copier = Copier(detected.table, outputs.GROUPED, as_text=exact, renamed=_short_names(run, detected))
+        sink = run.outputs.required_sink(outputs.GROUPED, copier.fields)
+        for block in detected.table.blocks(copier.columns):
             numbers = event[sink.count : sink.count + block.size].tolist()
             sink.write({"event": [number or None for number in numbers]}, copied=copier.values(block))
             work.progress(block.share_done)
-        return {"EVENTS": len(readings.events), "NOISE": int((event == 0).sum())}
+        return {"EVENTS": len(detected.events), "NOISE": int((event == 0).sum())}
 
 
 def _short_name(part: TimeColumn, is_main: bool) -> str:
@@ -98,11 +93,11 @@ def _short_name(part: TimeColumn, is_main: bool) -> str:
     return f"UTC{zone['sign']}{zone['zh']:0>2}{zone['zm'] or ''}" if zone else "time"
 
 
-def _short_names(run: Run, readings: Readings) -> dict[int, str]:
+def _short_names(run: Run, detected: DetectionTable) -> dict[int, str]:
     """A Shapefile cuts names to ten characters, which would cost a time column its unit or its zone."""
     if run.outputs.suffix("OUTPUT") not in (".shp", ".dbf"):
         return {}
-    clock = readings.shape.clocks[0]
-    short = {part.column: _short_name(part, part is clock.main) for part in clock.parts}
-    short[readings.shape.columns[0]] = "sensor"
-    return {column: name for column, name in short.items() if len(readings.table.names[column].encode()) > 10}
+    time_reader = detected.layout.time_readers[0]
+    short = {part.column: _short_name(part, part is time_reader.main) for part in time_reader.parts}
+    short[detected.layout.columns[0]] = "sensor"
+    return {column: name for column, name in short.items() if len(detected.table.names[column].encode()) > 10}

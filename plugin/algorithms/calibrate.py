@@ -6,19 +6,16 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver.calibration import Calibration, calibrate
-from ...solver.inputs import LIGHT_KM_S
-from ..reading import columns
-from ..reading.sensors import Sensors
-from ..text import listed, tr
-from ..writing import outputs
-from ..writing.copies import Copier
-from ..writing.geometry import points
-from . import declare, shared, steps
-from .base import Algorithm
-from .declare import Parameter
-from .run import Run
+from ...solver import calibrate
+from ...solver.core import LIGHT_KM_S
+from ...solver.network import Calibration
+from ..common import listed, tr
+from ..geometry import points
+from ..reading import Sensors, columns
+from ..running import Algorithm, Run, declare, shared, steps
+from ..writing import Copier, outputs
 
 
 class Calibrate(Algorithm):
@@ -54,14 +51,14 @@ class Calibrate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, readings, settings = steps.read_inputs(run, until=20)
-        done = steps.ensure_events(run, sensors, readings, settings, 20, 60)
+        sensors, detected, settings = steps.read_inputs(run, until=20)
+        done = steps.ensure_events(run, sensors, detected, settings, 20, 60)
         result = calibrate(
             sensors.network,
-            readings.detections,
+            detected.detections,
             settings,
-            run.flag("FIT_SPEED"),
-            run.phase(tr("Calibrating"), done, 98),
+            run.parameters.flag("FIT_SPEED"),
+            run.progress.phase(tr("Calibrating"), done, 98),
         )
         _explain(run, sensors, result)
 
@@ -80,7 +77,7 @@ class Calibrate(Algorithm):
             if name.casefold() in values or any(columns.stem(name) in role.tiers[0] for role in roles)
         }
         copier = Copier(table, outputs.CALIBRATED, dropped=replaced - {sensors.id_column})
-        sink, start = run.required_sink(outputs.CALIBRATED, copier.fields), 0
+        sink, start = run.outputs.required_sink(outputs.CALIBRATED, copier.fields), 0
         for block in table.blocks(copier.columns):
             here = np.flatnonzero((start <= sensors.row) & (sensors.row < start + block.size))
             part = {name: column[here] for name, column in values.items()}
@@ -90,7 +87,7 @@ class Calibrate(Algorithm):
             start += block.size
         return {
             "FITTED_SPEED": result.speed_km_s,
-            "SPEED_ERROR": result.speed_error_km_s if run.flag("FIT_SPEED") else None,
+            "SPEED_ERROR": result.speed_error_km_s if run.parameters.flag("FIT_SPEED") else None,
         }
 
 
@@ -106,7 +103,7 @@ def _explain(run: Run, sensors: Sensors, result: Calibration) -> None:
                 share=result.speed_km_s / LIGHT_KM_S,
             )
         )
-    elif run.flag("FIT_SPEED"):
+    elif run.parameters.flag("FIT_SPEED"):
         run.feedback.pushWarning(
             tr(
                 "The strikes' spread cannot determine the speed, so it stays as given. Add strikes from other places, "

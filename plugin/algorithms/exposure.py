@@ -7,26 +7,15 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsWkbTypes
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver import InputError
-from ...solver.arrays import Floats, Ints, Mask
-from ...solver.exposure import Ellipses, chance_of_any
-from ..reading import columns
-from ..reading.places import to_wgs84
-from ..reading.strikes import StrikeRows, read_strikes
-from ..reading.table import Table
-from ..reading.times import NO_TIME
-from ..text import quoted, tr, utc
-from ..writing import outputs
-from ..writing.copies import Copier
-from ..writing.geometry import points
-from ..writing.sink import Sink
-from ..writing.values import Values, names, plain, time_fields
-from ..zones import StrikeIndex, in_degrees
-from . import declare, shared, steps
-from .base import Algorithm
-from .declare import Parameter
-from .run import Run
+from ...solver import Ellipses, InputError, chance_of_any
+from ...solver.core import Floats, Ints, Mask
+from ..common import quoted, tr, utc
+from ..geometry import StrikeIndex, in_degrees, points
+from ..reading import NO_TIME, StrokeTable, Table, columns, read_strokes, to_wgs84
+from ..running import Algorithm, Run, declare, shared, steps
+from ..writing import Copier, Sink, Values, names, outputs, plain, time_fields
 
 _ELLIPSE = ("major_m", "minor_m", "angle_deg")
 
@@ -65,30 +54,30 @@ class Exposure(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        table, assets = run.table("STRIKES"), run.table("ASSETS")
+        table, assets = run.inputs.table("STRIKES"), run.inputs.table("ASSETS")
         transform = to_wgs84(assets, run.context)
-        strikes = read_strikes(
+        strikes = read_strokes(
             table,
             steps.time_choice(run),
             run.context,
             run.feedback,
-            run.phase(tr("Reading"), 0, 20),
+            run.progress.phase(tr("Reading"), 0, 20),
             [*_ELLIPSE, "ambiguous"],
         )
         rows = _strikes_to_count(run, table, strikes)
         ellipses = Ellipses(strikes.lon, strikes.lat, *(strikes.numbers[name] for name in _ELLIPSE)).take(rows)
-        index = StrikeIndex(ellipses, run.number("DISTANCE"), run.check_cancelled)
+        index = StrikeIndex(ellipses, run.parameters.number("DISTANCE"), run.progress.check_cancelled)
         ambiguous = strikes.numbers.get("ambiguous", np.zeros(len(strikes.ids))) == 1
 
-        work = run.phase(tr("Weighing strikes"), 20, 99)
+        work = run.progress.phase(tr("Weighing strikes"), 20, 99)
         if (
-            not run.number("DISTANCE")
+            not run.parameters.number("DISTANCE")
             and QgsWkbTypes.geometryType(assets.geometry) != QgsWkbTypes.GeometryType.PolygonGeometry
         ):
             raise InputError(tr("No strike falls exactly on a point or a line. Enter a distance above 0."))
         copier = Copier(assets, outputs.EXPOSED)
-        sink = run.required_sink(replace(outputs.EXPOSED, geometry=assets.geometry), copier.fields)
-        pairs, unplaced, doubtful = run.sink(outputs.NEAR_STRIKES), 0, 0
+        sink = run.outputs.required_sink(replace(outputs.EXPOSED, geometry=assets.geometry), copier.fields)
+        pairs, unplaced, doubtful = run.outputs.sink(outputs.NEAR_STRIKES), 0, 0
         for block in assets.blocks(copier.columns, geometry=True):
             for position, geometry in enumerate(block.geometries):
                 work.progress(sink.count / max(assets.count, sink.count + 1))
@@ -140,7 +129,7 @@ def _shape(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeome
     return shape
 
 
-def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
+def _strikes_to_count(run: Run, table: Table, strikes: StrokeTable) -> Ints:
     if not set(_ELLIPSE) <= set(strikes.numbers):
         raise InputError(
             tr(
@@ -168,7 +157,7 @@ def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
                 values=", ".join(map(quoted, first)),
             )
         )
-    start_ns, end_ns = steps.moment_of(run, "START"), steps.moment_of(run, "END")
+    start_ns, end_ns = run.parameters.time_ns("START"), run.parameters.time_ns("END")
     if start_ns is None and end_ns is None:
         return strikes.usable(sound, tr("a position or an ellipse"), run.feedback)
     if strikes.time_ns is None:
@@ -202,7 +191,7 @@ def _strikes_to_count(run: Run, table: Table, strikes: StrikeRows) -> Ints:
     return inside
 
 
-def _summary(strikes: StrikeRows, near: Ints, chance: Floats, ambiguous: Mask) -> Values:
+def _summary(strikes: StrokeTable, near: Ints, chance: Floats, ambiguous: Mask) -> Values:
     return {
         "p_any": chance_of_any(chance),
         "p_unambig": chance_of_any(chance[~ambiguous]),
@@ -214,7 +203,7 @@ def _summary(strikes: StrikeRows, near: Ints, chance: Floats, ambiguous: Mask) -
     }
 
 
-def _write_pairs(sink: Sink, strikes: StrikeRows, near: Ints, values: Values) -> None:
+def _write_pairs(sink: Sink, strikes: StrokeTable, near: Ints, values: Values) -> None:
     lon, lat = strikes.lon[near], strikes.lat[near]
     time_ns = np.full(len(near), NO_TIME, np.int64) if strikes.time_ns is None else strikes.time_ns[near]
     timed = time_ns != NO_TIME

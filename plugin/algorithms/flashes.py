@@ -6,23 +6,16 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver import InputError
-from ...solver.arrays import Ints
-from ...solver.flashes import FlashRule, group_flashes
-from ...solver.plausibility import resolution_ns
-from ..reading import columns
-from ..reading.strikes import read_strikes
-from ..reading.times import NO_TIME
-from ..text import YEAR_S, duration, tr
-from ..writing import outputs
-from ..writing.copies import Copier
-from ..writing.geometry import points
-from ..writing.values import time_fields
-from . import declare, shared, steps
-from .base import Algorithm
-from .declare import Parameter
-from .run import Run
+from ...solver import FlashRule, InputError, group_flashes
+from ...solver.core import Ints
+from ...solver.locating import resolution_ns
+from ..common import YEAR_S, duration, tr
+from ..geometry import points
+from ..reading import NO_TIME, columns, read_strokes
+from ..running import Algorithm, Run, declare, shared, steps
+from ..writing import Copier, outputs, time_fields
 
 
 class Flashes(Algorithm):
@@ -79,18 +72,20 @@ class Flashes(Algorithm):
         return [QgsProcessingOutputNumber("FLASH_COUNT", tr("Flashes"))]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        table = run.table("INPUT")
-        strokes = read_strikes(
-            table, steps.time_choice(run), run.context, run.feedback, run.phase(tr("Reading"), 0, 30)
+        table = run.inputs.table("INPUT")
+        strokes = read_strokes(
+            table, steps.time_choice(run), run.context, run.feedback, run.progress.phase(tr("Reading"), 0, 30)
         )
         if strokes.time_ns is None:
             raise columns.missing(table, columns.TIME, "time")
         rows = strokes.usable(strokes.time_ns != NO_TIME, tr("a position or a time"), run.feedback)
         lon, lat, time_ns = strokes.lon[rows], strokes.lat[rows], strokes.time_ns[rows]
-        if years := run.optional_number("YEARS"):
+        if years := run.parameters.optional_number("YEARS"):
             _check_record(run, time_ns, years)
         rule = FlashRule(
-            run.number("DISTANCE") * 1e3, round(run.number("DURATION") * 1e9), round(run.number("INTERVAL") * 1e6)
+            run.parameters.number("DISTANCE") * 1e3,
+            round(run.parameters.number("DURATION") * 1e9),
+            round(run.parameters.number("INTERVAL") * 1e6),
         )
         if len(rows) > 2 and resolution_ns(time_ns) > rule.gap_ns:
             run.feedback.pushWarning(
@@ -99,19 +94,19 @@ class Flashes(Algorithm):
                     "wrongly. Export them with milliseconds or better."
                 )
             )
-        flashes = group_flashes(lon, lat, time_ns, rule, run.phase(tr("Grouping strokes"), 30, 55))
+        flashes = group_flashes(lon, lat, time_ns, rule, run.progress.phase(tr("Grouping strokes"), 30, 55))
 
-        work = run.phase(tr("Writing"), 55, 99)
+        work = run.progress.phase(tr("Writing"), 55, 99)
         added = np.full((3, len(strokes.ids)), None, object)
         added[:, rows] = flashes.flash + 1, flashes.order, flashes.multiplicity[flashes.flash]
         copier = Copier(table, outputs.STROKES)
-        sink = run.required_sink(outputs.STROKES, copier.fields)
+        sink = run.outputs.required_sink(outputs.STROKES, copier.fields)
         for block in table.blocks(copier.columns):
             here = slice(sink.count, sink.count + block.size)
             values = dict(zip(("flash", "stroke_no", "n_strokes"), added[:, here]))
             sink.write(values, points(strokes.lon[here], strokes.lat[here]), copier.values(block))
             work.progress(0.8 * block.share_done)
-        if summary := run.sink(outputs.FLASHES):
+        if summary := run.outputs.sink(outputs.FLASHES):
             for part in work.part(0.8, 1).slices(len(flashes.first)):
                 first = flashes.first[part]
                 values = {

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.core import QgsProcessingParameterFile
 
-from ..reading.blitzortung import Messages
-from ..text import listed, tr
-from ..writing import outputs
-from ..writing.geometry import points
-from ..writing.values import exact_time, time_fields
-from . import declare
-from .base import Algorithm
-from .declare import Parameter
-from .run import Run
+from ..common import listed, tr
+from ..geometry import points
+from ..reading import Messages
+from ..running import Algorithm, Run, declare
+from ..writing import exact_time, outputs, time_fields
 
 
 class ImportBlitzortung(Algorithm):
@@ -41,17 +37,15 @@ class ImportBlitzortung(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        messages = Messages(
-            Path(self.parameterAsFile(run.parameters, "INPUT", run.context)), run.phase(tr("Reading"), 0, 60)
-        )
+        messages = Messages(run.inputs.file("INPUT"), run.progress.phase(tr("Reading"), 0, 60))
         _warn(run, messages)
-        work = run.phase(tr("Writing"), 60, 99)
+        work = run.progress.phase(tr("Writing"), 60, 99)
         stations = messages.stations
         lon, lat, alt_m = np.array([station.position for station in stations], float).T
         values = {"sensor": [station.id for station in stations], "lon": lon, "lat": lat, "alt_m": alt_m}
-        run.required_sink(outputs.STATIONS).write(values, points(lon, lat))
+        run.outputs.required_sink(outputs.STATIONS).write(values, points(lon, lat))
 
-        detections, reference = run.required_sink(outputs.SIGNALS), run.sink(outputs.REFERENCE)
+        detections, reference = run.outputs.required_sink(outputs.SIGNALS), run.outputs.sink(outputs.REFERENCE)
         for part in work.slices(len(messages.strokes), 1000):
             strokes, ids = [messages.strokes[number] for number in part], [str(number + 1) for number in part]
             signals = [

@@ -8,24 +8,18 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import Locator, Method, Quality, Settings, Status
-from ...solver.health import assess
-from ...solver.hyperbolas import Drawing
-from ...solver.inputs import MOST_SENSORS_AN_EVENT
-from ...solver.tally import Tally
-from ..reading import columns
-from ..reading.detections import Readings
-from ..reading.sensors import Sensors
-from ..reading.skipped import STATUS_NAMES, summary
-from ..text import tr
-from ..writing import outputs
-from ..writing.located import LocatedWriter
-from ..writing.report import describe_noise, report_page
-from . import declare, shared, steps
-from .base import Algorithm
-from .declare import Parameter
-from .run import Run
+from ...solver.core import MOST_SENSORS_AN_EVENT
+from ...solver.drawing import Drawing
+from ...solver.locating import RunStatistics
+from ...solver.network import assess
+from ..common import tr
+from ..reading import STATUS_NAMES, DetectionTable, Sensors, columns, summary
+from ..report import describe_timing_error, report_page
+from ..running import Algorithm, Run, declare, shared, steps
+from ..writing import LocatedWriter, outputs
 
 
 class Locate(Algorithm):
@@ -37,7 +31,7 @@ class Locate(Algorithm):
         "Finds where and when lightning struck, from the times at which three or more sensors heard it. "
         "Choose the two inputs and press Run: columns are found by their names, and the log says which were taken.\n\n"
         "The best fit drops outliers and gives each strike an error ellipse. The published method is that of Lozbin, "
-        "Shpadi and Inchin (2016), on a sphere and with every report kept.\n\n"
+        "Shpadi and Inchin (2016), on a sphere and with every detection kept.\n\n"
         "Three sensors give two equally good solutions. The nearer is written as the strike, marked ambiguous, and the "
         "other as its phantom. An area, a sensor range or bearings can decide between them."
     )
@@ -121,102 +115,106 @@ class Locate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, readings, settings = steps.read_inputs(run, until=20)
+        sensors, detected, settings = steps.read_inputs(run, until=20)
         settings = replace(
             settings,
-            bearing_sigma_deg=run.number("BEARING_SIGMA"),
-            bearing_axial=run.flag("BEARING_AXIAL"),
-            keep_twins=run.given("PHANTOMS") or run.given("HYPERBOLAS"),
-            keep_triads=run.given("TRIADS"),
+            bearing_sigma_deg=run.parameters.number("BEARING_SIGMA"),
+            bearing_axial=run.parameters.flag("BEARING_AXIAL"),
+            keep_twins=run.parameters.given("PHANTOMS") or run.parameters.given("HYPERBOLAS"),
+            keep_triads=run.parameters.given("TRIADS"),
         )
         drawing = Drawing(
-            run.optional_number("HYPERBOLA_RANGE"), run.choice("HYPERBOLA_PAIRS") == 1, run.integer("HYPERBOLA_LIMIT")
+            run.parameters.optional_number("HYPERBOLA_RANGE"),
+            run.parameters.choice("HYPERBOLA_PAIRS") == 1,
+            run.parameters.integer("HYPERBOLA_LIMIT"),
         )
-        done = steps.ensure_events(run, sensors, readings, settings, 20, 70)
-        locator = Locator(sensors.network, readings.detections, settings, run.phase(tr("Locating"), done, 97))
-        run.feedback.pushInfo(tr("Timing error: {noise}.", noise=describe_noise(locator.noise, settings, sensors)))
+        done = steps.ensure_events(run, sensors, detected, settings, 20, 70)
+        locator = Locator(sensors.network, detected.detections, settings, run.progress.phase(tr("Locating"), done, 97))
+        run.feedback.pushInfo(
+            tr("Timing error: {noise}.", noise=describe_timing_error(locator.noise, settings, sensors))
+        )
 
         writer = LocatedWriter(
-            {output.name: run.sink(output) for output in self.LAYERS}, sensors, readings, settings, drawing
+            {output.name: run.outputs.sink(output) for output in self.LAYERS}, sensors, detected, settings, drawing
         )
-        tally = Tally(readings.detections)
+        statistics = RunStatistics(detected.detections)
         for fixes in locator:
             writer.write(fixes)
-            tally.add(fixes)
+            statistics.add(fixes)
 
         results: dict[str, Any] = {
-            "LOCATED": tally.located,
-            "AMBIGUOUS": tally.ambiguous,
-            "UNLOCATED": len(readings.events) - tally.located,
+            "LOCATED": statistics.located,
+            "AMBIGUOUS": statistics.ambiguous,
+            "UNLOCATED": len(detected.events) - statistics.located,
         }
         run.feedback.pushInfo(
             tr("Events located: {LOCATED:,}, of which ambiguous: {AMBIGUOUS:,}. Not located: {UNLOCATED:,}.", **results)
         )
-        _explain_quality(run, settings, tally)
-        _explain_rows(run, sensors, readings, tally)
-        doubts = list(_doubts(locator, tally))
-        for warning in (*doubts, *_limits(run, locator, tally, drawing)):
+        _explain_quality(run, settings, statistics)
+        _explain_rows(run, sensors, detected, statistics)
+        doubts = list(_signs_of_failure(locator, statistics))
+        for warning in (*doubts, *_limits(run, locator, statistics, drawing)):
             run.feedback.pushWarning(warning)
-        if run.given("REPORT"):
-            health = assess(locator, tally, run.phase(tr("Checking the sensors"), 97, 100))
-            run.outputs.write_file("REPORT", report_page(sensors, readings, locator, tally, health, doubts))
+        if run.parameters.given("REPORT"):
+            health = assess(locator, statistics, run.progress.phase(tr("Checking the sensors"), 97, 100))
+            run.outputs.write_file("REPORT", report_page(sensors, detected, locator, statistics, health, doubts))
         return results
 
 
-def _explain_quality(run: Run, settings: Settings, tally: Tally) -> None:
-    counts = ", ".join(f"{quality.name.lower()} {tally.qualities[quality]:,}" for quality in Quality)
+def _explain_quality(run: Run, settings: Settings, statistics: RunStatistics) -> None:
+    counts = ", ".join(f"{quality.name.lower()} {statistics.qualities[quality]:,}" for quality in Quality)
     run.feedback.pushInfo(tr("Quality: {counts}.", counts=counts))
-    if tally.located and not tally.qualities[Quality.GOOD]:
+    if statistics.located and not statistics.qualities[Quality.GOOD]:
         run.feedback.pushInfo(tr("A good strike needs sensors at five places, and an ellipse under 1 km."))
     if settings.method == Method.PUBLISHED:
         run.feedback.pushInfo(tr("This method's ellipses leave out the error of taking the Earth for a sphere."))
 
 
-def _explain_rows(run: Run, sensors: Sensors, readings: Readings, tally: Tally) -> None:
+def _explain_rows(run: Run, sensors: Sensors, detected: DetectionTable, statistics: RunStatistics) -> None:
     """A line on each kind of row that the solver left out. Outliers, and noise in a raw stream, are to be expected."""
-    expected = {Status.OUTLIER} if readings.labelled else {Status.OUTLIER, Status.NO_EVENT}
-    for status, count in zip(Status, np.bincount(tally.status).tolist()):
+    expected = {Status.OUTLIER} if detected.labelled else {Status.OUTLIER, Status.NO_EVENT}
+    for status, count in zip(Status, np.bincount(statistics.status).tolist()):
         if count and status != Status.USED:
             examples = (
-                (int(readings.row[i]), sensors.ids[readings.detections.sensor[i]])
-                for i in np.flatnonzero(tally.status == status)
+                (int(detected.row[i]), sensors.ids[detected.detections.sensor[i]])
+                for i in np.flatnonzero(statistics.status == status)
             )
             say = run.feedback.pushInfo if status in expected else run.feedback.pushWarning
             say(summary(STATUS_NAMES[status], count, examples))
 
 
-def _doubts(locator: Locator, tally: Tally) -> Iterator[str]:
+def _signs_of_failure(locator: Locator, statistics: RunStatistics) -> Iterator[str]:
     """Signs that the whole run is wrong."""
     if not locator.noise.credible:
         yield tr(
-            "The reports disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked "
+            "The detections disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked "
             "poor. Check the time unit, the speed and the sensors' positions. If it is true, enter it as "
             '"Timing error".',
             sigma=locator.noise.sigma_ns,
         )
     given_ns = locator.settings.sigma_ns and np.isnan(locator.events.network.sigma_ns).all() and locator.noise.sigma_ns
-    if given_ns and tally.median_residual_ns > 2 * given_ns:
+    if given_ns and statistics.median_residual_ns > 2 * given_ns:
         yield tr(
             "Residuals are typically {typical:,.0f} ns, far more than the timing error that was given, so sound "
-            'reports are dropped. "Timing error" is in nanoseconds; leave it empty to have it estimated.',
-            typical=tally.median_residual_ns,
+            'detections are dropped. "Timing error" is in nanoseconds; leave it empty to have it estimated.',
+            typical=statistics.median_residual_ns,
         )
-    if np.mean(tally.status == Status.OTHER_TIME) > 0.25:
+    if np.mean(statistics.status == Status.OTHER_TIME) > 0.25:
         yield tr(
             "Many sensors have several times in one event, and only one strike is located for each event id. If "
             'the ids are used again and again, choose another "Event field", or run Group triggers into events.'
         )
 
 
-def _limits(run: Run, locator: Locator, tally: Tally, drawing: Drawing) -> Iterator[str]:
-    if (tally.status == Status.TOO_MANY).any():
+def _limits(run: Run, locator: Locator, statistics: RunStatistics, drawing: Drawing) -> Iterator[str]:
+    if (statistics.status == Status.TOO_MANY).any():
         yield tr(
-            "This method takes at most {limit:,} reports an event.",
+            "This method takes at most {limit:,} detections an event.",
             limit=MOST_SENSORS_AN_EVENT[locator.settings.method],
         )
-    if tally.ambiguous:
+    if statistics.ambiguous:
         yield tr("Ambiguous strikes may really be at their phantoms. An area, a sensor range or bearings can decide.")
-    if run.given("HYPERBOLAS") and 0 < drawing.most_events < tally.located:
+    if run.parameters.given("HYPERBOLAS") and 0 < drawing.most_events < statistics.located:
         yield tr(
             'Only the first {limit:,} strikes have hyperbolas. Raise "Most events with hyperbolas" for more.',
             limit=drawing.most_events,

@@ -6,21 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver import InputError, Settings
-from ...solver.arrays import arange
-from ...solver.simulate import Faults, Kind, Sources, Storm, detect, false_trigger_count, places_around, random_storm
-from ..reading.sensors import Sensors
-from ..reading.strikes import read_strikes
-from ..reading.times import NO_TIME
-from ..text import tr
-from ..writing import outputs
-from ..writing.geometry import points
-from ..writing.values import enum_names, exact_time, names, time_fields
-from . import declare, shared, steps
-from .base import Algorithm
-from .declare import Parameter
-from .run import Run
+from ...solver import Faults, InputError, Settings, Sources, Storm, random_storm, simulate
+from ...solver.core import arange
+from ...solver.network import Kind, false_trigger_count, places_around
+from ..common import tr
+from ..geometry import points
+from ..reading import NO_TIME, Sensors, read_strokes
+from ..running import Algorithm, Run, declare, shared, steps
+from ..writing import enum_names, exact_time, names, outputs, time_fields
 
 MOST_TRIGGERS = 50_000_000
 
@@ -31,7 +26,7 @@ class Simulate(Algorithm):
     GROUP = "data"
     TAGS = "simulation,synthetic,storm,random,noise,experiment"
     HELP = (
-        "Makes the detections that a network would report of given strikes, or of a random storm. The storm has moving "
+        "Makes the detections that a network would make of given strikes, or of a random storm. The storm has moving "
         "cells and flashes of several strokes, and the same seed gives the same result.\n\n"
         "To repeat the paper's experiment, choose the sphere, set the timing error to 0, and set the rounding."
     )
@@ -86,7 +81,7 @@ class Simulate(Algorithm):
                     "Detection probability",
                     1.0,
                     (0, 1),
-                    "The chance that a sensor in range reports a strike.",
+                    "The chance that a sensor in range detects a strike.",
                 ),
                 shared.max_range("Empty: any distance."),
                 declare.number(
@@ -94,7 +89,7 @@ class Simulate(Algorithm):
                     "Share of outliers",
                     0.0,
                     (0, 1),
-                    "Reports that come 20 to 200 µs late, as by the sky wave.",
+                    "Detections that come 20 to 200 µs late, as by the sky wave.",
                 ),
                 declare.number(
                     "FALSE_RATE",
@@ -124,21 +119,21 @@ class Simulate(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         sensors, settings = steps.network_of(run), steps.settings_of(run)
-        rng = np.random.default_rng(run.integer("SEED"))
-        start_ns = steps.moment_of(run, "START") or 0
-        if run.given("STRIKES"):
+        rng = np.random.default_rng(run.parameters.integer("SEED"))
+        start_ns = run.parameters.time_ns("START") or 0
+        if run.parameters.given("STRIKES"):
             sources, ids, absolute = _given_strikes(run, start_ns)
         else:
             sources = _storm(run, rng, sensors, settings, start_ns)
             ids, absolute = [str(number + 1) for number in range(len(sources.lon))], bool(start_ns)
         faults = Faults(
-            sigma_ns=run.number("SIGMA"),
-            rounding_ns=run.integer("ROUNDING"),
-            detection_chance=run.number("DETECTION"),
-            outlier_share=run.number("OUTLIERS"),
-            false_per_s=run.number("FALSE_RATE"),
-            delay_spread_ns=run.number("DELAY_SPREAD"),
-            bearing_sigma_deg=run.optional_number("BEARING_SIGMA"),
+            sigma_ns=run.parameters.number("SIGMA"),
+            rounding_ns=run.parameters.integer("ROUNDING"),
+            detection_chance=run.parameters.number("DETECTION"),
+            outlier_share=run.parameters.number("OUTLIERS"),
+            false_per_s=run.parameters.number("FALSE_RATE"),
+            delay_spread_ns=run.parameters.number("DELAY_SPREAD"),
+            bearing_sigma_deg=run.parameters.optional_number("BEARING_SIGMA"),
         )
         if len(ids) * len(sensors.ids) + false_trigger_count(sensors.network, sources, faults) > MOST_TRIGGERS:
             raise InputError(
@@ -147,14 +142,16 @@ class Simulate(Algorithm):
                     limit=MOST_TRIGGERS,
                 )
             )
-        triggers, kind = detect(rng, sensors.network, sources, settings, faults, run.phase(tr("Simulating"), 5, 20))
+        triggers, kind = simulate(
+            rng, sensors.network, sources, settings, faults, run.progress.phase(tr("Simulating"), 5, 20)
+        )
 
         if not (triggers.event >= 0).any():
             run.feedback.pushWarning(tr("No sensor heard a strike. Raise the range or the detection probability."))
-        work = run.phase(tr("Writing"), 20, 99)
-        left_out = {"event": run.flag("RAW"), "bearing": triggers.bearing_deg is None}
+        work = run.progress.phase(tr("Writing"), 20, 99)
+        left_out = {"event": run.parameters.flag("RAW"), "bearing": triggers.bearing_deg is None}
         fields = tuple(field for field in outputs.SIMULATED.fields if not left_out.get(field.name))
-        sink = run.required_sink(replace(outputs.SIMULATED, fields=fields))
+        sink = run.outputs.required_sink(replace(outputs.SIMULATED, fields=fields))
         for rows in work.part(0, 0.9).slices(len(triggers)):
             part = triggers.take(rows)
             event = names(ids, part.event)
@@ -168,7 +165,7 @@ class Simulate(Algorithm):
                     **exact_time(part.time_ns),
                 }
             )
-        if truth := run.sink(outputs.TRUTH):
+        if truth := run.outputs.sink(outputs.TRUTH):
             heard = np.bincount(triggers.event[triggers.event >= 0], minlength=len(ids))
             for rows in work.part(0.9, 1).slices(len(ids)):
                 some = sources.take(rows)
@@ -180,21 +177,27 @@ class Simulate(Algorithm):
 
 def _storm(run: Run, rng: np.random.Generator, sensors: Sensors, settings: Settings, start_ns: int) -> Sources:
     storm = Storm(
-        strokes=run.integer("COUNT"),
-        duration_s=run.number("DURATION"),
+        strokes=run.parameters.integer("COUNT"),
+        duration_s=run.parameters.number("DURATION"),
         start_ns=start_ns,
-        cell_radius_km=run.number("CELL_RADIUS"),
-        cell_speed_km_h=run.number("CELL_SPEED"),
-        strokes_a_flash=run.number("MULTIPLICITY"),
+        cell_radius_km=run.parameters.number("CELL_RADIUS"),
+        cell_speed_km_h=run.parameters.number("CELL_SPEED"),
+        strokes_a_flash=run.parameters.number("MULTIPLICITY"),
     )
-    cells = places_around(rng, settings.earth, sensors.network, steps.area_of(run, "EXTENT"), run.integer("CELLS"))
+    cells = places_around(
+        rng, settings.earth, sensors.network, run.parameters.area("EXTENT"), run.parameters.integer("CELLS")
+    )
     return random_storm(rng, settings.earth, storm, *cells)
 
 
 def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
     """The strikes, their ids, and whether their times count from 1970."""
-    strikes = read_strikes(
-        run.table("STRIKES"), steps.time_choice(run), run.context, run.feedback, run.phase(tr("Reading"), 0, 5)
+    strikes = read_strokes(
+        run.inputs.table("STRIKES"),
+        steps.time_choice(run),
+        run.context,
+        run.feedback,
+        run.progress.phase(tr("Reading"), 0, 5),
     )
     timed = strikes.time_ns is not None
     time_ns = start_ns + arange(len(strikes.ids)) * 10**9 if strikes.time_ns is None else strikes.time_ns

@@ -1,1 +1,61 @@
-"""From layers and files to arrays."""
+"""From layers and files to arrays: sensors, detections and strokes."""
+
+from .detections import DetectionTable, read_detections
+from .formats import Messages
+from .layout import DetectionChoice
+from .sensors import SensorChoice, Sensors, read_sensors
+from .skipped import MEANINGS, STATUS_NAMES, summary
+from .sources import Input, LayerSnapshot, LayerTable, open_table, raw_value, text_path
+from .strokes import StrokeTable, read_strokes
+from .tables import ZONE, Block, Table, columns
+from .times import (
+    LATEST_NS,
+    NO_TIME,
+    UNIT_NAMES,
+    UNITS_NS,
+    DateOrder,
+    TimeChoice,
+    TimeColumn,
+    TimestampParser,
+    check_unit,
+)
+from .values import FORMULA, id_text, loose, to_wgs84, unguarded
+
+__all__ = [
+    "FORMULA",
+    "LATEST_NS",
+    "MEANINGS",
+    "NO_TIME",
+    "STATUS_NAMES",
+    "UNITS_NS",
+    "UNIT_NAMES",
+    "ZONE",
+    "Block",
+    "DateOrder",
+    "DetectionChoice",
+    "DetectionTable",
+    "Input",
+    "LayerSnapshot",
+    "LayerTable",
+    "Messages",
+    "SensorChoice",
+    "Sensors",
+    "StrokeTable",
+    "Table",
+    "TimeChoice",
+    "TimeColumn",
+    "TimestampParser",
+    "check_unit",
+    "columns",
+    "id_text",
+    "loose",
+    "open_table",
+    "raw_value",
+    "read_detections",
+    "read_sensors",
+    "read_strokes",
+    "summary",
+    "text_path",
+    "to_wgs84",
+    "unguarded",
+]

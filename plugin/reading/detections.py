@@ -10,28 +10,25 @@ import numpy as np
 from qgis.core import QgsProcessingFeedback
 
 from ...solver import Detections, InputError, Work
-from ...solver.arrays import Floats, Ints
-from ..text import listed, quoted, tr
-from . import numbers, skipped
-from .clocks import mend_midnight
-from .doubts import warn_of_unread_parts
-from .ids import EventIndex, SensorIndex, codes, id_text, loose
-from .precision import checked_resolution_ns
+from ...solver.core import Floats, Ints
+from ..common import listed, quoted, tr
+from . import skipped
+from .layout import DetectionChoice, Layout, find_layout
 from .sensors import Sensors
-from .shape import DetectionChoice, Shape, find_shape
 from .skipped import Skipped
-from .table import Block, Table, is_empty
-from .times import NO_TIME
+from .tables import Block, Table, is_empty
+from .times import NO_TIME, checked_resolution_ns, mend_midnight, warn_of_unread_parts
+from .values import EventIndex, SensorIndex, codes, id_text, loose, numbers
 
 _WAVE_NS = 100_000_000  # longer than any wave takes to cross the globe
 
 
 @dataclass
-class Readings:
+class DetectionTable:
     """The usable detections of a table, and an account of the rest."""
 
     table: Table
-    shape: Shape
+    layout: Layout
     detections: Detections
     row: Ints  # each detection's row in the table, from 0
     rows: int
@@ -42,12 +39,12 @@ class Readings:
 
     @property
     def labelled(self) -> bool:
-        return self.shape.is_wide or self.shape.event is not None
+        return self.layout.is_wide or self.layout.event is not None
 
 
 class _Reader:
-    def __init__(self, shape: Shape, sensors: Sensors, index: SensorIndex) -> None:
-        self.shape, self.sensors, self.index = shape, sensors, index
+    def __init__(self, layout: Layout, sensors: Sensors, index: SensorIndex) -> None:
+        self.layout, self.sensors, self.index = layout, sensors, index
         self.events, self.skipped = EventIndex(), Skipped()
         self.rows = 0
         self.bad_bearings: Counter[str] = Counter()
@@ -55,25 +52,25 @@ class _Reader:
         self.row_parts: list[Ints] = []
 
     def read(self, block: Block) -> None:
-        shape = self.shape
-        if shape.event is not None:
-            event = codes(block.columns[shape.event], self.events)
-        elif shape.is_wide:
+        layout = self.layout
+        if layout.event is not None:
+            event = codes(block.columns[layout.event], self.events)
+        elif layout.is_wide:
             event = codes(range(self.rows + 1, self.rows + block.size + 1), self.events)
         else:
             event = np.full(block.size, -1, np.int64)
-        bearing = None if shape.bearing is None else self._bearings(block.columns[shape.bearing])
+        bearing = None if layout.bearing is None else self._bearings(block.columns[layout.bearing])
         overfull = np.zeros(block.size, bool)
         overfull[block.overfull] = True
-        for position, clock in enumerate(shape.clocks):
-            if shape.sensor is None:
-                sensor = np.full(block.size, shape.wide_sensors[position], np.int64)
+        for position, time_reader in enumerate(layout.time_readers):
+            if layout.sensor is None:
+                sensor = np.full(block.size, layout.wide_sensors[position], np.int64)
             else:
-                sensor = codes(block.columns[shape.sensor], self.index)
-            time_ns = clock.parse(block)
+                sensor = codes(block.columns[layout.sensor], self.index)
+            time_ns = time_reader.parse(block)
             sound = (sensor >= 0) & (time_ns != NO_TIME) & ~overfull
             for row in np.flatnonzero(~sound).tolist():
-                cells = [block.columns[column][row] for column in reversed(clock.columns)]
+                cells = [block.columns[column][row] for column in reversed(time_reader.columns)]
                 self._skip(block, row, int(event[row]), int(sensor[row]), cells, bool(overfull[row]))
             self.parts.append(Detections(event, sensor, time_ns, bearing).take(np.flatnonzero(sound)))
             self.row_parts.append(np.flatnonzero(sound).astype(np.int32) + self.rows)
@@ -88,9 +85,9 @@ class _Reader:
         return bearing
 
     def _skip(self, block: Block, row: int, event: int, sensor: int, cells: list[object], overfull: bool) -> None:
-        if self.shape.sensor is None and is_empty(cells[-1]):
+        if self.layout.sensor is None and is_empty(cells[-1]):
             return  # in a wide table, a sensor that did not hear the strike
-        name = self.sensors.ids[sensor] if sensor >= 0 else id_text(block.columns[self.shape.sensor or 0][row])
+        name = self.sensors.ids[sensor] if sensor >= 0 else id_text(block.columns[self.layout.sensor or 0][row])
         value = " ".join(map(id_text, cells))
         if overfull:
             status = skipped.EXTRA_VALUES
@@ -130,12 +127,12 @@ def read_detections(
     feedback: QgsProcessingFeedback,
     work: Work,
     labels: bool = True,
-) -> Readings:
+) -> DetectionTable:
     """Without `labels`, events and bearings are not read."""
     index = SensorIndex(sensors.ids)
-    shape = find_shape(table, index, choice, feedback, labels)
-    reader = _Reader(shape, sensors, index)
-    for block in table.blocks(shape.columns):
+    layout = find_layout(table, index, choice, feedback, labels)
+    reader = _Reader(layout, sensors, index)
+    for block in table.blocks(layout.columns):
         reader.read(block)
         work.progress(block.share_done)
     if not sum(map(len, reader.parts)):
@@ -153,16 +150,16 @@ def read_detections(
     detections = Detections.join(reader.parts)
     reader.parts.clear()
     events = _join_respelled(reader.events.ids(), detections, reader.skipped)
-    mend_midnight(shape.clocks, detections.event, detections.time_ns)
-    warn_of_unread_parts(shape.clocks[0], detections.time_ns, feedback)
-    return Readings(
+    mend_midnight(layout.time_readers, detections.event, detections.time_ns)
+    warn_of_unread_parts(layout.time_readers[0], detections.time_ns, feedback)
+    return DetectionTable(
         table=table,
-        shape=shape,
+        layout=layout,
         detections=detections,
         row=np.concatenate(reader.row_parts),
         rows=reader.rows,
         events=events,
         skipped=reader.skipped,
-        absolute=shape.clocks[0].is_absolute(detections.time_ns),
-        resolution_ns=checked_resolution_ns(shape.clocks, detections.time_ns, feedback),
+        absolute=layout.time_readers[0].is_absolute(detections.time_ns),
+        resolution_ns=checked_resolution_ns(layout.time_readers, detections.time_ns, feedback),
     )

@@ -10,15 +10,12 @@ import numpy as np
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ...solver import WGS84, InputError, Network
-from ...solver.arrays import Floats, Ints
-from ..text import listed, quoted, tr
-from . import columns, numbers
-from .ids import SensorIndex, check_length, id_text, loose
-from .places import PlaceReader
-from .table import Table, is_empty
+from ...solver.core import Floats, Ints
+from ..common import listed, quoted, tr
+from .tables import Table, columns, is_empty
+from .values import SAME_PLACE_M, PositionReader, SensorIndex, check_length, id_text, loose, numbers
 
 MOST_SENSORS = 20_000
-SAME_PLACE_M = 100.0  # a GPS position wanders by less
 
 
 @dataclass(frozen=True)
@@ -138,7 +135,7 @@ def read_sensors(
     need_ids: bool = True,
 ) -> Sensors:
     """`heard` gives the loose ids that the detections mention. Without `need_ids`, each row is a sensor."""
-    reader = PlaceReader(table, context)
+    reader = PositionReader(table, context)
     id_column = _id_column(table, choice.id, heard) if need_ids else -1
     delay = _timing_column(table, columns.DELAY, choice.delay, feedback)
     sigma = _timing_column(table, columns.SIGMA, choice.sigma, feedback)

@@ -7,8 +7,7 @@ from typing import Any
 
 from qgis.core import QgsField
 
-from ..reading.ids import unguarded
-from ..reading.table import Block, Table
+from ..reading import Block, Table, unguarded
 from .fields import Kind, Output, qgs_field
 
 

@@ -8,14 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...solver import Basis, Fixes, Quality, Settings
-from ...solver.arrays import Ints
-from ...solver.hyperbolas import Drawing, Pairs, pairs_of, trace
-from ...solver.outlines import ellipse_rings
-from ...solver.results import Places
-from ..reading.detections import Readings
-from ..reading.sensors import Sensors
-from ..reading.skipped import STATUS_NAMES
-from .geometry import multilines, multipolygons, points
+from ...solver.core import Ints, Places
+from ...solver.drawing import Drawing, Pairs, ellipse_rings, pairs_of, trace
+from ..geometry import multilines, multipolygons, points
+from ..reading import STATUS_NAMES, DetectionTable, Sensors
 from .sink import Sink
 from .values import Values, enum_names, names, time_fields
 
@@ -29,16 +25,16 @@ class LocatedWriter:
         self,
         sinks: Mapping[str, Sink | None],
         sensors: Sensors,
-        readings: Readings,
+        detected: DetectionTable,
         settings: Settings,
         drawing: Drawing,
     ) -> None:
-        self._sinks, self._sensors, self._readings = sinks, sensors, readings
+        self._sinks, self._sensors, self._readings = sinks, sensors, detected
         self._settings, self._drawing = settings, drawing
         self._events_drawn = 0
         if sink := sinks["RESIDUALS"]:
-            skipped = readings.skipped
-            event = names(readings.events, np.array(skipped.event, np.int64))
+            skipped = detected.skipped
+            event = names(detected.events, np.array(skipped.event, np.int64))
             row, unknown = np.array(skipped.row, np.int64) + 1, [None] * len(event)
             sink.write(
                 {"row": row, "event": event, "sensor": skipped.sensor, "resid_ns": unknown, "status": skipped.status}
@@ -88,14 +84,14 @@ class LocatedWriter:
             sink.write({**self._values(pairs), **self._ids(pairs.sensor)}, multilines(lines))
 
     def _write_residuals(self, sink: Sink, fixes: Fixes) -> None:
-        readings = self._readings
-        reports = fixes.reports.take(np.argsort(fixes.reports.row))
+        detected = self._readings
+        residuals = fixes.reports.take(np.argsort(fixes.reports.row))
         sink.write(
             {
-                "row": readings.row[reports.row] + 1,
-                "event": names(readings.events, readings.detections.event[reports.row]),
-                "sensor": names(self._sensors.ids, readings.detections.sensor[reports.row]),
-                "resid_ns": reports.resid_ns,
-                "status": names(list(STATUS_NAMES.values()), reports.status),
+                "row": detected.row[residuals.row] + 1,
+                "event": names(detected.events, detected.detections.event[residuals.row]),
+                "sensor": names(self._sensors.ids, detected.detections.sensor[residuals.row]),
+                "resid_ns": residuals.resid_ns,
+                "status": names(list(STATUS_NAMES.values()), residuals.status),
             }
         )

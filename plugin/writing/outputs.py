@@ -30,7 +30,7 @@ _TIME = (
         "In milliseconds, for the temporal controller only; relative times count from 1970",
     ),
 )
-_RMS = Field("rms_ns", REAL, "RMS residual (ns)", "Root mean square of the residuals of the reports used")
+_RMS = Field("rms_ns", REAL, "RMS residual (ns)", "Root mean square of the residuals of the detections used")
 _AMBIGUOUS = Field(
     "ambiguous", INTEGER, "Ambiguous", "1 when a second, distinct solution fits about as well and nothing rules it out"
 )
@@ -48,9 +48,9 @@ _QUALITY = Field(
     "quality",
     TEXT,
     "Quality",
-    "The first that applies. poor: the reports disagree and the wrong one cannot be told, or the "
+    "The first that applies. poor: the detections disagree and the wrong one cannot be told, or the "
     "nearest sensor is out of range (10,000 km if none is given). ambiguous. poor: major_m "
-    "over 10 km. fair: major_m over 1 km, sensors at fewer than 5 places, or one faulty report could move it "
+    "over 10 km. fair: major_m over 1 km, sensors at fewer than 5 places, or one faulty detection could move it "
     "10 km without showing. Otherwise good",
     10,
 )
@@ -64,8 +64,8 @@ STRIKES = Output(
         _EVENT,
         *_PLACE,
         *_TIME,
-        Field("n_sensors", INTEGER, "Sensors used", "Reports used"),
-        Field("n_dropped", INTEGER, "Sensors dropped", "Reports dropped as outliers"),
+        Field("n_sensors", INTEGER, "Sensors used", "Detections used"),
+        Field("n_dropped", INTEGER, "Sensors dropped", "Detections dropped as outliers"),
         Field(
             "n_triads",
             INTEGER,
@@ -100,7 +100,7 @@ STRIKES = Output(
 PHANTOMS = Output(
     "PHANTOMS",
     "Phantoms",
-    "a strike's other solution: its rival where there is one, else the twin from the winning triad",
+    "a strike's other solution: its rival where there is one, else the phantom from the winning triad",
     _POINT,
     (
         _EVENT,
@@ -123,7 +123,7 @@ HYPERBOLAS = Output(
         Field("sensor_b", TEXT, "Sensor B", "The other sensor"),
         Field("dt_ns", REAL, "Time difference (ns)", "Arrival at B less arrival at A, without the sensors' delays"),
         Field("resid_ns", REAL, "Residual (ns)", "That difference less the one that the strike predicts"),
-        Field("used", INTEGER, "Used", "0 when either report was dropped"),
+        Field("used", INTEGER, "Used", "0 when either detection was dropped"),
         *_TIME,
     ),
     style="hyperbolas",
@@ -152,7 +152,7 @@ TRIADS = Output(
         Field("chosen", INTEGER, "Chosen", "1 for the solution that the published method took as the strike"),
         *_PLACE,
         *_TIME,
-        replace(_RMS, description="Misfit to all the reports used: the root of F / N (Eq. 34), as a time"),
+        replace(_RMS, description="Misfit to all the detections used: the root of F / N (Eq. 34), as a time"),
     ),
     style="triads",
     by_default=False,
@@ -207,7 +207,7 @@ TRUTH = Output(
         *_PLACE,
         *_TIME,
         Field("true_flash", INTEGER, "True flash", "Its flash's number in a random storm"),
-        Field("n_heard", INTEGER, "Sensors that heard it", "Sensors that reported it"),
+        Field("n_heard", INTEGER, "Sensors that heard it", "Sensors that detected it"),
     ),
     style="truth",
 )
@@ -266,11 +266,11 @@ CALIBRATED = Output(
             "sigma_ns",
             REAL,
             "Timing error (ns)",
-            "Standard deviation of its reports before rounding; NULL if it had none to check",
+            "Standard deviation of its detections before rounding; NULL if it had none to check",
         ),
         Field("dly_se_ns", REAL, "Delay, standard error (ns)", "Standard error of delay_ns"),
         Field("sig_se_ns", REAL, "Timing error, standard error (ns)", "Standard error of sigma_ns"),
-        Field("n_reports", INTEGER, "Reports", "Its reports that went into the fit"),
+        Field("n_reports", INTEGER, "Detections", "Its detections that went into the fit"),
         Field(
             "determined", INTEGER, "Determined", "0 when the strikes cannot pin its delay to half of the timing error"
         ),

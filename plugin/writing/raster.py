@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from osgeo import gdal
 
-from ...solver.arrays import Floats, Ints
-from ..reading.places import wgs84
+from ...solver.core import Floats, Ints
+from ..common import wgs84
 
 NO_DATA = -9999.0
 

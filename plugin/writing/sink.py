@@ -9,11 +9,10 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsFeatureSink, QgsField, QgsFields, QgsGeometry
 
-from ..reading.ids import FORMULA
-from ..text import tr
+from ..common import tr
+from ..reading import FORMULA
 from .fields import Kind, Output, qgs_field
-from .targets import Request, Schema, Target
-from .targets.formats import SPREADSHEETS
+from .targets import SPREADSHEETS, Request, Schema, Target
 from .values import Values, plain
 
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")

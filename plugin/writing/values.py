@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from qgis.PyQt.QtCore import QDateTime, Qt
 
-from ...solver.arrays import Ints
+from ...solver.core import Ints
 
 Values = dict[str, Any]  # by field name: an array or a list
 
@@ -40,5 +40,5 @@ def time_fields(time_ns: Ints, absolute: bool) -> Values:
     text = (
         np.datetime_as_string(time_ns.astype("datetime64[ns]"), timezone="UTC") if absolute else [None] * len(time_ns)
     )
-    moments = [QDateTime.fromMSecsSinceEpoch(ms, Qt.TimeSpec.UTC) for ms in (time_ns // 10**6).tolist()]
-    return {"time_utc": text, "datetime": moments, **exact_time(time_ns)}
+    timestamps = [QDateTime.fromMSecsSinceEpoch(ms, Qt.TimeSpec.UTC) for ms in (time_ns // 10**6).tolist()]
+    return {"time_utc": text, "datetime": timestamps, **exact_time(time_ns)}

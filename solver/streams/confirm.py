@@ -6,10 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import TINY, Columns, Floats, Ints, Mask, Vectors, arange
-from ..events import Batch
-from ..fit import Fit, evaluate, refine
-from ..outliers import agrees, settle
+from ..core import TINY, Batch, Columns, Floats, Ints, Mask, Vectors, arange
+from ..locating import Fit, agrees, evaluate, refine, reject_outliers
 from .propose import Proposals
 from .record import Record
 
@@ -29,16 +27,16 @@ class Candidates(Columns):
 
 def _batch(record: Record, anchor: Ints, members: Ints, sigma_ns: Floats, sensor: Ints | None = None) -> Batch:
     """Candidates as events of these sensors or, by default, of every sensor."""
-    scale, start_ns = record.settings.metres_per_ns, record.time_ns[anchor]
+    wave, start_ns = record.wave, record.time_ns[anchor]
     sensor = arange(len(members))[:, None] if sensor is None else sensor
     sites = np.broadcast_to(record.sites[:, sensor], (3, *members.shape))
-    sigma_m = np.broadcast_to(sigma_ns[sensor] * scale, members.shape)
-    return Batch(record.settings, start_ns, members, sites, (record.time_ns[members] - start_ns) * scale, sigma_m)
+    sigma_m = np.broadcast_to(wave.path_m(sigma_ns[sensor]), members.shape)
+    return Batch(record.settings, start_ns, members, sites, wave.path_m(record.time_ns[members] - start_ns), sigma_m)
 
 
 def _fit(batch: Batch, at: Vectors) -> Fit:
     heard = batch.row >= 0
-    return settle(batch, refine(batch, at, heard, _MOST_STEPS), CUT, heard, _MOST_STEPS)
+    return reject_outliers(batch, refine(batch, at, heard, _MOST_STEPS), CUT, heard, _MOST_STEPS)
 
 
 def least_log_odds(record: Record) -> float:
@@ -48,9 +46,9 @@ def least_log_odds(record: Record) -> float:
 
 def _gather(record: Record, batch: Batch, fit: Fit, free: Mask) -> Ints:
     """(N, n) each sensor's free trigger at the time that the fit predicts, or -1."""
-    scale = record.settings.metres_per_ns
-    trigger, off_ns = record.nearest_free(batch.start_ns + (fit.origin_m + fit.distance_m) / scale, free)
-    window_ns = CUT * np.sqrt(batch.sigma_m**2 + np.maximum(fit.predicted_variance(), 0)) / scale
+    wave = record.wave
+    trigger, off_ns = record.nearest_free(batch.start_ns + wave.time_ns(fit.origin_m + fit.distance_m), free)
+    window_ns = wave.time_ns(CUT * np.sqrt(batch.sigma_m**2 + np.maximum(fit.predicted_variance(), 0)))
     heard = (off_ns <= window_ns) & (fit.used | (2 * window_ns * record.rate[trigger] < _MOST_CHANCE))
     return np.where(heard & _in_range(record, fit), trigger, -1)
 
@@ -67,9 +65,9 @@ def _in_range(record: Record, fit: Fit) -> Mask:
 
 def _log_odds(record: Record, batch: Batch, fit: Fit) -> Floats:
     """The odds that a strike made these triggers rather than chance. docs/streams.md explains the terms."""
-    scale, used = record.settings.metres_per_ns, fit.used
+    used = fit.used
     count = np.maximum(fit.n_used, 1)
-    log_rate = np.log(record.rate[batch.row] / scale)  # triggers per metre of path
+    log_rate = np.log(record.rate[batch.row] / record.wave.metres_per_ns)  # triggers per metre of path
     timing = (-(log_rate + np.log(np.sqrt(2 * np.pi) * batch.sigma_m)) * used).sum(0) - fit.chi2 / 2
 
     # Strikes are taken to come as often as triggers do, spread over the area that these sensors hear.
@@ -130,8 +128,8 @@ def confirm(record: Record, proposals: Proposals, free: Mask, sigma_ns: Floats, 
     kept, at, members = _screen(record, proposals, sigma_ns, fewest)
     batch = _batch(record, proposals.anchor[kept], members, sigma_ns)
     fit = evaluate(batch, at, members >= 0)
-    hopeful = np.flatnonzero(_log_odds(record, batch, fit) >= bar - _GATHERING_GAIN)
-    kept, members, fit = kept[hopeful], members[:, hopeful], fit.take(hopeful)
+    promising = np.flatnonzero(_log_odds(record, batch, fit) >= bar - _GATHERING_GAIN)
+    kept, members, fit = kept[promising], members[:, promising], fit.take(promising)
     _complete(record, proposals.anchor[kept], members, fit, free, sigma_ns)
 
     batch = _batch(record, proposals.anchor[kept], members, sigma_ns)

@@ -10,13 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, arange, as_index
-from ..events import sort_events
-from ..inputs import Detections, Method, Network, Settings
-from ..noise import DEFAULT_SIGMA_NS, Noise, improve_noise
-from ..work import Work
+from ..core import Detections, Floats, Ints, Mask, Method, Network, Settings, Work, arange, as_index, sort_events
+from ..locating import DEFAULT_SIGMA_NS, TimingError, improve_estimate
 from .confirm import confirm, least_log_odds
-from .propose import MOST_PARTNERS, Proposals, propose, window_ends
+from .propose import MOST_FOLLOWERS, Proposals, propose, window_ends
 from .record import Record
 
 USUAL_MIN_SENSORS = 5
@@ -62,7 +59,7 @@ class _Rounds:
         """Accept what is clearly best, and return the anchors that deserve another try."""
         record, free = self.record, self.free
         window = window_ends(record, anchors, self.sigma_ns) - anchors
-        cost = (np.minimum(window, MOST_PARTNERS) ** 2 + window) / 4
+        cost = (np.minimum(window, MOST_FOLLOWERS) ** 2 + window) / 4
         proposals = Proposals.join(
             list(
                 work.part(0, 0.6).map(
@@ -94,7 +91,7 @@ class _Rounds:
 
         if not len(proposals.anchor):
             return False, proposals.anchor
-        batches = work.batches(np.full(len(proposals.anchor), max(len(self.record.network), MOST_PARTNERS), np.int64))
+        batches = work.batches(np.full(len(proposals.anchor), max(len(self.record.network), MOST_FOLLOWERS), np.int64))
         log_odds, owner, trigger = map(np.concatenate, zip(*work.map(judge, batches)))
         rank, best = _leaders(owner, trigger, log_odds, proposals.anchor, len(self.record))
         outbid: Mask = np.bincount(as_index(owner), best[trigger] != rank[owner], len(rank)) > 0
@@ -135,7 +132,7 @@ def _estimate_sigma(record: Record, fewest: int, work: Work) -> float:
         grouped = event >= 0
         sample = Detections(event[grouped], record.sensor[grouped], record.time_ns[grouped])
         events = sort_events(corrected, sample, record.settings)
-        noise = improve_noise(events, arange(len(events)), Noise(sigma_ns), record.settings.resolution_ns)
+        noise = improve_estimate(events, arange(len(events)), TimingError(sigma_ns), record.settings.resolution_ns)
         if noise is None or not noise.credible:
             return min(sigma_ns, max(DEFAULT_SIGMA_NS, floor_ns))
         # The estimate's own error must not cost recall, so it is raised by one standard error.

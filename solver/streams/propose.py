@@ -1,6 +1,6 @@
 """Triads of triggers propose a place and a time.
 
-Each trigger in turn is an anchor: it is supposed to be the first report of a strike, and its partners are the
+Each trigger in turn is an anchor: it is supposed to be the first detection of a strike, and its followers are the
 later triggers that light could join to it.
 """
 
@@ -11,25 +11,12 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import (
-    Columns,
-    Floats,
-    Ints,
-    Mask,
-    Vectors,
-    arange,
-    as_index,
-    quick_angle,
-    ranges,
-    rank_in_run,
-    run_starts,
-)
-from ..seeds import MAST_M
-from ..triad import cross_triads
+from ..core import Columns, Floats, Ints, Mask, Vectors, arange, as_index, quick_angle, ranges, rank_in_run, run_starts
+from ..triads import MAST_M, cross_triads
 from .record import Record
 
-MOST_PARTNERS = 24
-_TRIAD_PARTNERS = 12  # the partners that make triads; the rest only bear witness
+MOST_FOLLOWERS = 24
+_TRIAD_FOLLOWERS = 12  # the followers that make triads; the rest only bear witness
 _PAIR_SIGMAS = 6.0
 _WINDOW_SIGMAS = 10.0
 _KEPT = 2  # proposals an anchor
@@ -40,48 +27,45 @@ class Proposals(Columns):
     anchor: Ints
     at: Vectors
     support: Floats  # grows with the witnesses, and with how unlikely they are to agree by chance
-    members: Ints  # (MOST_PARTNERS + 1, n) the triggers that agree, then -1
+    members: Ints  # (MOST_FOLLOWERS + 1, n) the triggers that agree, then -1
 
 
 def window_ends(record: Record, anchors: Ints, sigma_ns: Floats) -> Ints:
-    """For each anchor, the first trigger that is too late to be its partner."""
-    reach_ns = record.baseline.max(1) * record.settings.earth.equator_m / record.settings.metres_per_ns
+    """For each anchor, the first trigger that is too late to be its follower."""
+    reach_ns = record.wave.crossing_ns(record.baseline.max(1))
     reach_ns = (1.004 * reach_ns + _PAIR_SIGMAS * sigma_ns.max()).astype(np.int64)
     return np.searchsorted(record.time_ns, record.time_ns[anchors] + reach_ns[record.sensor[anchors]], side="right")
 
 
-def _partners(record: Record, anchors: Ints, free: Mask, sigma_ns: Floats) -> tuple[Ints, Ints]:
-    """Pairs of a position in `anchors` and a partner. An anchor's partners run from the least likely by chance."""
-    owner, partner = ranges(anchors + 1, window_ends(record, anchors, sigma_ns) - anchors - 1)
-    here, there = record.sensor[anchors][owner], record.sensor[partner]
-    light_ns = record.baseline[here, there] * (record.settings.earth.equator_m / record.settings.metres_per_ns)
+def _followers(record: Record, anchors: Ints, free: Mask, sigma_ns: Floats) -> tuple[Ints, Ints]:
+    """Pairs of a position in `anchors` and a follower. An anchor's followers run from the least likely by chance."""
+    owner, follower = ranges(anchors + 1, window_ends(record, anchors, sigma_ns) - anchors - 1)
+    here, there = record.sensor[anchors][owner], record.sensor[follower]
+    light_ns = record.wave.crossing_ns(record.baseline[here, there])
     limit_ns = 1.004 * light_ns + _PAIR_SIGMAS * np.maximum(sigma_ns[here], sigma_ns[there])
-    joined = free[partner] & (here != there) & (record.time_ns[partner] - record.time_ns[anchors][owner] <= limit_ns)
-    owner, partner = owner[joined], partner[joined]
-    order = np.lexsort((limit_ns[joined] * record.rate[partner], owner))
-    order = order[rank_in_run(owner[order]) < MOST_PARTNERS]
-    return owner[order], partner[order]
+    joined = free[follower] & (here != there) & (record.time_ns[follower] - record.time_ns[anchors][owner] <= limit_ns)
+    owner, follower = owner[joined], follower[joined]
+    order = np.lexsort((limit_ns[joined] * record.rate[follower], owner))
+    order = order[rank_in_run(owner[order]) < MOST_FOLLOWERS]
+    return owner[order], follower[order]
 
 
 @cache
-def _triads(partners: int, needed: int) -> Ints:
-    """(3, T) positions in a list of an anchor and its partners."""
-    # With `needed` partners to agree, two of them lie among the first few; one more gives a choice of triads.
-    second, third = np.triu_indices(min(partners, partners - needed + 3, _TRIAD_PARTNERS), 1)
+def _triads(followers: int, needed: int) -> Ints:
+    """(3, T) positions in a list of an anchor and its followers."""
+    # With `needed` followers to agree, two of them lie among the first few; one more gives a choice of triads.
+    second, third = np.triu_indices(min(followers, followers - needed + 3, _TRIAD_FOLLOWERS), 1)
     return np.stack([np.zeros_like(second), second + 1, third + 1])
 
 
 def _propose(record: Record, triggers: Ints, sigma_ns: Floats, fewest: int) -> Proposals:
-    """The best proposals of anchors that have equally many partners: `triggers` is (1 + P, A)."""
-    scale = record.settings.metres_per_ns
-    sensor = record.sensor[triggers]
+    """The best proposals of anchors that have equally many followers: `triggers` is (1 + P, A)."""
+    wave, sensor = record.wave, record.sensor[triggers]
     sites, radius_m = record.sites.take(sensor, axis=1), record.radius_m[sensor].mean(0)
-    arrival = (record.time_ns[triggers] - record.time_ns[triggers[0]]) * (scale / radius_m)
+    arrival = wave.path_m(record.time_ns[triggers] - record.time_ns[triggers[0]]) / radius_m
     reach = record.baseline[sensor[0], sensor]
-    window = _WINDOW_SIGMAS * sigma_ns[sensor] * scale / radius_m + record.settings.earth.flattening * reach * (
-        reach + 0.3
-    )
-    worth = np.maximum(-np.log(2 * window * radius_m / scale * record.rate[triggers]), 0.1)
+    window = _WINDOW_SIGMAS * wave.path_m(sigma_ns[sensor]) / radius_m + wave.sphere_misfit(reach)
+    worth = np.maximum(-np.log(2 * wave.time_ns(window * radius_m) * record.rate[triggers]), 0.1)
 
     members = _triads(len(triggers) - 1, fewest - 1)
     crossings = cross_triads(sites[:, members], arrival[members], window[members].max(0), MAST_M / radius_m)
@@ -105,21 +89,21 @@ def _propose(record: Record, triggers: Ints, sigma_ns: Floats, fewest: int) -> P
     order = order[run_starts(anchor[order], pattern[order])]
     order = order[np.lexsort((-support[order], anchor[order]))]
     order = order[rank_in_run(anchor[order]) < _KEPT]
-    listed = np.full((MOST_PARTNERS + 1, len(order)), -1, np.int32)
+    listed = np.full((MOST_FOLLOWERS + 1, len(order)), -1, np.int32)
     listed[: len(triggers)] = np.where(agree[:, order], triggers[:, anchor[order]], -1)
     return Proposals(triggers[0, anchor[order]], at[:, order], support[order], listed)
 
 
 def propose(record: Record, anchors: Ints, free: Mask, sigma_ns: Floats, fewest: int) -> Proposals:
     """Places where at least `fewest` free triggers agree, a few for each anchor."""
-    owner, partner = _partners(record, anchors, free, sigma_ns)
+    owner, follower = _followers(record, anchors, free, sigma_ns)
     count = np.bincount(as_index(owner), minlength=len(anchors))
     first = np.cumsum(count, dtype=np.int64) - count
     parts = [
-        Proposals(np.empty(0, np.int64), np.empty((3, 0)), np.empty(0), np.empty((MOST_PARTNERS + 1, 0), np.int32))
+        Proposals(np.empty(0, np.int64), np.empty((3, 0)), np.empty(0), np.empty((MOST_FOLLOWERS + 1, 0), np.int32))
     ]
-    for partners in np.unique(count[count >= fewest - 1]):
-        alike = np.flatnonzero(count == partners)
-        triggers = np.vstack([anchors[alike], partner[first[alike] + arange(partners)[:, None]]])
+    for followers in np.unique(count[count >= fewest - 1]):
+        alike = np.flatnonzero(count == followers)
+        triggers = np.vstack([anchors[alike], follower[first[alike] + arange(followers)[:, None]]])
         parts.append(_propose(record, triggers, sigma_ns, fewest))
     return Proposals.join(parts)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, angle, arange, run_starts
-from ..inputs import InputError, Network, Settings
+from ..core import Floats, InputError, Ints, Mask, Network, Settings, angle, arange, run_starts
 
 MOST_SENSORS = 1000
 MOST_IN_A_CROSSING = 1000  # triggers, network-wide, in the time that a wave takes to cross the network
@@ -33,7 +32,7 @@ class Record:
             )
         place = np.lexsort((network.lat[present], network.lon[present]))
         sensor = np.argsort(place).astype(np.int32)[sensor]
-        self.network, self.settings = network.take(present[place]), settings
+        self.network, self.settings, self.wave = network.take(present[place]), settings, settings.propagation
         time_ns = time_ns - np.rint(self.network.delay_ns).astype(np.int64)[sensor]
         order = np.lexsort((sensor, time_ns))
         distinct = run_starts(time_ns[order], sensor[order])
@@ -48,7 +47,7 @@ class Record:
         self.sites = settings.earth.vectors(self.network.lon, self.network.lat)
         self.radius_m = settings.earth.radius_m(self.sites)
         self.baseline = angle(self.sites[:, :, None], self.sites[:, None])  # (N, N) radians
-        self.crossing_ns = self.baseline.max() * settings.earth.equator_m / settings.metres_per_ns
+        self.crossing_ns = float(self.wave.crossing_ns(self.baseline.max()))
 
         self._stride = int(self.time_ns[-1]) + 4 * _LONGEST_GAP_NS
         self._by_sensor = np.argsort(self.sensor, kind="stable").astype(np.int32)

@@ -13,7 +13,7 @@ from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsVectorLaye
 from running import Log, exact_ns, locate, opened, positions, rows, run
 from scenes import apart
 
-from lightning_locator.plugin.looks.selection import ROLE
+from lightning_locator.plugin.styles.apply import ROLE
 
 RELEASES = ROOT / "tests" / "data" / "releases"
 STORED_STRIKES = ["strikes.shp", "strikes.gpkg"]

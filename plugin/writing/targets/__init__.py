@@ -3,5 +3,6 @@
 from .base import Request, Schema, Target
 from .delivery import Delivery
 from .files import FileTarget
+from .formats import SPREADSHEETS
 
-__all__ = ["Delivery", "FileTarget", "Request", "Schema", "Target"]
+__all__ = ["SPREADSHEETS", "Delivery", "FileTarget", "Request", "Schema", "Target"]

@@ -16,8 +16,7 @@ from qgis.core import (
 )
 
 from ....solver import InputError, Work
-from ...storage import Location
-from ...text import quoted, tr
+from ...common import Location, quoted, tr
 
 
 @dataclass(frozen=True)

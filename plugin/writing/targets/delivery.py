@@ -15,8 +15,7 @@ from qgis.core import (
 )
 
 from ....solver import InputError, Work
-from ...storage import Location, postgres_location
-from ...text import quoted, tr
+from ...common import Location, postgres_location, quoted, tr
 from . import formats
 from .base import BlockedError, Request, Target
 from .files import ZIPPED, FileTarget, LayerFileTarget

@@ -12,8 +12,7 @@ from pathlib import Path
 from qgis.core import QgsFeatureSink, QgsProcessingContext, QgsVectorLayer, QgsWkbTypes
 
 from ....solver import InputError, Work
-from ...storage import Location
-from ...text import quoted, tr
+from ...common import Location, quoted, tr
 from . import formats
 from .background import in_turn, watched
 from .base import Request, Schema, Target

@@ -14,7 +14,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...storage import damaged_part, is_shapefile
+from ...common import damaged_part, is_shapefile
 from .base import Request, Schema
 
 DATABASES = {".gpkg", ".sqlite"}  # one file holds many tables

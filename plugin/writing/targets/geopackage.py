@@ -12,8 +12,7 @@ from osgeo import gdal, ogr
 from qgis.core import QgsProcessingContext
 
 from ....solver import InputError, Work
-from ...storage import Location
-from ...text import quoted, tr
+from ...common import Location, quoted, tr
 from . import formats
 from .background import in_turn, watched
 from .base import BlockedError, Request

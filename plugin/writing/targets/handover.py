@@ -13,8 +13,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...storage import Location
-from ...text import tr
+from ...common import Location, tr
 from .base import BlockedError, Request, Schema, Target
 
 

@@ -15,8 +15,7 @@ from qgis.core import (
 )
 
 from ....solver import InputError, Work
-from ...storage import DATABASE_ERRORS, Location, postgres, postgres_location
-from ...text import quoted, tr
+from ...common import DATABASE_ERRORS, Location, postgres, postgres_location, quoted, tr
 from .base import BlockedError, Request, Schema, Target
 
 _LONGEST_NAME = 63  # bytes

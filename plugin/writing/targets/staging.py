@@ -10,7 +10,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from ...text import quoted, tr
+from ...common import quoted, tr
 from .base import BlockedError
 
 # Files that describe an earlier result, and would be wrong for the new one.

@@ -1,0 +1,25 @@
+"""What all of the plugin uses: texts for the user, the plugin's own files, and where a table is stored."""
+
+from .crs import wgs84
+from .files import MODEL_FILES, SAMPLES, icon_path
+from .storage import DATABASE_ERRORS, Location, damaged_part, is_shapefile, postgres, postgres_location
+from .text import YEAR_S, duration, listed, quoted, tr, utc
+
+__all__ = [
+    "DATABASE_ERRORS",
+    "MODEL_FILES",
+    "SAMPLES",
+    "YEAR_S",
+    "Location",
+    "damaged_part",
+    "duration",
+    "icon_path",
+    "is_shapefile",
+    "listed",
+    "postgres",
+    "postgres_location",
+    "quoted",
+    "tr",
+    "utc",
+    "wgs84",
+]

@@ -1,0 +1,11 @@
+"""Where the plugin's own files are."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+MODEL_FILES = ROOT / "plugin" / "models"
+SAMPLES = ROOT / "plugin" / "samples"
+
+
+def icon_path(name: str) -> str:
+    return str(ROOT / "icons" / f"{name}.svg")

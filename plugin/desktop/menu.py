@@ -1,0 +1,118 @@
+"""What the plugin adds to the QGIS window: a menu, and the link between selections."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsApplication, QgsCoordinateTransform, QgsProcessingModelAlgorithm, QgsProject
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
+
+from ..common import MODEL_FILES, icon_path, tr, wgs84
+from ..models import MODELS, ShippedModel
+from ..provider import PROVIDER_ID
+from .dialogs import close_dialogs
+from .sample import backdrop, sample_sensors, sample_storm, sample_view
+from .selection import SelectionLink
+
+_MENU = "&Lightning Locator"
+
+
+def _model_provider() -> Any:
+    """The provider of the user's own models."""
+    return QgsApplication.processingRegistry().providerById("model")
+
+
+class Desktop:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._link = SelectionLink(QgsProject.instance())
+        self._dialogs: list[Any] = []  # without a Python reference, a dialog's Run button does nothing
+        self.actions: list[QAction] = []
+        self._add(tr("Open the Sample"), "plugin", self.open_sample)
+        self._add(tr("Locate Strikes…"), "locate", partial(self._show_locate, {}))
+        for name in MODELS:
+            self._add(
+                tr("Edit Model: {title}…", title=ShippedModel(name).displayName()), "", partial(self.edit_model, name)
+            )
+
+    def _add(self, title: str, icon: str, command: Callable[[], None]) -> None:
+        action = QAction(QIcon(icon_path(icon)) if icon else QIcon(), title)
+        action.triggered.connect(lambda: command())
+        self._iface.addPluginToMenu(_MENU, action)
+        self.actions.append(action)
+
+    def close(self) -> None:
+        close_dialogs(PROVIDER_ID)
+        self._link.close()
+        for action in self.actions:
+            self._iface.removePluginMenu(_MENU, action)
+        self.actions.clear()
+
+    def open_sample(self) -> None:
+        project = QgsProject.instance()
+        empty, sensors = not project.count(), sample_sensors()
+        storm = sample_storm(sensors)
+        for layer in filter(None, [backdrop() if empty else None, storm, sensors]):
+            project.addMapLayer(layer)
+        QTimer.singleShot(200, self._zoom_to_sample)  # after QGIS has zoomed to a project's first layers
+        self._show_locate({"SENSORS": sensors, "DETECTIONS": storm})
+
+    def _zoom_to_sample(self) -> None:
+        project, canvas = QgsProject.instance(), self._iface.mapCanvas()
+        canvas.setExtent(QgsCoordinateTransform(wgs84(), project.crs(), project).transformBoundingBox(sample_view()))
+        canvas.refresh()
+
+    def _show_locate(self, parameters: dict[str, Any]) -> None:
+        import processing
+
+        self._show(processing.createAlgorithmDialog(f"{PROVIDER_ID}:locate", parameters))
+
+    def _show(self, dialog: Any) -> None:
+        self._dialogs = [*(other for other in self._dialogs if not sip.isdeleted(other)), dialog]
+        dialog.show()
+
+    def edit_model(self, name: str) -> None:
+        """Open a copy, so that Save asks for a place: an upgrade would overwrite the plugin's own file."""
+        model, file = QgsProcessingModelAlgorithm(), MODEL_FILES / f"{name}.model3"
+        model.fromFile(str(file))
+        model.setProvider(_model_provider())  # the builder's Run crashes on a model that has none
+        try:
+            from processing.modeler.ModelerDialog import ModelerDialog  # private, and QGIS has no public way
+
+            builder = ModelerDialog.create(model)
+        except (ImportError, AttributeError, TypeError):
+            self._copy_to_toolbox(file, model.name())
+        else:
+            self._show(builder)
+
+    def _copy_to_toolbox(self, file: Path, title: str) -> None:
+        """Put a model among the user's own, where Processing offers to edit it. An earlier copy is kept."""
+        copy = Path(QgsApplication.qgisSettingsDirPath(), "processing", "models", f"lightning_{file.name}")
+        bar = self._iface.messageBar()
+        try:
+            if not copy.exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, copy)
+        except OSError as error:
+            advice = tr(
+                "The model could not be copied ({error}). Open {file} in the model builder, and use Save As.",
+                error=error,
+                file=file,
+            )
+            bar.pushMessage(advice, Qgis.MessageLevel.Warning, 0)
+            return
+        if models := _model_provider():
+            models.refreshAlgorithms()
+        advice = tr(
+            'Your copy of "{title}" is {copy}. To edit it, right-click it under Models in the Processing Toolbox.',
+            title=title,
+            copy=copy,
+        )
+        bar.pushMessage(advice, Qgis.MessageLevel.Info, 0)

@@ -1,0 +1,43 @@
+"""Selecting a strike selects its hyperbolas, phantom and ellipse, which their styles then bring out."""
+
+from __future__ import annotations
+
+from qgis.core import QgsExpression, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject
+
+from ..styles import ROLE, RUN
+
+_FOLLOWERS = ("hyperbolas", "phantoms", "ellipses", "triads")
+_MOST_EVENTS = 1000  # a larger selection is for export, not for looking at
+
+
+class SelectionLink(QObject):
+    """Watches a project until it is closed."""
+
+    def __init__(self, project: QgsProject) -> None:
+        super().__init__()
+        self._project = project
+        project.layersAdded.connect(self._watch)
+        self._watch(list(project.mapLayers().values()))
+
+    def close(self) -> None:
+        self._project.layersAdded.disconnect(self._watch)
+        for layer in self._project.mapLayers().values():
+            if isinstance(layer, QgsVectorLayer):
+                layer.selectionChanged.disconnect(self._follow)
+
+    def _watch(self, layers: list[QgsMapLayer]) -> None:
+        # Every vector layer, because an output gets its role only after it has been added.
+        for layer in layers:
+            if isinstance(layer, QgsVectorLayer):
+                layer.selectionChanged.connect(self._follow)
+
+    def _follow(self) -> None:
+        strikes = self.sender()
+        if strikes.customProperty(ROLE) != "strikes" or strikes.fields().lookupField("event") < 0:
+            return
+        selected = strikes.selectedFeatures() if strikes.selectedFeatureCount() <= _MOST_EVENTS else []
+        events = ", ".join(QgsExpression.quotedValue(feature["event"]) for feature in selected)
+        for layer in self._project.mapLayers().values():
+            if layer.customProperty(RUN) == strikes.customProperty(RUN) and layer.customProperty(ROLE) in _FOLLOWERS:
+                layer.selectByExpression(f'array_contains(array({events}), "event")' if events else "false")

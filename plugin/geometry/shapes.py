@@ -1,0 +1,62 @@
+"""Geometries from arrays of degrees."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsLineString, QgsMultiLineString, QgsPoint, QgsPolygon, QgsRectangle, QgsWkbTypes
+
+from ...solver.core import Floats
+from ...solver.drawing import Lines
+
+
+def points(lon: Floats, lat: Floats) -> Iterator[QgsGeometry]:
+    """Null where the position is NaN."""
+    return (QgsGeometry(QgsPoint(x, y)) if x == x else QgsGeometry() for x, y in zip(lon.tolist(), lat.tolist()))
+
+
+def multilines(lines: Lines) -> Iterator[QgsGeometry]:
+    """One for each distinct owner."""
+    lon, lat = lines.lon.tolist(), lines.lat.tolist()
+    bounds, owner = [*lines.first.tolist(), len(lon)], [*lines.owner.tolist(), -1]
+    parts = QgsMultiLineString()
+    for line, (start, end) in enumerate(zip(bounds, bounds[1:])):
+        parts.addGeometry(QgsLineString(lon[start:end], lat[start:end]))
+        if owner[line + 1] != owner[line]:
+            yield QgsGeometry(parts)
+            parts = QgsMultiLineString()
+
+
+def filled(lon: list[float], lat: list[float]) -> QgsGeometry:
+    """The area inside a ring whose longitudes run on past ±180°."""
+    if abs(lon[-1] - lon[0]) > 180:  # around a pole: close the ring along the map's edge
+        pole = 90.0 if sum(lat) > 0 else -90.0
+        lon, lat = [*lon, lon[-1], lon[0], lon[0]], [*lat, pole, pole, lat[0]]
+    polygon = QgsPolygon()
+    polygon.setExteriorRing(QgsLineString(lon, lat))
+    return QgsGeometry(polygon)
+
+
+def _folded(polygon: QgsGeometry) -> QgsGeometry:
+    """Made valid and cut at the antimeridian, with every piece moved onto the map."""
+    pieces = []
+    for shift in (-360, 0, 360):
+        piece = polygon.makeValid().intersection(QgsGeometry.fromRect(QgsRectangle(shift - 180, -90, shift + 180, 90)))
+        piece.translate(-shift, 0)
+        pieces += [
+            p
+            for p in piece.asGeometryCollection()
+            if p.type() == QgsWkbTypes.GeometryType.PolygonGeometry and not p.isEmpty()
+        ]
+    return QgsGeometry.unaryUnion(pieces)
+
+
+def multipolygons(ring_lon: Floats, ring_lat: Floats) -> Iterator[QgsGeometry]:
+    """One for each ring of `outlines.ellipse_rings`."""
+    # A long, thin ring that bends across many meridians can cross itself between its vertices.
+    awkward = (np.abs(ring_lon) > 180).any(1) | (np.ptp(ring_lon, axis=1) > 5)
+    for lon, lat, mend in zip(ring_lon.tolist(), ring_lat.tolist(), awkward):
+        geometry = _folded(filled(lon, lat)) if mend else filled(lon, lat)
+        geometry.convertToMultiType()
+        yield geometry

@@ -1,1 +1,0 @@
-"""How the outputs look and behave on the map."""

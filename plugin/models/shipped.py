@@ -1,0 +1,121 @@
+"""The models that come with the plugin. Each is an ordinary .model3 file, to which this adds checks and a style."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingMultiStepFeedback,
+    QgsProcessingUtils,
+    QgsUnitTypes,
+)
+
+from ...solver import InputError
+from ..common import MODEL_FILES, tr
+from ..reading import LayerSnapshot, LayerTable
+from ..running import Inputs, Run
+from ..styles import Style, style_output
+from ..writing import Output, outputs
+
+
+@dataclass(frozen=True)
+class Model:
+    output: Output
+    check: Callable[[Run], None] = (
+        lambda run: None
+    )  # for what the steps would stumble over, in words that name no cause
+
+
+def _check_grid(run: Run) -> None:
+    crs = run.parameters.crs("CRS")
+    if crs.mapUnits() != QgsUnitTypes.DistanceUnit.DistanceMeters:
+        raise InputError(tr("The grid needs a projected CRS in metres, such as EPSG:6933 or a UTM zone."))
+
+
+MODELS = {
+    "goodstrikes": Model(replace(outputs.STRIKES, name="good:OUTPUT")),
+    "experiment": Model(replace(outputs.STRIKES, name="miss:OUTPUT")),
+    "flashdensity": Model(outputs.DENSITY, _check_grid),
+}
+
+
+class _StepLog(QgsProcessingMultiStepFeedback):
+    """Remembers why a step failed, which the model's own error leaves out."""
+
+    error = ""
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.error = error
+        super().reportError(error, fatalError)
+
+
+class ShippedModel(QgsProcessingModelAlgorithm):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._id, self._model = name, MODELS[name]
+        self._styles: dict[str, Style] = {}  # by destination
+        self.fromFile(str(MODEL_FILES / f"{name}.model3"))
+
+    def name(self) -> str:
+        return self._id
+
+    def displayName(self) -> str:
+        return super().name()
+
+    def tags(self) -> list[str]:
+        return ["lightning", "model"]
+
+    def createInstance(self) -> ShippedModel:
+        return ShippedModel(self._id)
+
+    def _with_defaults(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """Outside its dialog, QGIS runs a model without the defaults that it declares."""
+        defaults = {one.name(): one.defaultValue() for one in self.parameterDefinitions() if not one.isDestination()}
+        return {**parameters, **{name: value for name, value in defaults.items() if parameters.get(name) is None}}
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        return super().checkParameterValues(self._with_defaults(parameters), context)
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        self._inputs = Inputs(self, parameters, context, feedback)
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        run = Run(self, self._with_defaults(parameters), context, feedback, self._inputs)
+        self._styles = run.outputs.styles
+        return run.perform([self._model.output], self._execute)
+
+    def _execute(self, run: Run) -> dict[str, Any]:
+        """QGIS's own steps replace their output at once and pass over a failed write, so they write to memory."""
+        output = self._model.output
+        self._model.check(run)
+        log = _StepLog(1, run.feedback)
+        try:
+            results: dict[str, Any] = super().processAlgorithm(
+                {**run.parameters.values, output.name: "memory:"}, run.context, log
+            )
+        except QgsProcessingException as error:
+            run.progress.check_cancelled()
+            raise InputError(log.error or str(error)) from error
+        run.progress.check_cancelled()
+        layer = LayerSnapshot(QgsProcessingUtils.mapLayerFromString(results[output.name], run.context))
+        copy = replace(output, fields=(), geometry=layer.geometry)
+        sink = run.outputs.required_sink(copy, list(layer.fields), layer.crs)
+        for block in LayerTable(layer).blocks(range(layer.fields.count()), geometry=True):
+            sink.write({}, block.geometries, list(block.columns.values()))
+        return results
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        for destination, style in self._styles.items():
+            style_output(destination, style, context)
+        return {}

@@ -1,0 +1,5 @@
+"""File formats of particular networks."""
+
+from .blitzortung import Messages
+
+__all__ = ["Messages"]

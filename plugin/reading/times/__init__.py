@@ -1,0 +1,27 @@
+"""Times: finding their columns, parsing them to nanoseconds, and warning where they seem wrong."""
+
+from .precision import check_unit, checked_resolution_ns
+from .time_column import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, UNIT_NAMES, UNITS_NS, TimeChoice, TimeColumn
+from .time_reader import TimeReader, find_time_reader, mend_midnight, split_seconds, time_reader_of
+from .timestamps import DateOrder, TimestampParser
+from .unread_parts import warn_of_unread_parts
+
+__all__ = [
+    "EARLIEST_EPOCH_NS",
+    "LATEST_NS",
+    "NO_TIME",
+    "UNITS_NS",
+    "UNIT_NAMES",
+    "DateOrder",
+    "TimeChoice",
+    "TimeColumn",
+    "TimeReader",
+    "TimestampParser",
+    "check_unit",
+    "checked_resolution_ns",
+    "find_time_reader",
+    "mend_midnight",
+    "split_seconds",
+    "time_reader_of",
+    "warn_of_unread_parts",
+]

@@ -1,0 +1,83 @@
+"""Guards against times that would make a wrong map without a word: too coarse, or in the wrong unit."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingFeedback
+
+from ....solver import Detections, InputError, Network, Settings
+from ....solver.core import LIGHT_KM_S, Ints
+from ....solver.locating import resolution_ns, time_to_light_ratio
+from ...common import quoted, tr
+from .time_column import UNIT_NAMES
+from .time_reader import TimeReader
+
+_COARSE_NS = 10_000
+_EVENTS_TO_BE_SURE = 3
+
+
+def checked_resolution_ns(time_readers: list[TimeReader], time_ns: Ints, feedback: QgsProcessingFeedback) -> float:
+    """The step of the times. Refuses milliseconds, and warns where precision has been lost."""
+    column = time_readers[0].main
+    decimal_ns, double_ns = resolution_ns(time_ns), min(time_reader.main.double_step_ns for time_reader in time_readers)
+    if decimal_ns >= 10**6:
+        message = tr(
+            "Column {column} holds only {step}, and lightning needs microseconds or better (1 ms is 300 km). "
+            "Export the times as text or as whole nanoseconds: date and time fields keep no more than milliseconds.",
+            column=quoted(column.name),
+            step=tr("whole seconds") if decimal_ns >= 10**9 else tr("milliseconds"),
+        )
+        if column.unit_ns and column.unit_ns >= 10**6:
+            message += " " + tr('If its unit is not {unit}, set "Time unit".', unit=UNIT_NAMES[column.unit_ns])
+        if len(time_readers[0].parts) == 1:
+            message += " " + tr('If another column holds the rest, choose it as "Time field" and this as the base.')
+        raise InputError(message)
+    step_ns = max(decimal_ns, double_ns if double_ns > 2 else 0)
+    if step_ns > decimal_ns or step_ns >= _COARSE_NS:
+        feedback.pushWarning(
+            tr(
+                "The times in column {column} come in steps of {step:,.0f} ns, which is {metres:,.0f} m. Decimal "
+                "number fields and spreadsheets cut long numbers so. The loss is counted in the error; to avoid it, "
+                "keep the times as text or as whole nanoseconds.",
+                column=quoted(column.name),
+                step=step_ns,
+                metres=step_ns * LIGHT_KM_S * 1e-6,
+            )
+        )
+    return float(step_ns)
+
+
+def check_unit(
+    time_reader: TimeReader,
+    network: Network,
+    detections: Detections,
+    settings: Settings,
+    feedback: QgsProcessingFeedback,
+) -> None:
+    """Stop if most events are physically impossible, or warn if they are too few to be sure."""
+    ratio, events = time_to_light_ratio(network, detections, settings)
+    if ratio > 3:
+        symptom = tr(
+            "Most events are impossible: their detections lie {ratio:,.0f} times farther apart than light allows.",
+            ratio=ratio,
+        )
+    elif ratio < 0.002:
+        symptom = tr(
+            "Most events are implausible: their detections are almost simultaneous, however distant the sensors."
+        )
+    else:
+        return
+    unit_ns = time_reader.main.unit_ns
+    better = [name for unit, name in UNIT_NAMES.items() if unit_ns and 0.003 < ratio * unit / unit_ns < 3]
+    if unit_ns and better:
+        cause = tr(
+            'The likely cause is the time unit: column {column} was read in {unit}, and {better} would fit. Set "Time '
+            'unit".',
+            column=quoted(time_reader.main.name),
+            unit=UNIT_NAMES[unit_ns],
+            better=better[0],
+        )
+        if events >= _EVENTS_TO_BE_SURE:
+            raise InputError(f"{symptom} {cause}")
+    else:
+        cause = tr("Check the time unit, the event column and the sensors' positions.")
+    feedback.pushWarning(f"{symptom} {cause}")

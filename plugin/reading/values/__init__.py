@@ -1,0 +1,21 @@
+"""The values in cells: ids, numbers and positions."""
+
+from . import numbers
+from .ids import FORMULA, EventIndex, SensorIndex, check_length, codes, event_text, id_text, loose, unguarded
+from .positions import SAME_PLACE_M, PositionReader, to_wgs84
+
+__all__ = [
+    "FORMULA",
+    "SAME_PLACE_M",
+    "EventIndex",
+    "PositionReader",
+    "SensorIndex",
+    "check_length",
+    "codes",
+    "event_text",
+    "id_text",
+    "loose",
+    "numbers",
+    "to_wgs84",
+    "unguarded",
+]

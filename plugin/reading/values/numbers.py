@@ -1,0 +1,87 @@
+"""Numbers as people write them: decimal commas, digit groups and exponents."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from ....solver import InputError
+from ...common import quoted, tr
+
+_DECORATION = str.maketrans({"−": "-", **dict.fromkeys(" \t'’_\u00a0\u202f\u2009")})
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
+_NUMBER = re.compile(r"[-+]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d{1,3})?", re.ASCII)
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{2,3}})*[{mark}]\d{{3}}") for mark in ".,"}
+_ANGLE = re.compile(
+    r"([NSEW])?\s*([-+−]?[\d.,]+)\s*(?:[°º:]\s*(?:([\d.,]+)\s*['′:]?\s*(?:([\d.,]+)\s*(?:[\"″]|'')?)?)?)?\s*([NSEW])?",
+    re.I,
+)
+
+
+def _undecorated(text: str) -> str:
+    text = text.translate(_DECORATION)
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
+def decimal_mark(values: Iterable[Any], column: str) -> str:
+    """The column's decimal mark, from the first value that shows it. Values such as 1,234 alone do not."""
+    unclear = None
+    for value in values:
+        text = _undecorated(value) if isinstance(value, str) else ""
+        marks = [mark for mark in ".," if mark in text]
+        if not marks or not _NUMBER.fullmatch(text.replace(",", "").replace(".", "")):
+            continue
+        if len(marks) == 2:
+            return max(marks, key=text.rindex)
+        if text.count(marks[0]) > 1:
+            if _GROUPED[marks[0]].fullmatch(text):
+                return ",."[marks[0] == ","]
+        elif not _GROUPED[marks[0]].fullmatch(text):
+            return marks[0]
+        elif marks[0] == ",":
+            unclear = value
+    if unclear:
+        raise InputError(
+            tr(
+                "In column {column}, {value} could have a decimal comma or a thousands separator. "
+                "Save the numbers with a decimal point and no separators.",
+                column=quoted(column),
+                value=quoted(unclear),
+            )
+        )
+    return "."
+
+
+def exact(value: Any, mark: str = ".") -> Decimal | None:
+    """The number with all of its digits. A float counts as its shortest spelling."""
+    if isinstance(value, bool) or not isinstance(value, (str, int, float)):
+        return None
+    if not isinstance(value, str):
+        return Decimal(repr(value)) if math.isfinite(value) else None
+    text, separator = _undecorated(value), ",."[mark == ","]
+    whole, _, fraction = text.partition(mark)
+    if separator in whole and _GROUPED[separator].fullmatch(whole):
+        text = whole.replace(separator, "") + "." + fraction
+    text = text.replace(",", ".")
+    return Decimal(text) if _NUMBER.fullmatch(text) else None
+
+
+def real(value: Any, mark: str = ".") -> float:
+    """NaN if it is no number."""
+    number = exact(value, mark)
+    return float(number) if number is not None and abs(number) < 1e30 else math.nan
+
+
+def degrees(value: Any) -> float:
+    """An angle, also with minutes, seconds or a hemisphere; NaN if it is none. A comma can only be decimal."""
+    if not isinstance(value, str):
+        return real(value)
+    plain = real(value.replace(",", "."))
+    found = _ANGLE.fullmatch(value.strip()) if math.isnan(plain) and len(value) < 60 else None
+    if not found:
+        return plain
+    size = sum(abs(real(part.replace(",", "."))) / 60**power for power, part in enumerate(found.groups()[1:4]) if part)
+    return -size if found[2][0] in "-−" or (found[1] or found[5] or "N").upper() in "SW" else size

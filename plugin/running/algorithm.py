@@ -1,0 +1,123 @@
+"""What the algorithms have in common."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..common import icon_path, tr
+from ..reading import text_path
+from ..styles import Style, style_output
+from ..writing import Output
+from .declare import sink
+from .run import Run
+from .run_inputs import Inputs
+
+GROUPS = {"locating": "Locating", "network": "Network", "analysis": "Analysis", "data": "Data"}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass names itself, declares its parameters and outputs, and tells its story in `execute`."""
+
+    ID: ClassVar[str]
+    TITLE: ClassVar[str]
+    GROUP: ClassVar[str]
+    TAGS: ClassVar[str]
+    HELP: ClassVar[str]  # paragraphs
+    LAYERS: ClassVar[tuple[Output, ...]] = ()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._styles: dict[str, Style] = {}  # by destination
+
+    def inputs(self) -> list[QgsProcessingParameterDefinition]:
+        raise NotImplementedError
+
+    def other_outputs(self) -> list[Any]:
+        """Destinations that are not vector layers, and numbers."""
+        return []
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        """Do the work. Returns the results other than the layers."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return tr(self.TITLE)
+
+    def group(self) -> str:
+        return tr(GROUPS[self.GROUP])
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def tags(self) -> list[str]:
+        return tr(f"lightning,{self.TAGS}").split(",")
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.ID)
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def shortDescription(self) -> str:
+        return tr(self.HELP).split(". ")[0] + "."
+
+    def shortHelpString(self) -> str:
+        parts = [escape(paragraph, quote=False) for paragraph in tr(self.HELP).split("\n\n")]
+        for output in self.LAYERS:
+            row = tr(
+                "a row is {row}. It keeps the input's columns, and adds:" if output.copies_input else "a row is {row}.",
+                row=tr(output.row),
+            )
+            fields = "<br>".join(
+                f"<i>{field.name}</i>: {escape(tr(field.description), quote=False)}" for field in output.fields
+            )
+            parts.append(f"<b>{escape(tr(output.title), quote=False)}</b>: {escape(row, quote=False)}<br>{fields}")
+        return "\n".join(parts)
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for item in [*self.inputs(), *map(sink, self.LAYERS), *self.other_outputs()]:
+            if isinstance(item, QgsProcessingParameterDefinition):
+                self.addParameter(item)
+            else:
+                self.addOutput(item)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        """QGIS refuses text files that GDAL cannot open, such as UTF-16. The readers can, so those are let through."""
+        sources = [definition.name() for definition in self.parameterDefinitions() if definition.type() == "source"]
+        stand_in = QgsVectorLayer("Point", "", "memory")
+        text_files = {name: stand_in for name in sources if text_path(parameters.get(name), context)}
+        return super().checkParameterValues({**parameters, **text_files}, context)
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        self._inputs = Inputs(self, parameters, context, feedback)
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        run = Run(self, parameters, context, feedback, self._inputs)
+        self._styles = run.outputs.styles
+        return run.perform(self.LAYERS, self.execute)
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        for destination, style in self._styles.items():
+            style_output(destination, style, context)
+        return {}

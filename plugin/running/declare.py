@@ -1,0 +1,86 @@
+"""Short ways to declare parameters, each with its help."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+    QgsWkbTypes,
+)
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ..common import tr
+from ..writing import Output
+
+_Source = QgsProcessing.SourceType
+_LAYER_TYPES = {
+    QgsWkbTypes.Type.Point: _Source.TypeVectorPoint,
+    QgsWkbTypes.Type.MultiLineString: _Source.TypeVectorLine,
+    QgsWkbTypes.Type.MultiPolygon: _Source.TypeVectorPolygon,
+    QgsWkbTypes.Type.NoGeometry: _Source.TypeVector,
+    QgsWkbTypes.Type.Unknown: _Source.TypeVectorAnyGeometry,
+}
+
+
+def helped(parameter: Parameter, help_text: str) -> Parameter:
+    parameter.setHelp(tr(help_text))
+    return parameter
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return list(parameters)
+
+
+def table(name: str, label: str, help_text: str, optional: bool = False, spatial: bool = False) -> Parameter:
+    kind = _Source.TypeVectorAnyGeometry if spatial else _Source.TypeVector
+    return helped(QgsProcessingParameterFeatureSource(name, tr(label), [kind], optional=optional), help_text)
+
+
+def column(name: str, label: str, parent: str, help_text: str) -> Parameter:
+    return helped(
+        QgsProcessingParameterField(name, tr(label), parentLayerParameterName=parent, optional=True), help_text
+    )
+
+
+def number(name: str, label: str, default: float | None, limits: tuple[float, float], help_text: str) -> Parameter:
+    """Whole if the default is an int; optional if there is no default."""
+    types = QgsProcessingParameterNumber.Type
+    kind = types.Integer if isinstance(default, int) else types.Double
+    parameter = QgsProcessingParameterNumber(name, tr(label), kind, default, default is None, *limits)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+    return helped(parameter, help_text)
+
+
+def choice(name: str, label: str, options: Sequence[str], help_text: str) -> Parameter:
+    return helped(QgsProcessingParameterEnum(name, tr(label), list(map(tr, options)), defaultValue=0), help_text)
+
+
+def flag(name: str, label: str, default: bool, help_text: str) -> Parameter:
+    return helped(QgsProcessingParameterBoolean(name, tr(label), default), help_text)
+
+
+def extent(name: str, label: str, help_text: str) -> Parameter:
+    return helped(QgsProcessingParameterExtent(name, tr(label), optional=True), help_text)
+
+
+def text(name: str, label: str, help_text: str, default: str | None = None) -> Parameter:
+    return helped(QgsProcessingParameterString(name, tr(label), default, optional=True), help_text)
+
+
+def sink(output: Output) -> Parameter:
+    parameter = QgsProcessingParameterFeatureSink(
+        output.name, tr(output.title), _LAYER_TYPES[output.geometry], None, output.optional, output.by_default
+    )
+    parameter.setHelp(tr("A row is {row}.", row=tr(output.row)))
+    return parameter

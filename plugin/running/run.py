@@ -1,0 +1,52 @@
+"""One run of an algorithm: its parameters, inputs, outputs and progress."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+
+from ...solver import InputError
+from ..writing import Output
+from .run_inputs import Inputs
+from .run_outputs import Outputs
+from .run_parameters import Parameters
+from .run_progress import Progress
+
+
+class Run:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+        inputs: Inputs,
+    ) -> None:
+        self.context, self.feedback = context, feedback or QgsProcessingFeedback()
+        self.parameters, self.inputs = Parameters(algorithm, parameters, context), inputs
+        self.progress = Progress(self.feedback)
+        self.outputs = Outputs(algorithm, parameters, context, self.progress.check_cancelled)
+
+    def perform(self, layers: Sequence[Output], execute: Callable[[Run], dict[str, Any]]) -> dict[str, Any]:
+        """Check the destinations, do the work, and only then put the outputs in their places."""
+        try:
+            for warning in self.outputs.plan(layers, self.inputs.locations()):
+                self.feedback.pushWarning(warning)
+            results = execute(self)
+            results.update(self.outputs.deliver(self.progress.saving()))
+        except InputError as error:
+            failure = str(error)
+        else:
+            self.feedback.setProgress(100)
+            return results
+        finally:
+            self.outputs.discard()
+            self.inputs.close()
+        raise QgsProcessingException(failure)  # out here, so that the log shows the message and no chain of causes

@@ -1,0 +1,58 @@
+"""The layers and files that one run reads."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
+
+from ...solver import InputError
+from ..common import Location, quoted, tr
+from ..reading import Input, Table, open_table, raw_value
+
+
+class Inputs:
+    """Made on the main thread, before the work."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        values: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> None:
+        self._labels = {one.name(): one.description() for one in algorithm.parameterDefinitions()}
+        self._inputs = {
+            one.name(): Input(values[one.name()], context, is_table=one.type() == "source")
+            for one in algorithm.parameterDefinitions()
+            if one.type() in ("source", "file") and raw_value(values.get(one.name()), context) is not None
+        }
+        self._feedback, self._warned = feedback, set[str]()
+
+    def locations(self) -> dict[str, Location]:
+        """Where the inputs are stored, by their labels."""
+        found = {self._labels[name]: one.location() for name, one in self._inputs.items()}
+        return {label: location for label, location in found.items() if location}
+
+    def file(self, name: str) -> Path:
+        return Path(self._input(name).name)
+
+    def table(self, name: str, sensors: Collection[str] = (), geometry: bool = True) -> Table:
+        """`sensors` are ids that it may hold. Without `geometry`, only its columns are wanted."""
+        return open_table(self._input(name), self._warn_once, sensors, geometry)
+
+    def close(self) -> None:
+        """Let go of their files."""
+        self._inputs.clear()
+
+    def _input(self, name: str) -> Input:
+        if name not in self._inputs:
+            raise InputError(tr("{label} is empty. Choose a layer or a file.", label=quoted(self._labels[name])))
+        return self._inputs[name]
+
+    def _warn_once(self, text: str) -> None:
+        if self._feedback is not None and text not in self._warned:
+            self._warned.add(text)
+            self._feedback.pushWarning(text)

@@ -1,0 +1,113 @@
+"""The outputs of one run."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsField,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingDestinationParameter,
+)
+
+from ...solver import InputError, Work
+from ..common import Location, wgs84
+from ..reading import raw_value
+from ..styles import Style
+from ..writing import Delivery, FileTarget, Output, Request, Sink, Target, schema_of
+
+
+class Outputs:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        check_cancelled: Callable[[], None],
+    ) -> None:
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._check_cancelled = check_cancelled
+        self._delivery = Delivery(context, (one.name() for one in algorithm.destinationParameterDefinitions()))
+        self._asked: dict[str, tuple[Request, Target]] = {}
+        self._sinks: list[Sink] = []
+        self._declared: dict[str, Output | str] = {}
+        self.styles: dict[str, Style] = {}  # by destination, once delivered
+
+    def _destination(self, parameter: QgsProcessingDestinationParameter) -> str:
+        """Empty if the output was skipped."""
+        name, context = parameter.name(), self._context
+        given = raw_value(self._parameters.get(name), context)
+        if given is None and parameter.flags() & parameter.Flag.FlagOptional:
+            return ""
+        if parameter.type() == "rasterDestination":
+            return str(self._algorithm.parameterAsOutputLayer(self._parameters, name, context))
+        if parameter.type() == "fileDestination":
+            return str(self._algorithm.parameterAsFileOutput(self._parameters, name, context))
+        if given is None:
+            raise InputError(self._algorithm.invalidSinkError(self._parameters, name))
+        return str(parameter.generateTemporaryDestination() if given == QgsProcessing.TEMPORARY_OUTPUT else given)
+
+    def plan(self, layers: Sequence[Output], inputs: Mapping[str, Location]) -> list[str]:
+        """Check every destination. Returns warnings."""
+        declared = {output.name: output for output in layers}
+        for parameter in self._algorithm.destinationParameterDefinitions():
+            name = parameter.name()
+            if destination := self._destination(parameter):
+                schema = schema_of(declared[name], wgs84(), (), "") if name in declared else None
+                request = Request(parameter, self._parameters.get(name), destination, schema)
+                self._asked[name] = request, self._delivery.add(request)
+                self._declared[name] = declared.get(name, "")
+        return self._delivery.check(inputs)
+
+    def suffix(self, name: str) -> str:
+        """The extension of an output's format; empty if it goes to no file."""
+        return self._asked[name][1].suffix
+
+    def sink(self, output: Output, copied: Sequence[QgsField] = ()) -> Sink | None:
+        """Open an output; None if it was skipped."""
+        return self.required_sink(output, copied) if output.name in self._asked else None
+
+    def required_sink(
+        self, output: Output, copied: Sequence[QgsField] = (), crs: QgsCoordinateReferenceSystem | None = None
+    ) -> Sink:
+        request, target = self._asked[output.name]
+        schema = schema_of(output, crs or wgs84(), copied, target.suffix)
+        self._sinks.append(Sink(output, schema, request, target, self._check_cancelled))
+        return self._sinks[-1]
+
+    def write_file(self, name: str, content: bytes, style: str = "") -> None:
+        """A raster or a report."""
+        request, target = self._asked[name]
+        if not isinstance(target, FileTarget):
+            raise TypeError(f"{name} is no file")
+        try:
+            Path(target.aside).write_bytes(content)
+        except OSError as error:
+            raise request.failure(error.strerror or "") from error
+        self._declared[name] = style
+
+    def deliver(self, work: Work) -> dict[str, str]:
+        """Put every output in its place, and give their destinations."""
+        for sink in self._sinks:
+            sink.flush()
+            sink.release()
+        self._delivery.deliver(work)
+        run = uuid.uuid4().hex  # ties the run's layers together on the map
+        for name, (request, target) in self._asked.items():
+            style = self._declared[name]
+            if isinstance(style, Output):
+                self.styles[request.result] = Style(style.style, style.fields, run, target.keeps_style)
+            elif style:
+                self.styles[request.result] = Style(style, is_file=True)
+        return {name: request.result for name, (request, _) in self._asked.items()}
+
+    def discard(self) -> None:
+        for sink in self._sinks:
+            sink.release()
+        self._delivery.discard()

@@ -1,0 +1,150 @@
+"""The parameters that several algorithms share."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ...solver.core import LIGHT_KM_S, PAPER_RADIUS_KM
+from ..reading import columns
+from . import declare
+
+_FOUND = " Empty: found by its name."
+
+
+def sensors() -> Parameter:
+    return declare.table(
+        "SENSORS",
+        "Sensors",
+        "A point layer in any CRS, or a table with longitude and latitude columns. It may be the detections table, "
+        "when each row carries its sensor's position.",
+    )
+
+
+def sensor_sigma() -> Parameter:
+    return declare.column(
+        "SENSOR_SIGMA",
+        columns.SIGMA.label,
+        "SENSORS",
+        "Each sensor's own timing error, in ns. Empty: sigma_ns, if there is one.",
+    )
+
+
+def sensor_columns() -> list[Parameter]:
+    return [
+        declare.column("SENSOR_ID", columns.SENSOR.label, "SENSORS", "The sensors' ids." + _FOUND),
+        declare.column(
+            "SENSOR_DELAY",
+            columns.DELAY.label,
+            "SENSORS",
+            "Each sensor's delay, in ns, which is subtracted from its arrivals. Empty: delay_ns, if there is one.",
+        ),
+        sensor_sigma(),
+    ]
+
+
+def detections() -> Parameter:
+    return declare.table(
+        "DETECTIONS",
+        "Detections",
+        "A table with one row a detection, or one row an event and a column named after each sensor. Text files are "
+        "read from their own text, so no digit is lost.",
+    )
+
+
+def time_unit() -> Parameter:
+    return declare.choice(
+        "TIME_UNIT",
+        "Time unit",
+        ["Automatic", "Seconds", "Milliseconds", "Microseconds", "Nanoseconds"],
+        "For times that are plain numbers. Automatic: the end of the column's name (time_ns), else the size of an "
+        "epoch time.",
+    )
+
+
+def time_columns(parent: str) -> list[Parameter]:
+    return [
+        declare.column(
+            "TIME", columns.TIME.label, parent, "The times, as ISO 8601 text, a time of day or a number." + _FOUND
+        ),
+        declare.column(
+            "TIME_BASE",
+            columns.DATE.label,
+            parent,
+            "Whole seconds, or a date and time, to which the time is added." + _FOUND,
+        ),
+        declare.choice(
+            "DATE_ORDER",
+            "Date order",
+            ["Automatic", "Day/month/year", "Month/day/year"],
+            "For dates such as 01/02/2026.",
+        ),
+    ]
+
+
+def detection_columns() -> list[Parameter]:
+    sensor = declare.column(
+        "DETECTION_SENSOR",
+        columns.DETECTION_SENSOR.label,
+        "DETECTIONS",
+        "The sensor that made each detection." + _FOUND,
+    )
+    return [*sensor_columns(), sensor, *time_columns("DETECTIONS")]
+
+
+def event_column() -> Parameter:
+    return declare.column(
+        "EVENT",
+        columns.EVENT.label,
+        "DETECTIONS",
+        "The strike that each detection belongs to." + _FOUND + " With none, the table is one event if no sensor "
+        "repeats, and is otherwise grouped as by Group triggers into events.",
+    )
+
+
+def propagation() -> list[Parameter]:
+    return [
+        declare.choice(
+            "EARTH", "Earth model", ["WGS84 ellipsoid", "Sphere"], "The surface that the waves travel along."
+        ),
+        declare.number(
+            "RADIUS",
+            "Radius of the sphere (km)",
+            PAPER_RADIUS_KM,
+            (1000, 100_000),
+            "The default is the one behind the paper's tables.",
+        ),
+        declare.number(
+            "SPEED",
+            "Propagation speed (km/s)",
+            LIGHT_KM_S,
+            (100_000, 400_000),
+            "The speed of light by default. VLF networks use 0.99 to 1.005 of it.",
+        ),
+    ]
+
+
+def sigma() -> Parameter:
+    return declare.number(
+        "SIGMA",
+        "Timing error (ns)",
+        None,
+        (0, 1e7),
+        "Standard deviation of an arrival time. Empty: estimated from the residuals and logged, never below the times' "
+        "resolution, and 1000 where nothing is redundant.",
+    )
+
+
+def min_sensors(default: int) -> Parameter:
+    return declare.number(
+        "MIN_SENSORS", "Fewest sensors an event", default, (3, 1000), "An event needs this many usable detections."
+    )
+
+
+def max_range(effect: str) -> Parameter:
+    return declare.number(
+        "MAX_RANGE",
+        "Sensor range (km)",
+        None,
+        (0, 21_000),
+        f"The greatest distance at which a sensor hears a strike. {effect}",
+    )

@@ -1,0 +1,100 @@
+"""From a list of detections to dense batches of events with equally many detections each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, arange, evenly, unit
+from .inputs import Detections, Network, Settings
+from .work import Work
+
+
+@dataclass
+class Batch(Columns):
+    """E events of N detections. Times are path lengths: metres travelled since `start_ns`."""
+
+    settings: Settings
+    start_ns: Ints  # (E,)
+    row: Ints  # (N, E) position in the detections
+    sites: Vectors  # (3, N, E)
+    path_m: Floats  # (N, E)
+    sigma_m: Floats  # (N, E)
+    bearing: Radians | None = None  # (N, E), NaN where there is none
+
+    @property
+    def size(self) -> int:
+        return self.path_m.shape[0]
+
+    @property
+    def count(self) -> int:
+        return self.path_m.shape[1]
+
+    def everyone(self) -> Mask:
+        return np.ones(self.path_m.shape, bool)
+
+    def radius_m(self) -> Floats:
+        """The radius of the sphere that best stands for the Earth under each event's sensors."""
+        return self.settings.earth.radius_m(self.sites).mean(0)
+
+    def centre(self) -> Vectors:
+        return unit(self.sites.sum(1))
+
+
+class Events:
+    """The detections sorted by event. Within one they run by time, so the order of the input does not matter."""
+
+    def __init__(self, network: Network, detections: Detections, settings: Settings, rows: Ints) -> None:
+        """`rows` must be sorted by event, and then by time."""
+        self.network, self.detections, self.settings, self.rows = network, detections, settings, rows
+        self.sites = settings.earth.vectors(network.lon, network.lat)
+        self.size = np.bincount(detections.event[rows], minlength=int(detections.event.max(initial=-1)) + 1)
+        self.first = np.cumsum(self.size, dtype=np.int64) - self.size
+
+    def __len__(self) -> int:
+        return len(self.size)
+
+    def keeping(self, keep: Mask) -> Events:
+        """The same events with only some of `rows`."""
+        return self if keep.all() else Events(self.network, self.detections, self.settings, self.rows[keep])
+
+    def by_time(self, event: Ints) -> Ints:
+        """These events, none of them empty, in the order of their first detections."""
+        return event[np.argsort(self.detections.time_ns[self.rows[self.first[event]]], kind="stable")]
+
+    def batches(self, event: Ints, sigma_ns: float) -> Iterator[tuple[Ints, Batch]]:
+        """For each size of event from three detections up: positions in `event`, and their batch."""
+        size = self.size[event]
+        wave = self.settings.propagation
+        sigma_m = wave.path_m(self.network.sigma_or(sigma_ns, self.settings.rounding_ns))
+        bearing_deg = self.detections.bearing_deg
+        for count in np.unique(size[size >= 3]):
+            where = np.flatnonzero(size == count)
+            row = self.rows[self.first[event[where]] + arange(count)[:, None]]
+            sensor, time_ns = self.detections.sensor[row], self.detections.time_ns[row]
+            start_ns = time_ns[count // 2]  # the median, which a wild detection cannot drag away
+            path_m = wave.path_m(time_ns - start_ns - self.network.delay_ns[sensor])
+            bearing = None if bearing_deg is None else np.radians(bearing_deg[row])
+            sites = self.sites.take(sensor, axis=1)
+            yield where, Batch(self.settings, start_ns, row, sites, path_m, sigma_m[sensor], bearing)
+
+
+def sort_events(network: Network, detections: Detections, settings: Settings, work: Work | None = None) -> Events:
+    network.check_index(detections.sensor)
+    place = np.argsort(np.lexsort((network.lat, network.lon))).astype(np.int32)  # breaks ties in time
+    rows = np.argsort(detections.event, kind="stable").astype(np.int32)
+    events = Events(network, detections, settings, rows[np.count_nonzero(detections.event < 0) :])
+    for part in (work or Work()).slices(len(events), 8192):
+        some = events.rows[events.first[part[0]] : events.first[part[-1]] + events.size[part[-1]]]
+        some[:] = some[np.lexsort((place[detections.sensor[some]], detections.time_ns[some], detections.event[some]))]
+    return events
+
+
+def evenly_by_event(detections: Detections, most: int) -> Detections:
+    """The detections of at most this many events, spread over their numbers."""
+    count = int(detections.event.max(initial=-1)) + 1
+    chosen = np.zeros(count + 1, bool)
+    chosen[evenly(count, most)] = True
+    return detections.take(np.flatnonzero(chosen[detections.event]))

@@ -1,0 +1,127 @@
+"""The best fit: seed from triads, refine, drop outliers, and weigh the rival solution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core import Batch, Columns, Floats, Ints, Mask, Radians, Status, Vectors, pick
+from ..triads import MOST_TRIADS, Seeds, bearing_fix, seed_from_many_triads, seed_from_triads, spread_triads
+from .fit import BEARING_CAP, refine
+from .outliers import FEWEST_TO_AGREE, agrees, consensus, physically_possible
+from .phantoms import Solution, choose_solution
+from .profile_likelihood import widen_by_profile
+
+_QUICK_TRIADS = 2
+_TRIADS_OF_MANY = 20  # with over a dozen detections, a few outliers leave most triads clean
+_RIVAL_WINDOWS = 4.0  # a phantom whose mean residual is larger cannot be refined into a rival
+_ONE_POINT_M = 10.0
+
+
+@dataclass
+class _PhantomSeed(Columns):
+    """The other solution of each event's winning triad."""
+
+    at: Vectors
+    triad: Mask
+    misfit: Floats
+
+    @classmethod
+    def of(cls, batch: Batch, seeds: Seeds, seed: Ints) -> _PhantomSeed:
+        phantom = seeds.phantom(seed)
+        return cls(pick(seeds.at, phantom), seeds.triad(seed), seeds.misfit(batch, phantom))
+
+
+def _quick(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed, Mask]:
+    """Fit all detections from a couple of triads. For most events they all agree, and that settles it."""
+    seeds = seed_from_triads(batch, spread_triads(batch, _QUICK_TRIADS))
+    seed = seeds.score.argmin(0)
+    solved = np.isfinite(seeds.score.min(0))
+    # Where a detection is plainly off, fitting them all would be a long walk to a useless place.
+    consistent = solved & (seeds.misfit(batch, seed).max(0) < 2)
+    fit = refine(batch, pick(seeds.at, seed), batch.everyone() & consistent)
+    return (
+        Solution.of(fit, solved, seeds.distinct),
+        _PhantomSeed.of(batch, seeds, seed),
+        consistent & agrees(batch, fit, cut),
+    )
+
+
+def _thorough(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed]:
+    seeds = seed_from_many_triads(batch, MOST_TRIADS if batch.size <= 12 else _TRIADS_OF_MANY)
+    fit, seed, undecided = consensus(batch, seeds, cut)
+    solution = Solution.of(fit, np.isfinite(seeds.score.min(0)), seeds.distinct)
+    solution.doubtful = undecided | (2 * fit.n_used <= batch.size)
+
+    # Where no four detections agree, nothing is dropped on a guess: all that light could join are fitted.
+    split = np.flatnonzero(~agrees(batch, fit, cut))
+    if len(split):
+        part, tried = batch.take(split), seeds.take(split)
+        possible = physically_possible(part, tried)
+        fit.put(split, refine(part, pick(tried.at, seed[split]), possible))
+        solution.doubtful[split] = True
+        # Three detections that no place explains are not a strike.
+        impossible = (fit.n_used[split] < FEWEST_TO_AGREE) & ~agrees(part, fit.take(split), cut)
+        impossible |= fit.n_used[split] < 3
+        solution.status[split[impossible & tried.distinct]] = Status.IMPOSSIBLE
+    return solution, _PhantomSeed.of(batch, seeds, seed)
+
+
+def _add_phantoms(batch: Batch, solution: Solution, phantom: _PhantomSeed, phantom_at: Vectors) -> None:
+    """Give the strikes that have no rival their phantom, moved onto the Earth model's own hyperbolas."""
+    index = np.flatnonzero(~solution.has_phantom & (solution.status == Status.USED))
+    timing = replace(batch.take(index), bearing=None)
+    exact = refine(timing, phantom_at[:, index], phantom.triad[:, index], most_steps=6)
+    apart = np.flatnonzero(batch.settings.earth.distance_m(exact.at, solution.fit.at[:, index]) > _ONE_POINT_M)
+    solution.set_phantom(index[apart], exact.take(apart), solution.fit.used[:, index[apart]])
+
+
+def _weigh_bearings(batch: Batch, bearing: Radians, solution: Solution) -> None:
+    """Bearings that are far off do not pull, so try where they cross. Three detections that most deny are doubtful."""
+    fit = solution.fit
+    index = np.flatnonzero((fit.bearing_chi2 >= BEARING_CAP) & (solution.status == Status.USED))
+    if not len(index):
+        return
+    part = batch.take(index)
+    other = refine(part, bearing_fix(part, bearing[:, index]), fit.used[:, index])
+    better = np.flatnonzero(other.chi2 < fit.chi2[index] - 1)
+    choose_solution(batch, solution, index[better], other.take(better))
+    denied = fit.bearing_chi2 >= BEARING_CAP * (np.isfinite(bearing).sum(0) // 2 + 1)
+    solution.doubtful |= denied & (fit.n_used < FEWEST_TO_AGREE)
+
+
+def robust_fit(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed]:
+    """Each event's fit without its outliers, before any rival is heard."""
+    solution, phantom, settled = _quick(batch, cut)
+    rest = np.flatnonzero(~settled)
+    if len(rest):
+        for whole, part in zip((solution, phantom), _thorough(batch.take(rest), cut)):
+            whole.put(rest, part)
+    return solution, phantom
+
+
+def best_fit(batch: Batch, cut: float) -> Solution:
+    """Locate a batch, dropping detections beyond `cut` sigmas."""
+    solution, phantom = robust_fit(batch, cut)
+    fit = solution.fit
+
+    # A rival fits every sensor, so it lies near the phantom of any sound triad.
+    close = (phantom.misfit * fit.used).sum(0) < _RIVAL_WINDOWS * fit.n_used
+    index = np.flatnonzero(close & (solution.status == Status.USED))
+    phantom_at = phantom.at
+    if len(index):
+        first_at = fit.at[:, index]
+        won = choose_solution(
+            batch, solution, index, refine(batch.take(index), phantom.at[:, index], fit.used[:, index])
+        )
+        phantom_at[:, index[won]] = first_at[:, won]
+        # Detections that disagreed at the first place may all agree at the rival's.
+        moved = index[won & (fit.n_used[index] == batch.size)]
+        solution.doubtful[moved] = ~agrees(batch.take(moved), fit.take(moved), cut)
+    if batch.bearing is not None:
+        _weigh_bearings(batch, batch.bearing, solution)
+    if batch.settings.keep_twins:
+        _add_phantoms(batch, solution, phantom, phantom_at)
+    widen_by_profile(batch, fit)
+    return solution

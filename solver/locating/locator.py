@@ -1,0 +1,100 @@
+"""Locating a whole run of events, batch by batch."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core import (
+    MOST_SENSORS_AN_EVENT,
+    Batch,
+    Detections,
+    Fixes,
+    Ints,
+    Method,
+    Network,
+    Settings,
+    Status,
+    Work,
+    ranges,
+    sort_events,
+)
+from . import repeats
+from .best_fit import best_fit
+from .published import published
+from .scatter import triads_around
+from .tables import Tables
+from .timing_error import estimate_timing_error
+
+FARTHEST_HEARD_KM = 10_000  # by the nearest sensor, unless a range is given
+
+
+class Locator:
+    """A run: its timing error is settled on creation, and iterating gives the `Fixes` of one batch at a time."""
+
+    def __init__(self, network: Network, detections: Detections, settings: Settings, work: Work | None = None) -> None:
+        self.settings = settings
+        self.work = work or Work()
+        prepare = self.work.part(0, 0.05)
+        self._status = np.full(len(detections), Status.NO_EVENT, np.int8)
+
+        events = sort_events(network, detections, settings, prepare.part(0, 0.3))
+        self._status[events.rows] = Status.REPEAT
+        events = events.keeping(repeats.first_of_equals(events))
+        self._status[events.rows] = Status.TOO_MANY
+        fits = events.size <= MOST_SENSORS_AN_EVENT[settings.method]
+        events = events.keeping(fits[detections.event[events.rows]])
+        self._status[events.rows] = Status.OTHER_TIME
+        first = repeats.earliest(events)
+        self.noise = estimate_timing_error(events.keeping(first), prepare.part(0.3, 0.5))
+        self._unchecked = np.empty(0, np.int64)
+        if not first.all():
+            best, self._unchecked = repeats.best_fitting(events, first, self.noise, prepare.part(0.5, 0.9))
+            events = events.keeping(best)
+            self.noise = estimate_timing_error(events, prepare.part(0.9, 1))
+        self._status[events.rows] = Status.USED
+        self.events = events
+
+    def __iter__(self) -> Iterator[Fixes]:
+        aside = np.flatnonzero(self._status != Status.USED)
+        for part in self.work.part(0.05, 0.05).slices(len(aside)):
+            yield Fixes.unlocated(aside[part], self._status[aside[part]])
+        size = self.events.size.astype(float)
+        # Work and memory grow with the triads in the published method, and with the outliers of a very large event.
+        cost = np.maximum(size, size**3 / 8 if self.settings.method == Method.PUBLISHED else size**2 / 100)
+        yield from self.work.part(0.05, 1).map(self._solve, self.work.batches(cost))
+
+    def _solve(self, event: Ints) -> Fixes:
+        events = self.events
+        few = events.size[event] < max(self.settings.min_sensors, 3)
+        row = events.rows[ranges(events.first[event[few]], events.size[event[few]])[1]]
+        parts = [Fixes.unlocated(row, np.full(len(row), Status.TOO_FEW, np.int64))]
+        for where, batch in events.batches(event[~few], self.noise.sigma_ns):
+            parts.append(self._solve_batch(event[~few][where], batch))
+        fixes = Fixes.join(parts)
+        if len(parts) > 2:
+            return Fixes(fixes.strikes.by_event(), fixes.phantoms.by_event(), fixes.triads.by_event(), fixes.reports)
+        return fixes
+
+    def _solve_batch(self, event: Ints, batch: Batch) -> Fixes:
+        if self.settings.method == Method.PUBLISHED:
+            solution, triads = published(batch, self.noise.cut)
+        else:
+            solution = best_fit(batch, self.noise.cut)
+            triads = triads_around(batch, solution.fit)
+        fit = solution.fit
+        solution.status[(solution.status == Status.USED) & (fit.n_used < self.settings.min_sensors)] = Status.TOO_FEW
+        solution.doubtful |= np.isin(event, self._unchecked) | (not self.noise.credible)
+        # A fault can make a few detections fit a place near the antipode, where no sensor could have heard it.
+        solution.doubtful |= fit.distance_m.min(0) > 1e3 * (self.settings.max_range_km or FARTHEST_HEARD_KM)
+        return Tables(event, batch, solution, triads).fixes(self.noise, self.events.detections.sensor)
+
+
+def locate(
+    network: Network, detections: Detections, settings: Settings | None = None, work: Work | None = None
+) -> Fixes:
+    """Locate every event. The detections come back in the order of the detections."""
+    fixes = Fixes.join([Fixes.none(), *Locator(network, detections, settings or Settings(), work)])
+    fixes.reports = fixes.reports.take(np.argsort(fixes.reports.row))
+    return fixes

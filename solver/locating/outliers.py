@@ -1,0 +1,95 @@
+"""Which detections of an event agree with each other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core import Batch, Floats, Ints, Mask, arange, pick
+from ..triads import Seeds, pairs_allowed
+from .fit import MOST_STEPS, Fit, refine
+
+FEWEST_TO_AGREE = 4  # any three detections agree
+ABOUT_AS_WELL = 9.2  # a difference in chi² below this is odds of less than 100 to 1
+_TOO_CLOSE_TO_CALL = 4.0  # the same, between two choices of outlier: 7 to 1
+_OTHER_CHOICES = 3
+
+
+def reject_outliers(
+    batch: Batch, fit: Fit, cut: float, allowed: Mask | None = None, most_steps: int = MOST_STEPS
+) -> Fit:
+    """Drop the worst detection beyond `cut` sigmas and take back those within it, until nothing changes."""
+    active = arange(batch.count)
+    part, state = batch, fit
+    for _ in range(8 + batch.size // 4):
+        surprise = state.surprise(part)
+        worst = np.where(state.used, surprise, 0)
+        drop = (arange(batch.size)[:, None] == worst.argmax(0)) & (worst > cut**2)
+        drop &= state.n_used > FEWEST_TO_AGREE
+        add = ~state.used & (surprise < cut**2) & ~drop.any(0)
+        if allowed is not None:
+            add &= allowed[:, active]
+        changed = np.flatnonzero((drop | add).any(0))
+        if not len(changed):
+            break
+        active, part = active[changed], part.take(changed)
+        state = refine(part, state.at[:, changed], ((state.used | add) & ~drop)[:, changed], most_steps)
+        fit.put(active, state)
+    return fit
+
+
+def agrees(batch: Batch, fit: Fit, cut: float) -> Mask:
+    """Whether every detection in use is within `cut` sigmas."""
+    # No detection can add more than the whole of chi², which matters where three detections just fail to cross.
+    return ((fit.surprise(batch) < cut**2) | ~fit.used).all(0) | (fit.timing_chi2 < cut**2)
+
+
+def cost(batch: Batch, fit: Fit, cut: float) -> Floats:
+    """chi², with each dropped detection charged as if it lay just at the cut."""
+    return fit.chi2 + cut**2 * (batch.size - fit.n_used)
+
+
+def fit_from_seed(batch: Batch, seeds: Seeds, seed: Ints, cut: float) -> Fit:
+    """The fit to the detections that agree with one seed an event."""
+    misfit = seeds.misfit(batch, seed)
+    fourth = np.sort(misfit, axis=0)[min(FEWEST_TO_AGREE, batch.size) - 1]
+    return reject_outliers(batch, refine(batch, pick(seeds.at, seed), misfit <= np.maximum(fourth, 1)), cut)
+
+
+def consensus(batch: Batch, seeds: Seeds, cut: float) -> tuple[Fit, Ints, Mask]:
+    """The best fit without outliers, the seed it grew from, and whether other outliers would do about as well."""
+    seed = seeds.score.argmin(0)
+    fit = fit_from_seed(batch, seeds, seed, cut)
+    # A seed that loses by several whole detections cannot catch up.
+    score = np.where(seeds.score < seeds.score.min(0) + 2.5, seeds.score, np.inf)
+    choices = [(arange(batch.count), fit.used.copy(), cost(batch, fit, cut))]
+
+    # Hear the other sides: each time, the best triad that no choice so far trusts whole.
+    for _ in range(_OTHER_CHOICES):
+        heard, used, _ = choices[-1]
+        score[:, heard] += np.where(np.tile(pick(used, seeds.members[..., heard]).all(0), (2, 1)), np.inf, 0)
+        heard = heard[np.isfinite(score[:, heard].min(0))]
+        if not len(heard):
+            break
+        part, other_seed = batch.take(heard), score[:, heard].argmin(0)
+        score[other_seed, heard] = np.inf
+        other = fit_from_seed(part, seeds.take(heard), other_seed, cut)
+        price = cost(part, other, cut)
+        choices.append((heard, other.used, price))
+        wins = np.flatnonzero(price < cost(batch, fit, cut)[heard])
+        fit.put(heard[wins], other.take(wins))
+        seed[heard[wins]] = other_seed[wins]
+
+    undecided, least = np.zeros(batch.count, bool), cost(batch, fit, cut)
+    for heard, used, price in choices:
+        swapped = (fit.used[:, heard] & ~used).any(0) & (used & ~fit.used[:, heard]).any(0)
+        undecided[heard] |= swapped & (price < least[heard] + _TOO_CLOSE_TO_CALL)
+    return fit, seed, undecided
+
+
+def physically_possible(batch: Batch, seeds: Seeds) -> Mask:
+    """(N, E) the detections that one wave could join to at least half of the others."""
+    possible = batch.everyone()
+    for part in np.array_split(arange(batch.count), batch.count * batch.size**2 // 1_000_000 + 1):
+        allowed = pairs_allowed(batch.sites[..., part], seeds.arrival[:, part], seeds.window[:, part])
+        possible[:, part] = 2 * (allowed.sum(0) - 1) >= batch.size - 1
+    return possible

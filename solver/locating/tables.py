@@ -1,0 +1,96 @@
+"""A solved batch, as the tables that the solver gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import Batch, Fixes, Floats, Ints, Phantoms, Residuals, Status, Strikes, Triads, Vectors
+from .ellipse import half_ellipse
+from .phantoms import Solution, rms
+from .quality import grade, well_checked, widest_gap_deg
+from .scatter import TriadSet, scatter
+from .timing_error import TimingError
+
+
+@dataclass
+class Tables:
+    event: Ints
+    batch: Batch
+    solution: Solution
+    triads: TriadSet
+
+    def fixes(self, noise: TimingError, sensor: Ints) -> Fixes:
+        """`sensor` is that of every detection of the run."""
+        batch, solution, fit = self.batch, self.solution, self.solution.fit
+        located = solution.status == Status.USED
+        status = np.where(located, np.where(fit.used, Status.USED, Status.OUTLIER), solution.status)
+        resid_ns = np.where(located, batch.settings.propagation.time_ns(fit.resid_m), np.nan)
+        return Fixes(
+            self._strikes(noise).take(np.flatnonzero(located)),
+            self._phantoms(np.flatnonzero(located & solution.has_phantom)),
+            self._triads(sensor) if batch.settings.keep_triads else Fixes.none().triads,
+            Residuals(batch.row.T.ravel(), status.T.ravel(), resid_ns.T.ravel()),
+        )
+
+    def _places(
+        self, index: Ints | slice, at: Vectors, origin_m: Floats, rms_m: Floats
+    ) -> tuple[Ints, Floats, Floats, Ints, Floats]:
+        """The fields of `Places`."""
+        wave = self.batch.settings.propagation
+        offset_ns = np.rint(np.clip(wave.time_ns(origin_m), -4e18, 4e18)).astype(np.int64)
+        return self.event[index], *wave.earth.lonlat(at), self.batch.start_ns[index] + offset_ns, wave.time_ns(rms_m)
+
+    def _strikes(self, noise: TimingError) -> Strikes:
+        batch, solution, fit = self.batch, self.solution, self.solution.fit
+        n_used = fit.n_used
+        major_m, minor_m, angle_deg = half_ellipse(fit.covariance, noise.dof)
+        chi2 = fit.timing_chi2 / np.where(n_used > 3, n_used - 3, np.nan)
+        # Detections that contradict each other are worse than sigma says, and so is the strike.
+        widen = np.where(solution.doubtful, np.sqrt(np.fmax(chi2, 1)), 1)
+        if (widen > 1).any():
+            major_m, minor_m, _ = half_ellipse(fit.covariance * widen**2, noise.dof)
+        return Strikes(
+            *self._places(slice(None), fit.at, fit.origin_m, rms(fit.resid_m, fit.used)),
+            n_used,
+            batch.size - n_used,
+            *scatter(batch, self.triads, fit),
+            chi2=chi2,
+            gap_deg=widest_gap_deg(fit.toward, fit.used),
+            major_m=major_m,
+            minor_m=minor_m,
+            angle_deg=angle_deg,
+            ambiguous=solution.ambiguous,
+            basis=solution.basis,
+            quality=grade(major_m, well_checked(batch, fit), solution.doubtful, solution.ambiguous),
+        )
+
+    def _phantoms(self, index: Ints) -> Phantoms:
+        batch, solution = self.batch, self.solution
+        at = solution.phantom_at[:, index]
+        origin_m, rms_m = solution.phantom_origin_m[index], solution.phantom_rms_m[index]
+        return Phantoms(
+            *self._places(index, at, origin_m, rms_m),
+            apart_m=batch.settings.earth.distance_m(at, solution.fit.at[:, index]),
+            ambiguous=solution.ambiguous[index],
+        )
+
+    def _triads(self, sensor: Ints) -> Triads:
+        batch, solution, triads = self.batch, self.solution, self.triads
+        misfit = np.zeros(triads.origin_m.shape)
+        for site, path_m, used in zip(batch.sites.swapaxes(0, 1), batch.path_m, solution.fit.used):
+            distance_m = batch.settings.earth.distance_m(triads.at, site[:, None, None])
+            misfit += (path_m - triads.origin_m - distance_m) ** 2 * used
+        kept = triads.solved & (solution.status == Status.USED)
+        touching = (triads.at[:, 0] == triads.at[:, 1]).all(0)
+        which, triad, side = np.nonzero(np.stack([kept, kept & ~touching]).T)
+        at, origin_m = triads.at[:, side, triad, which], triads.origin_m[side, triad, which]
+        rms_m = np.sqrt(misfit[side, triad, which] / solution.fit.n_used[which])
+        chosen = -1 if triads.chosen is None else triads.chosen[which]
+        return Triads(
+            *self._places(which, at, origin_m, rms_m),
+            sensors=sensor[batch.row[triads.members[:, triad, which], which]],
+            actual=side == triads.second_actual[triad, which],
+            chosen=side * len(kept) + triad == chosen,
+        )

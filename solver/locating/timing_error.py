@@ -1,0 +1,113 @@
+"""The timing error of a run, estimated from its own residuals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import MOST_SENSORS_AN_EVENT, Batch, Events, Floats, Ints, Status, Work, evenly, pick
+from ..triads import seed_from_many_triads
+from .best_fit import robust_fit
+from .fit import refine
+from .outliers import FEWEST_TO_AGREE
+
+DEFAULT_SIGMA_NS = 1000.0
+LARGEST_CREDIBLE_NS = 20_000.0  # twice the worst of real networks
+_CUT = 4.0
+# Student's t for the same odds as four sigma, by degrees of freedom.
+_CUT_BY_DOF = {1: 10_050, 2: 125.6, 3: 32.6, 4: 17.4, 5: 12.3, 7: 8.5, 10: 6.6, 20: 5.0, 50: 4.37, 1e9: _CUT}
+_ROUGH_DETECTIONS, _SAMPLE_DETECTIONS = 800, 12_000
+
+
+@dataclass(frozen=True)
+class TimingError:
+    """A timing error, and the degrees of freedom behind it: infinite when it was not estimated."""
+
+    sigma_ns: float
+    dof: float = np.inf
+
+    @property
+    def estimated(self) -> bool:
+        return bool(np.isfinite(self.dof))
+
+    @property
+    def credible(self) -> bool:
+        """False when the detections disagree by more than any real network's do."""
+        return not self.estimated or self.sigma_ns <= LARGEST_CREDIBLE_NS
+
+    @property
+    def cut(self) -> float:
+        """Sigmas beyond which a detection is an outlier: more than four when sigma is itself uncertain."""
+        inverse_dof, cuts = 1 / np.array(list(_CUT_BY_DOF)[::-1], float), np.log(list(_CUT_BY_DOF.values())[::-1])
+        return float(np.exp(np.interp(1 / self.dof, inverse_dof, cuts)))
+
+
+def _median_of_chi2(dof: Floats) -> Floats:
+    return dof * (1 - 2 / (9 * dof)) ** 3  # Wilson and Hilferty
+
+
+def _trimmed_variance(batch: Batch) -> Floats:
+    """Each event's variance, in its sigmas², from the best two thirds of its detections. It errs low."""
+    seeds = seed_from_many_triads(batch)
+    seed = seeds.score.argmin(0)
+    keep = max(FEWEST_TO_AGREE, batch.size * 2 // 3)
+    at, misfit = pick(seeds.at, seed), seeds.misfit(batch, seed)
+    for _ in range(2):
+        fit = refine(batch, at, misfit <= np.sort(misfit, axis=0)[keep - 1], most_steps=8)
+        at, misfit = fit.at, np.abs(fit.resid_m / batch.sigma_m)
+    return (fit.timing_chi2 / _median_of_chi2(fit.n_used - 3))[np.isfinite(seeds.score.min(0))]
+
+
+def _misfit(events: Events, batch: Batch, cut: float) -> Floats:
+    """(2, E) chi² and degrees of freedom of the detections that have no timing error of their own."""
+    solution, _ = robust_fit(batch, cut)
+    fit = solution.fit
+    counted = fit.used & np.isnan(events.network.sigma_ns)[events.detections.sensor[batch.row]]
+    chi2, dof = (((fit.resid_m / batch.sigma_m) ** 2 * counted).sum(0), (fit.redundancy(batch) * counted).sum(0))
+    return np.stack([chi2, dof])[:, (solution.status == Status.USED) & (fit.n_used > 3) & (dof > 0.25)]
+
+
+def improve_estimate(events: Events, sample: Ints, noise: TimingError, floor_ns: float) -> TimingError | None:
+    """A better estimate from these events, fitted with the present one. None if they hold no check."""
+    parts = [_misfit(events, batch, noise.cut) for _, batch in events.batches(sample, noise.sigma_ns)]
+    chi2, dof = np.concatenate([np.empty((2, 0)), *parts], axis=1)
+    if not len(dof):
+        return None
+    # The median sets aside events with a fault that could not be dropped; the mean of the rest is more precise.
+    typical = np.median(chi2 / _median_of_chi2(dof))
+    sound = (chi2 <= typical * (dof + 4 * np.sqrt(2 * dof) + 10) * noise.cut / _CUT) | (len(dof) <= 2)
+    sigma_ns = noise.sigma_ns * np.sqrt(chi2[sound].sum() / dof[sound].sum())
+    return TimingError(max(float(sigma_ns), floor_ns), max(float(dof[sound].sum()), 1.0))
+
+
+def estimate_timing_error(events: Events, work: Work) -> TimingError:
+    """The timing error of the sensors that have none of their own. The sample is spread evenly in time."""
+    settings = events.settings
+    step_ns = settings.resolution_ns
+    if settings.sigma_ns:
+        return TimingError(float(np.hypot(settings.sigma_ns, settings.rounding_ns)))
+    fallback = TimingError(max(DEFAULT_SIGMA_NS, step_ns))
+    redundant = events.by_time(
+        np.flatnonzero((events.size > 3) & (events.size <= MOST_SENSORS_AN_EVENT[settings.method]))
+    )
+    if not len(redundant) or not np.isnan(events.network.sigma_ns).any():
+        return fallback
+    typical_size = int(events.size[redundant].mean())
+    small, large = (
+        redundant[evenly(len(redundant), most // typical_size + 20)] for most in (_ROUGH_DETECTIONS, _SAMPLE_DETECTIONS)
+    )
+
+    # Start low and work up: from above, an outlier in every event would pass for noise.
+    variance = np.concatenate([_trimmed_variance(batch) for _, batch in events.batches(small, fallback.sigma_ns)])
+    if not len(variance):
+        return fallback
+    noise = TimingError(
+        max(2 * fallback.sigma_ns * float(np.sqrt(np.median(variance))), step_ns), max(len(variance), 3)
+    )
+    for attempt in range(8):
+        work.progress(attempt / 8)
+        before, noise = noise, improve_estimate(events, small, noise, step_ns) or fallback
+        if abs(np.log(noise.sigma_ns * noise.cut / before.sigma_ns / before.cut)) < 0.25:
+            break
+    return improve_estimate(events, large, noise, step_ns) or noise

@@ -1,0 +1,157 @@
+"""Made-up storms, and the detections that a network would give of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ..core import (
+    Area,
+    Columns,
+    Detections,
+    Earth,
+    Floats,
+    Ints,
+    Network,
+    Settings,
+    Work,
+    arange,
+    ranges,
+    rank_in_run,
+    unit,
+)
+
+_STROKE_GAP_S = 0.06  # the usual interval between the strokes of a flash
+_STROKE_SPREAD_M = 700.0
+_SKY_WAVE_NS = (20e3, 200e3)  # how late an outlier is
+_PATHS_AT_ONCE = 250_000
+
+
+class Kind(IntEnum):
+    SIGNAL = 0
+    OUTLIER = 1
+    FALSE = 2
+
+
+@dataclass
+class Sources(Columns):
+    """True strikes."""
+
+    lon: Floats
+    lat: Floats
+    time_ns: Ints
+    flash: Ints
+
+
+@dataclass(frozen=True)
+class Storm:
+    """Cells that drift with one wind and produce flashes of several strokes."""
+
+    strokes: int = 500
+    duration_s: float = 3600.0
+    start_ns: int = 0
+    cell_radius_km: float = 12.0
+    cell_speed_km_h: float = 50.0
+    strokes_a_flash: float = 3.0
+
+
+@dataclass(frozen=True)
+class Faults:
+    """How a network falls short. Its own delays and timing errors, and the range in the settings, also apply."""
+
+    sigma_ns: float = 0.0
+    rounding_ns: int = 1
+    detection_chance: float = 1.0
+    outlier_share: float = 0.0
+    false_per_s: float = 0.0  # at each sensor
+    delay_spread_ns: float = 0.0
+    bearing_sigma_deg: float | None = None  # None: no bearings
+
+
+def places_around(
+    rng: np.random.Generator, earth: Earth, network: Network, area: Area | None, count: int
+) -> tuple[Floats, Floats]:
+    """Random places in the area or, with none, in the disc that the sensors fill."""
+    if area is not None:
+        return area.west + rng.uniform(0, area.width, count), rng.uniform(area.south, area.north, count)
+    sites = earth.vectors(network.lon, network.lat)
+    centre = unit(sites.sum(1, keepdims=True))
+    radius_m = earth.distance_m(centre, sites).mean()
+    return earth.travel(*earth.lonlat(centre), rng.uniform(0, 360, count), radius_m * np.sqrt(rng.random(count)))
+
+
+def random_storm(rng: np.random.Generator, earth: Earth, storm: Storm, cell_lon: Floats, cell_lat: Floats) -> Sources:
+    """Strokes in time order. Each cell passes its given place halfway through the storm."""
+    count = storm.strokes
+    flash = ranges(np.zeros(count, np.int64), rng.geometric(1 / storm.strokes_a_flash, count).clip(max=25))[0][:count]
+    flashes = flash[-1] + 1
+    cell, begins_s = rng.integers(0, len(cell_lon), flashes), np.sort(rng.uniform(0, storm.duration_s, flashes))
+    heading = rng.uniform(0, 360) + rng.normal(0, 15, len(cell_lon))
+    drift_m = (begins_s - storm.duration_s / 2) * storm.cell_speed_km_h / 3.6
+    lon, lat = earth.travel(cell_lon[cell], cell_lat[cell], heading[cell], drift_m)
+    lon, lat = earth.travel(lon, lat, rng.uniform(0, 360, flashes), rng.rayleigh(storm.cell_radius_km * 500, flashes))
+    lon, lat = earth.travel(lon[flash], lat[flash], rng.uniform(0, 360, count), rng.rayleigh(_STROKE_SPREAD_M, count))
+    elapsed_s = np.cumsum(rng.lognormal(np.log(_STROKE_GAP_S), 0.5, count), dtype=float)
+    time_s = begins_s[flash] + elapsed_s - elapsed_s[arange(count) - rank_in_run(flash)]
+    time_ns = storm.start_ns + np.rint(time_s * 1e9).astype(np.int64)
+    return Sources(lon, lat, time_ns, flash).take(np.argsort(time_ns, kind="stable"))
+
+
+def _rounded(start_ns: Ints, offset_ns: Floats, step_ns: int) -> Ints:
+    """The sum, rounded half up to a multiple of the step, with no float holding an epoch time."""
+    whole, rest = np.divmod(start_ns, step_ns)
+    return (whole + np.floor((rest + offset_ns) / step_ns + 0.5).astype(np.int64)) * step_ns
+
+
+def _signals(
+    rng: np.random.Generator, network: Network, sources: Sources, settings: Settings, faults: Faults, work: Work
+) -> Iterator[tuple[Detections, Ints]]:
+    earth = settings.earth
+    sites = earth.vectors(network.lon, network.lat)[:, None]
+    delay_ns = network.delay_ns + rng.normal(0, faults.delay_spread_ns, len(network))
+    for part in work.slices(len(sources.lon), _PATHS_AT_ONCE // len(network) + 1):
+        at = earth.vectors(sources.lon[part], sources.lat[part])[..., None]
+        distance_m, east, north = earth.paths(sites, at)
+        heard = rng.random(distance_m.shape) < faults.detection_chance
+        heard &= distance_m <= 1e3 * (settings.max_range_km or np.inf)
+        event, sensor = np.nonzero(heard)
+        late = rng.random(len(event)) < faults.outlier_share
+        offset_ns = settings.propagation.travel_ns(at, sites)[heard] + delay_ns[sensor]
+        offset_ns += rng.normal(0, network.sigma_or(faults.sigma_ns)[sensor]) + late * rng.uniform(
+            *_SKY_WAVE_NS, len(event)
+        )
+        bearing = np.degrees(np.arctan2(east[heard], north[heard]))
+        bearing = (bearing + rng.normal(0, faults.bearing_sigma_deg or 0, len(event))) % 360
+        time_ns = _rounded(sources.time_ns[part[event]], offset_ns, faults.rounding_ns)
+        yield Detections(part[event], sensor, time_ns, bearing), np.where(late, Kind.OUTLIER, Kind.SIGNAL)
+
+
+def false_trigger_count(network: Network, sources: Sources, faults: Faults) -> int:
+    return round(faults.false_per_s * len(network) * max(np.ptp(sources.time_ns) / 1e9, 1))
+
+
+def simulate(
+    rng: np.random.Generator,
+    network: Network,
+    sources: Sources,
+    settings: Settings,
+    faults: Faults,
+    work: Work | None = None,
+) -> tuple[Detections, Ints]:
+    """The network's triggers in time order, with each one's `Kind`. A false trigger has no event."""
+    parts = list(_signals(rng, network, sources, settings, faults, work or Work()))
+    count = false_trigger_count(network, sources, faults)
+    when_ns = sources.time_ns.min() + rng.integers(0, max(np.ptp(sources.time_ns), 10**9), count)
+    when_ns = _rounded(when_ns, np.zeros(count), faults.rounding_ns)
+    false = Detections(
+        np.full(count, -1, np.int64), rng.integers(0, len(network), count), when_ns, rng.uniform(0, 360, count)
+    )
+    parts.append((false, np.full(count, Kind.FALSE, np.int64)))
+    detections = Detections.join([part[0] for part in parts])
+    if faults.bearing_sigma_deg is None:
+        detections.bearing_deg = None
+    order = np.argsort(detections.time_ns, kind="stable")
+    return detections.take(order), np.concatenate([part[1] for part in parts])[order]

@@ -1,0 +1,133 @@
+"""Starting points for the fit: a bounded set of well-spread triads, scored so that outliers cannot win."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from ..core import Batch, Columns, Floats, Ints, Mask, Radians, Vectors, arange, compass, dot, norm, pick, quick_angle
+from .closed_form import cross_triads
+
+MOST_TRIADS = 56  # all those of eight sensors
+MAST_M = 25.0  # sensors closer than this stand at one place
+_FARTHEST_SENSORS = 7
+_WINDOW_SIGMAS = 12.0  # a triad's own errors move its predictions by several sigma
+_GOLDEN = np.array([0.8191725134, 0.6710436067, 0.5497004779], float)  # steps of an even sequence in the unit cube
+
+
+@cache
+def _patterns(size: int) -> Ints:
+    """(3, T) positions around a ring of sensors. Early triads are wide and share few sensors."""
+    chosen: dict[tuple[int, ...], None] = {}
+    wanted = min(MOST_TRIADS, comb(size, 3))
+    for step in range(4 * MOST_TRIADS):
+        turn, second, third = step * _GOLDEN % 1
+        sway = min(step / 24, 0.3)
+        ring = turn + np.array([0, 1 / 3 + (second - 0.5) * sway, 2 / 3 + (third - 0.5) * sway], float)
+        triad = tuple(sorted({int(position * size) % size for position in ring}))
+        if len(triad) == 3:
+            chosen[triad] = None
+    if len(chosen) < wanted:
+        chosen.update(dict.fromkeys(combinations(range(size), 3)))
+    return np.array(list(chosen)[:wanted], np.int64).T
+
+
+def spread_triads(batch: Batch, most: int) -> Ints:
+    """(3, T, E) detections: the first `most` of each event's triads."""
+    east, north = (dot(axis[:, None], batch.sites) for axis in compass(batch.centre()))
+    # This rises with the azimuth, at a tenth of the cost of arctan2.
+    turn = np.copysign(1 - north / (np.abs(east) + np.abs(north) + 1e-12), east)
+    return np.argsort(turn, axis=0, kind="stable")[_patterns(batch.size)[:, :most]]
+
+
+def far_apart(batch: Batch, among: Mask, count: int) -> tuple[Ints, Radians]:
+    """(count, E) detections, each the farthest from those before it; and how far the last one is from them."""
+    chosen, gap = [among.argmax(0)], np.where(among, np.inf, 0)
+    for _ in range(count - 1):
+        chord = batch.sites - pick(batch.sites, chosen[-1])[:, None]
+        np.minimum(gap, dot(chord, chord), out=gap)
+        chosen.append(gap.argmax(0))
+    return np.stack(chosen), np.sqrt(gap.max(0))
+
+
+def window(batch: Batch, radius_m: Floats) -> Radians:
+    """(N, E) how far a sound detection can lie from a seed's prediction: noise, and the sphere's misfit."""
+    reach = norm(batch.sites - batch.centre()[:, None]).max(0)
+    return _WINDOW_SIGMAS * batch.sigma_m / radius_m + batch.settings.propagation.sphere_misfit(reach)
+
+
+@dataclass
+class Seeds(Columns):
+    """Both solutions of T triads an event. Seed s is solution s // T of triad s % T."""
+
+    members: Ints  # (3, T, E)
+    at: Vectors  # (3, 2T, E)
+    origin: Radians  # (2T, E)
+    score: Floats  # (2T, E) sum of clipped absolute residuals, in windows; infinite without a solution
+    distinct: Mask  # (E,) some triad has three places
+    arrival: Radians  # (N, E)
+    window: Radians  # (N, E)
+
+    @property
+    def triads(self) -> int:
+        return self.members.shape[1]
+
+    def misfit(self, batch: Batch, seed: Ints) -> Floats:
+        """(N, E) absolute residuals at one seed an event, in windows."""
+        travelled = quick_angle(pick(self.at, seed)[:, None], batch.sites)
+        return np.abs(self.arrival - pick(self.origin, seed) - travelled) / self.window
+
+    def phantom(self, seed: Ints) -> Ints:
+        return (seed + self.triads) % (2 * self.triads)
+
+    def triad(self, seed: Ints) -> Mask:
+        """(N, E) the detections that made one seed an event."""
+        return (pick(self.members, seed % self.triads)[:, None] == arange(len(self.arrival))[:, None]).any(0)
+
+
+def seed_from_triads(batch: Batch, members: Ints) -> Seeds:
+    """Solve these (3, T, E) triads, and score each solution against all of its event's detections."""
+    radius_m = batch.radius_m()
+    arrival, clip = batch.path_m / radius_m, window(batch, radius_m)
+    own = pick(arrival, members)
+    crossings = cross_triads(pick(batch.sites, members), own, pick(clip, members).max(0), MAST_M / radius_m)
+    origin = own[0] - crossings.lead
+    score = np.zeros(origin.shape)
+    for detection in range(batch.size):
+        resid = quick_angle(crossings.at, batch.sites[:, detection])
+        resid += origin
+        resid -= arrival[detection]
+        np.abs(resid, out=resid)
+        resid /= clip[detection]
+        score += np.minimum(resid, 1, out=resid)
+    flat = (2 * members.shape[1], batch.count)
+    return Seeds(
+        members=members,
+        at=crossings.at.reshape(3, *flat),
+        origin=origin.reshape(flat),
+        score=np.where(crossings.nearly, score, np.inf).reshape(flat),
+        distinct=crossings.distinct.any(0),
+        arrival=arrival,
+        window=clip,
+    )
+
+
+def seed_from_many_triads(batch: Batch, most: int = MOST_TRIADS) -> Seeds:
+    """Where most sensors crowd together, triads around the ring miss the few that fix the place, so those are added."""
+    members = spread_triads(batch, most)
+    if members.shape[1] < comb(batch.size, 3):
+        farthest, _ = far_apart(batch, batch.everyone(), _FARTHEST_SENSORS)
+        members = np.concatenate([members, farthest[_patterns(_FARTHEST_SENSORS)]], axis=1)
+    return seed_from_triads(batch, members)
+
+
+def bearing_fix(batch: Batch, bearing: Radians) -> Vectors:
+    """The place nearest to the great circles of the (N, E) bearings, on the sensors' side of the globe."""
+    east, north = compass(batch.sites)
+    pole = np.nan_to_num(east * np.cos(bearing) - north * np.sin(bearing))
+    at = np.linalg.eigh(np.einsum("ine,jne->eij", pole, pole))[1][..., 0].T
+    return np.where(dot(at, batch.centre()) < 0, -at, at)

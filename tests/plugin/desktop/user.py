@@ -1,0 +1,279 @@
+"""What a user does in the QGIS window. test_window.py has `qgis --code` run this file.
+
+A scenario is a generator. It yields a condition to wait for, since a dialog's own event loop may be running meanwhile.
+"""
+
+import gc
+import os
+import sys
+import time
+import traceback
+from functools import partial
+from pathlib import Path
+
+from qgis import utils
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
+from qgis.gui import QgsModelDesignerDialog, QgsProcessingAlgorithmDialogBase, QgsProcessingToolboxTreeView
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
+from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu, QPushButton
+
+PLUGIN = "lightning_locator"
+PATIENCE_S = 60
+
+
+def enable():
+    assert PLUGIN in utils.active_plugins or (utils.loadPlugin(PLUGIN) and utils.startPlugin(PLUGIN))
+
+
+def disable():
+    """From an event loop of its own, as the plugin manager does."""
+    loop = QEventLoop()
+    QTimer.singleShot(0, partial(utils.unloadPlugin, PLUGIN))
+    QTimer.singleShot(50, loop.quit)
+    loop.exec()
+    gc.collect()
+    assert QgsApplication.processingRegistry().providerById("lightning") is None
+
+
+def later(command):
+    QTimer.singleShot(0, command)
+
+
+def pause(seconds=0.3):
+    end = time.monotonic() + seconds
+    return lambda: time.monotonic() > end
+
+
+def choose(title):
+    (menu,) = (one.menu() for one in utils.iface.pluginMenu().actions() if "Lightning" in one.text())
+    next(action for action in menu.actions() if action.text().startswith(title)).trigger()
+
+
+def shown(kind=QgsProcessingAlgorithmDialogBase):
+    return [widget for widget in QApplication.topLevelWidgets() if isinstance(widget, kind) and widget.isVisible()]
+
+
+def messages():
+    return " ".join(item.text() for item in utils.iface.messageBar().items())
+
+
+def idle():
+    dialogs = (one for one in QApplication.topLevelWidgets() if isinstance(one, QgsProcessingAlgorithmDialogBase))
+    return not any(dialog.cancelButton().isEnabled() for dialog in dialogs)
+
+
+def from_toolbox(algorithm, batch=False):
+    toolbox = utils.plugins["processing"].toolbox
+    tree = toolbox.findChild(QgsProcessingToolboxTreeView)
+    model = tree.model()
+    title = QgsApplication.processingRegistry().algorithmById(algorithm).displayName()
+    found = model.match(model.index(0, 0), Qt.ItemDataRole.DisplayRole, title, 1, Qt.MatchFlag.MatchRecursive)
+    tree.setCurrentIndex(found[0])
+    later(toolbox.executeAlgorithmAsBatchProcess if batch else toolbox.executeAlgorithm)
+    yield shown
+    return shown()[0]
+
+
+def long_job():
+    from lightning_locator.plugin.desktop.sample import sample_sensors
+
+    return {"SENSORS": QgsProject.instance().addMapLayer(sample_sensors()).id(), "COUNT": 200_000}
+
+
+def long_experiment():
+    path = Path("places.csv").resolve()
+    path.write_text("lon,lat\n" + "75,45\n" * 100_000)
+    return {"SENSORS": long_job()["SENSORS"], "STRIKES": str(path)}
+
+
+def closes_when_disabled():
+    """Whatever is left open is then used, which is when a dangling dialog crashes."""
+    disable()
+    yield pause()
+    yield idle
+    yield pause()
+    left = shown()
+    for dialog in left:
+        later(dialog.runButton().click)
+    yield pause()
+    assert not left
+
+
+def run_works_after_a_second_dialog_opens():
+    choose("Open the Sample")
+    first = sip.unwrapinstance(shown()[0])  # a reference from here would keep it alive
+    choose("Locate Strikes")
+    gc.collect()
+    yield pause()
+    dialog = sip.wrapinstance(first, QgsProcessingAlgorithmDialogBase)
+    next(button for button in dialog.findChildren(QPushButton) if button.text() == "Run").click()
+    yield lambda: QgsProject.instance().mapLayersByName("Strikes")
+    assert QgsProject.instance().mapLayersByName("Strikes")[0].featureCount() > 70
+
+
+def disabling_closes_a_dialog_from_the_menu():
+    choose("Open the Sample")
+    yield from closes_when_disabled()
+
+
+def disabling_closes_a_dialog_from_the_toolbox():
+    dialog = yield from from_toolbox("lightning:simulate")
+    dialog.setParameters(long_job())
+    yield from closes_when_disabled()
+
+
+def disabling_closes_the_dialog_of_a_model():
+    dialog = yield from from_toolbox("lightning:experiment")
+    dialog.setParameters(long_experiment())
+    yield from closes_when_disabled()
+
+
+def disabling_closes_a_batch_dialog():
+    yield from from_toolbox("lightning:simulate", batch=True)
+    yield from closes_when_disabled()
+
+
+def cancels(dialog):
+    later(dialog.runButton().click)
+    yield lambda: not idle()
+    yield pause()
+    assert not idle()
+    yield from closes_when_disabled()
+    assert QgsProject.instance().count() == 1
+
+
+def disabling_cancels_a_run():
+    dialog = yield from from_toolbox("lightning:simulate")
+    dialog.setParameters(long_job())
+    yield from cancels(dialog)
+
+
+def disabling_cancels_a_model():
+    dialog = yield from from_toolbox("lightning:experiment")
+    dialog.setParameters(long_experiment())
+    yield from cancels(dialog)
+
+
+def disabling_cancels_a_batch():
+    job = long_job()
+    dialog = yield from from_toolbox("lightning:simulate", batch=True)
+    panel = dialog.mainWidget()
+    panel.addRow()
+    for row, wrappers in enumerate(panel.wrappers):
+        values = {**job, "OUTPUT": str(Path(f"batch{row}.gpkg").resolve())}
+        for wrapper in filter(None, wrappers):
+            if (name := wrapper.parameterDefinition().name()) in values:
+                wrapper.setParameterValue(values[name], QgsProcessingContext())
+        column = panel.parameter_to_column["OUTPUT"]
+        panel.tblParameters.cellWidget(row + 1, column).setValue(values["OUTPUT"])
+    yield from cancels(dialog)
+    assert not Path("batch1.gpkg").exists()
+
+
+def disabling_leaves_other_dialogs_open():
+    dialog = yield from from_toolbox("native:centroids")
+    disable()
+    yield pause()
+    assert shown() == [dialog]
+
+
+def disabling_leaves_the_model_builder_and_its_work():
+    choose("Edit Model")
+    (builder,) = shown(QgsModelDesignerDialog)
+    steps = set(builder.model().childAlgorithms())
+    item = next(
+        item
+        for item in builder.view().scene().items()
+        if hasattr(item, "component") and getattr(item.component(), "algorithmId", str)().startswith("lightning:")
+    )
+    later(item.editComponent)
+    yield QApplication.activeModalWidget
+    disable()
+    yield pause()
+    QApplication.activeModalWidget().okPressed()
+    yield pause()
+    builder.grab()
+    assert builder.model().toFile("edited.model3") and set(builder.model().childAlgorithms()) == steps
+    builder.setDirty(False)
+    builder.close()
+
+
+def disabling_closes_a_dialog_from_the_model_builder():
+    choose("Edit Model")
+    (builder,) = shown(QgsModelDesignerDialog)
+    later(builder.findChild(QAction, "mActionRun").trigger)
+    yield shown
+    yield from closes_when_disabled()
+    assert builder.isVisible()
+    builder.setDirty(False)
+    builder.close()
+
+
+def a_model_is_copied_where_the_builders_class_is_gone():
+    name = "processing.modeler.ModelerDialog"
+    kept, sys.modules[name] = sys.modules[name], None
+    try:
+        choose("Edit Model")
+        (copy,) = Path(QgsApplication.qgisSettingsDirPath()).rglob("processing/models/*.model3")
+        edited = copy.read_bytes() + b"\n"
+        copy.write_bytes(edited)
+        choose("Edit Model")
+    finally:
+        sys.modules[name] = kept
+    yield pause()
+    assert len(QgsApplication.processingRegistry().providerById("model").algorithms()) == 1
+    assert "Toolbox" in messages() and copy.read_bytes() == edited
+
+
+def a_missing_library_is_named():
+    disable()
+    kept, sys.modules["pyproj"] = sys.modules["pyproj"], None
+    try:
+        enable()
+    finally:
+        sys.modules["pyproj"] = kept
+    yield pause()
+    assert "python3-pyproj" in messages()
+    assert not [
+        menu for menu in utils.iface.pluginMenu().findChildren(QMenu) if "Lightning" in menu.title() and menu.actions()
+    ]
+    disable()
+
+
+def session(names):
+    """Each scenario's outcome goes to a file of its name."""
+    for name in names:
+        enable()
+        try:
+            yield from globals()[name]()
+            outcome = "passed"
+        except Exception:
+            outcome = traceback.format_exc()
+        for dialog in shown():
+            dialog.close()
+        yield pause()
+        QgsProject.instance().clear()
+        utils.iface.messageBar().clearWidgets()
+        Path(name).write_text(outcome)
+
+
+def advance(steps, condition, deadline):
+    try:
+        if condition():
+            condition, deadline = next(steps), time.monotonic() + PATIENCE_S
+        elif time.monotonic() > deadline:
+            condition, deadline = steps.throw(TimeoutError()), time.monotonic() + PATIENCE_S
+    except StopIteration:
+        os._exit(0)
+    QTimer.singleShot(20, partial(advance, steps, condition, deadline))
+
+
+def fail(*error):
+    """QGIS would show an uncaught error in a dialog, and wait."""
+    traceback.print_exception(*error, file=sys.__stderr__)
+    os._exit(1)
+
+
+sys.excepthook = fail
+later(partial(advance, session(os.environ["SCENARIOS"].split()), pause(), time.monotonic() + PATIENCE_S))
