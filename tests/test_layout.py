@@ -14,7 +14,7 @@ ORDER = {
         *("reading", "common"),
     ],
     ("plugin", "reading"): ["formats", "times", "sources", "values", "tables"],
-    ("plugin", "writing"): ["targets"],
+    ("plugin", "writing"): ["targets", "outputs"],
 }
 SOURCES = sorted(path.relative_to(ROOT) for folder in ORDER[()] for path in (ROOT / folder).rglob("*.py"))
 

@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingParameterRasterDestination
 from ...solver import Area, InputError, expected_accuracy
 from ...solver.network import area_around
 from ..common import tr
-from ..running import Algorithm, Run, declare, shared, steps
+from ..running import Algorithm, Run, declare, network_of, reading_parameters, settings_of, solver_parameters
 from ..writing import Grid, geotiff
 
 BANDS = {
@@ -35,7 +35,7 @@ class AccuracyMap(Algorithm):
 
     def inputs(self) -> list[Parameter]:
         return [
-            shared.sensors(),
+            reading_parameters.sensors(),
             declare.number(
                 "SIGMA",
                 "Timing error (ns)",
@@ -43,15 +43,15 @@ class AccuracyMap(Algorithm):
                 (0.001, 1e7),
                 "Standard deviation of an arrival time, for sensors with none of their own.",
             ),
-            shared.max_range("Empty: any distance."),
+            solver_parameters.max_range("Empty: any distance."),
             declare.extent("EXTENT", "Extent", "The area to map. Empty: the network and its surroundings."),
             *declare.advanced(
                 declare.number(
                     "CELLS", "Cells along the longer side", 300, (2, 4000), "The cells are about square on the ground."
                 ),
-                shared.min_sensors(3),
-                shared.sensor_sigma(),
-                *shared.propagation(),
+                solver_parameters.min_sensors(3),
+                reading_parameters.sensor_sigma(),
+                *solver_parameters.propagation(),
             ),
         ]
 
@@ -63,7 +63,7 @@ class AccuracyMap(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        network, settings = steps.network_of(run, need_ids=False).network, steps.settings_of(run)
+        network, settings = network_of(run, need_ids=False).network, settings_of(run)
         if run.outputs.suffix("OUTPUT") not in (".tif", ".tiff"):
             raise InputError(tr('The map is a GeoTIFF. End its name with ".tif".'))
         grid = _grid(run.parameters.area("EXTENT") or area_around(network), run.parameters.integer("CELLS"))

@@ -13,7 +13,7 @@ from ...solver import InputError
 from ...solver.streams import USUAL_MIN_SENSORS
 from ..common import quoted, tr
 from ..reading import UNIT_NAMES, ZONE, DetectionTable, TimeColumn
-from ..running import Algorithm, Run, declare, shared, steps
+from ..running import Algorithm, Run, declare, group_triggers, read_inputs, reading_parameters, solver_parameters
 from ..writing import Copier, outputs
 
 
@@ -32,14 +32,14 @@ class Associate(Algorithm):
 
     def inputs(self) -> list[Parameter]:
         return [
-            shared.sensors(),
-            shared.detections(),
-            shared.time_unit(),
-            shared.max_range("Triggers from farther away are not grouped with it."),
-            shared.min_sensors(USUAL_MIN_SENSORS),
+            reading_parameters.sensors(),
+            reading_parameters.detections(),
+            reading_parameters.time_unit(),
+            solver_parameters.max_range("Triggers from farther away are not grouped with it."),
+            solver_parameters.min_sensors(USUAL_MIN_SENSORS),
             *declare.advanced(
                 declare.extent("AREA", "Area of the strikes", "Only strikes inside it make events."),
-                shared.sigma(),
+                solver_parameters.sigma(),
                 declare.number(
                     "DEAD_TIME",
                     "Dead time (µs)",
@@ -48,8 +48,8 @@ class Associate(Algorithm):
                     "A trigger this soon after the same sensor's last one is noise. 700 keeps first sky waves and "
                     "ringing from making false strikes. Empty: none.",
                 ),
-                *shared.detection_columns(),
-                *shared.propagation(),
+                *reading_parameters.detection_columns(),
+                *solver_parameters.propagation(),
             ),
         ]
 
@@ -60,7 +60,7 @@ class Associate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, detected, settings = steps.read_inputs(run, until=10, labels=False)
+        sensors, detected, settings = read_inputs(run, until=10, labels=False)
         if detected.layout.is_wide:
             raise InputError(
                 tr(
@@ -69,7 +69,7 @@ class Associate(Algorithm):
                 )
             )
         settings = replace(settings, dead_time_ns=1e3 * (run.parameters.optional_number("DEAD_TIME") or 0))
-        steps.group_triggers(run, sensors, detected, settings, run.progress.phase(tr("Grouping triggers"), 10, 80))
+        group_triggers(run, sensors, detected, settings, run.progress.phase(tr("Grouping triggers"), 10, 80))
         event = np.zeros(detected.rows, np.int64)
         event[detected.row] = detected.detections.event + 1
 

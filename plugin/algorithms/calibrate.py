@@ -14,7 +14,7 @@ from ...solver.network import Calibration
 from ..common import listed, tr
 from ..geometry import points
 from ..reading import Sensors, columns
-from ..running import Algorithm, Run, declare, shared, steps
+from ..running import Algorithm, Run, declare, ensure_events, read_inputs, reading_parameters, solver_parameters
 from ..writing import Copier, outputs
 
 
@@ -32,15 +32,15 @@ class Calibrate(Algorithm):
 
     def inputs(self) -> list[Parameter]:
         return [
-            shared.sensors(),
-            shared.detections(),
-            shared.time_unit(),
+            reading_parameters.sensors(),
+            reading_parameters.detections(),
+            reading_parameters.time_unit(),
             declare.flag("FIT_SPEED", "Fit the propagation speed", True, "Otherwise it stays as given."),
             *declare.advanced(
-                shared.max_range("It helps to group a raw stream."),
-                *shared.detection_columns(),
-                shared.event_column(),
-                *shared.propagation(),
+                solver_parameters.max_range("It helps to group a raw stream."),
+                *reading_parameters.detection_columns(),
+                reading_parameters.event_column(),
+                *solver_parameters.propagation(),
             ),
         ]
 
@@ -51,8 +51,8 @@ class Calibrate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, detected, settings = steps.read_inputs(run, until=20)
-        done = steps.ensure_events(run, sensors, detected, settings, 20, 60)
+        sensors, detected, settings = read_inputs(run, until=20)
+        done = ensure_events(run, sensors, detected, settings, 20, 60)
         result = calibrate(
             sensors.network,
             detected.detections,

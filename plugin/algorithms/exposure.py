@@ -14,7 +14,7 @@ from ...solver.core import Floats, Ints, Mask
 from ..common import quoted, tr, utc
 from ..geometry import StrikeIndex, in_degrees, points
 from ..reading import NO_TIME, StrokeTable, Table, columns, read_strokes, to_wgs84
-from ..running import Algorithm, Run, declare, shared, steps
+from ..running import Algorithm, Run, declare, reading_parameters, time_choice
 from ..writing import Copier, Sink, Values, names, outputs, plain, time_fields
 
 _ELLIPSE = ("major_m", "minor_m", "angle_deg")
@@ -50,7 +50,7 @@ class Exposure(Algorithm):
             ),
             declare.text("START", "From (UTC)", "Leave out earlier strikes. Such as 2026-06-09 14:30."),
             declare.text("END", "Until (UTC)", "Leave out later strikes. A date alone means the start of that day."),
-            *declare.advanced(shared.time_unit(), *shared.time_columns("STRIKES")),
+            *declare.advanced(reading_parameters.time_unit(), *reading_parameters.time_columns("STRIKES")),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -58,7 +58,7 @@ class Exposure(Algorithm):
         transform = to_wgs84(assets, run.context)
         strikes = read_strokes(
             table,
-            steps.time_choice(run),
+            time_choice(run),
             run.context,
             run.feedback,
             run.progress.phase(tr("Reading"), 0, 20),

@@ -14,7 +14,7 @@ from ...solver.locating import resolution_ns
 from ..common import YEAR_S, duration, tr
 from ..geometry import points
 from ..reading import NO_TIME, columns, read_strokes
-from ..running import Algorithm, Run, declare, shared, steps
+from ..running import Algorithm, Run, declare, reading_parameters, time_choice
 from ..writing import Copier, outputs, time_fields
 
 
@@ -56,8 +56,8 @@ class Flashes(Algorithm):
                 "A stroke after a longer pause begins a new flash.",
             ),
             *declare.advanced(
-                shared.time_unit(),
-                *shared.time_columns("INPUT"),
+                reading_parameters.time_unit(),
+                *reading_parameters.time_columns("INPUT"),
                 declare.number(
                     "YEARS",
                     "Years of record",
@@ -74,7 +74,7 @@ class Flashes(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         table = run.inputs.table("INPUT")
         strokes = read_strokes(
-            table, steps.time_choice(run), run.context, run.feedback, run.progress.phase(tr("Reading"), 0, 30)
+            table, time_choice(run), run.context, run.feedback, run.progress.phase(tr("Reading"), 0, 30)
         )
         if strokes.time_ns is None:
             raise columns.missing(table, columns.TIME, "time")

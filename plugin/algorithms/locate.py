@@ -18,7 +18,7 @@ from ...solver.network import assess
 from ..common import tr
 from ..reading import STATUS_NAMES, DetectionTable, Sensors, columns, summary
 from ..report import describe_timing_error, report_page
-from ..running import Algorithm, Run, declare, shared, steps
+from ..running import Algorithm, Run, declare, ensure_events, read_inputs, reading_parameters, solver_parameters
 from ..writing import LocatedWriter, outputs
 
 
@@ -46,10 +46,10 @@ class Locate(Algorithm):
 
     def inputs(self) -> list[Parameter]:
         return [
-            shared.sensors(),
-            shared.detections(),
-            shared.time_unit(),
-            shared.max_range("It can rule out one of two solutions."),
+            reading_parameters.sensors(),
+            reading_parameters.detections(),
+            reading_parameters.time_unit(),
+            solver_parameters.max_range("It can rule out one of two solutions."),
             *declare.advanced(
                 declare.choice(
                     "METHOD",
@@ -62,10 +62,10 @@ class Locate(Algorithm):
                     "Area of the strikes",
                     "Where the strikes are known to be. It can rule out one of two solutions, and removes no strike.",
                 ),
-                shared.sigma(),
-                shared.min_sensors(3),
-                *shared.detection_columns(),
-                shared.event_column(),
+                solver_parameters.sigma(),
+                solver_parameters.min_sensors(3),
+                *reading_parameters.detection_columns(),
+                reading_parameters.event_column(),
                 declare.column(
                     "BEARING",
                     columns.BEARING.label,
@@ -82,7 +82,7 @@ class Locate(Algorithm):
                     False,
                     "As from crossed loops with no electric antenna.",
                 ),
-                *shared.propagation(),
+                *solver_parameters.propagation(),
                 declare.number(
                     "HYPERBOLA_RANGE",
                     "Hyperbola range (km)",
@@ -115,7 +115,7 @@ class Locate(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, detected, settings = steps.read_inputs(run, until=20)
+        sensors, detected, settings = read_inputs(run, until=20)
         settings = replace(
             settings,
             bearing_sigma_deg=run.parameters.number("BEARING_SIGMA"),
@@ -128,7 +128,7 @@ class Locate(Algorithm):
             run.parameters.choice("HYPERBOLA_PAIRS") == 1,
             run.parameters.integer("HYPERBOLA_LIMIT"),
         )
-        done = steps.ensure_events(run, sensors, detected, settings, 20, 70)
+        done = ensure_events(run, sensors, detected, settings, 20, 70)
         locator = Locator(sensors.network, detected.detections, settings, run.progress.phase(tr("Locating"), done, 97))
         run.feedback.pushInfo(
             tr("Timing error: {noise}.", noise=describe_timing_error(locator.noise, settings, sensors))

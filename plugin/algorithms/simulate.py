@@ -14,7 +14,16 @@ from ...solver.network import Kind, false_trigger_count, places_around
 from ..common import tr
 from ..geometry import points
 from ..reading import NO_TIME, Sensors, read_strokes
-from ..running import Algorithm, Run, declare, shared, steps
+from ..running import (
+    Algorithm,
+    Run,
+    declare,
+    network_of,
+    reading_parameters,
+    settings_of,
+    solver_parameters,
+    time_choice,
+)
 from ..writing import enum_names, exact_time, names, outputs, time_fields
 
 MOST_TRIGGERS = 50_000_000
@@ -34,7 +43,7 @@ class Simulate(Algorithm):
 
     def inputs(self) -> list[Parameter]:
         return [
-            shared.sensors(),
+            reading_parameters.sensors(),
             declare.table(
                 "STRIKES",
                 "Strikes",
@@ -83,7 +92,7 @@ class Simulate(Algorithm):
                     (0, 1),
                     "The chance that a sensor in range detects a strike.",
                 ),
-                shared.max_range("Empty: any distance."),
+                solver_parameters.max_range("Empty: any distance."),
                 declare.number(
                     "OUTLIERS",
                     "Share of outliers",
@@ -112,13 +121,13 @@ class Simulate(Algorithm):
                     (0, 90),
                     "Adds bearings with this standard deviation. Empty: no bearings.",
                 ),
-                *shared.sensor_columns(),
-                *shared.propagation(),
+                *reading_parameters.sensor_columns(),
+                *solver_parameters.propagation(),
             ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, settings = steps.network_of(run), steps.settings_of(run)
+        sensors, settings = network_of(run), settings_of(run)
         rng = np.random.default_rng(run.parameters.integer("SEED"))
         start_ns = run.parameters.time_ns("START") or 0
         if run.parameters.given("STRIKES"):
@@ -194,7 +203,7 @@ def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
     """The strikes, their ids, and whether their times count from 1970."""
     strikes = read_strokes(
         run.inputs.table("STRIKES"),
-        steps.time_choice(run),
+        time_choice(run),
         run.context,
         run.feedback,
         run.progress.phase(tr("Reading"), 0, 5),

@@ -1,8 +1,23 @@
 """What algorithms are made of: the base class, a run's parameters, inputs and outputs, and shared steps."""
 
-from . import declare, shared, steps
+from . import declare, reading_parameters, solver_parameters
 from .algorithm import Algorithm
+from .reading_steps import network_of, time_choice
 from .run import Run
 from .run_inputs import Inputs
+from .solver_steps import ensure_events, group_triggers, read_inputs, settings_of
 
-__all__ = ["Algorithm", "Inputs", "Run", "declare", "shared", "steps"]
+__all__ = [
+    "Algorithm",
+    "Inputs",
+    "Run",
+    "declare",
+    "ensure_events",
+    "group_triggers",
+    "network_of",
+    "read_inputs",
+    "reading_parameters",
+    "settings_of",
+    "solver_parameters",
+    "time_choice",
+]

@@ -19,7 +19,8 @@ from qgis.core import (
 
 from ..common import tr
 from ..writing import Field, Kind
-from .renderers import STYLES, style_accuracy
+from .rasters import style_accuracy
+from .renderers import STYLES
 
 # Custom properties of a layer. They are saved with its style, so the link holds in a reopened project.
 RUN, ROLE = "lightning_locator/run", "lightning_locator/role"

@@ -1,9 +1,9 @@
-"""From arrays to layers and files. `outputs` declares every layer and field once."""
+"""From arrays to layers and files."""
 
 from . import outputs
 from .copies import Copier
-from .fields import Field, Kind, Output
 from .located import LocatedWriter
+from .outputs import Field, Kind, Output
 from .raster import Grid, geotiff
 from .sink import Sink, schema_of
 from .targets import Delivery, FileTarget, Request, Target

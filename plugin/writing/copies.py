@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsField
 
 from ..reading import Block, Table, unguarded
-from .fields import Kind, Output, qgs_field
+from .outputs import Kind, Output, qgs_field
 
 
 class Copier:

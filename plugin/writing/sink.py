@@ -11,7 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsFeatureSink, 
 
 from ..common import tr
 from ..reading import FORMULA
-from .fields import Kind, Output, qgs_field
+from .outputs import Kind, Output, qgs_field
 from .targets import SPREADSHEETS, Request, Schema, Target
 from .values import Values, plain
 

@@ -73,11 +73,11 @@ def chance_inside(polygons: Iterable[list[Floats]], strike: Ellipses) -> float:
 def chance_within(strikes: Ellipses, lon: float, lat: float, distance_m: float) -> Floats:
     """For each strike, the probability that it fell within the distance of a point."""
     turn = arange(_CIRCLE_POINTS + 1) % _CIRCLE_POINTS * (360 / _CIRCLE_POINTS)
-    circle = WGS84.travel(np.array(lon), np.array(lat), turn, np.array(distance_m))
+    circle = WGS84.travel(np.array(lon, float), np.array(lat, float), turn, np.array(distance_m, float))
     west, south, east, north = search_boxes(strikes, distance_m)
     chances = np.zeros(len(strikes.lon))
     for strike in np.flatnonzero(((lon - west) % 360 <= east - west) & (south <= lat) & (lat <= north)):
-        one = strikes.take(np.array([strike]))
+        one = strikes.take(np.array([strike], np.int64))
         chances[strike] = chance_inside([[local_plane(one, *circle)]], one)
     return chances
 

@@ -41,7 +41,7 @@ def test_the_source_names_the_width_of_its_integers(folder):
         for path in sorted((ROOT / folder).rglob("*.py"))
         for call in offences(path.read_text(encoding="utf-8"))
     ]
-    assert not found, "Use solver.arrays.arange, or give a dtype such as np.int64 or float:\n" + "\n".join(found)
+    assert not found, "Use solver.core.arange, or give a dtype such as np.int64 or float:\n" + "\n".join(found)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The steps that several algorithms share: from their common parameters to the solver's inputs."""
+"""From the shared parameters to the solver's settings, and from triggers to events."""
 
 from __future__ import annotations
 
@@ -9,21 +9,8 @@ import numpy as np
 from ...solver import WGS84, Earth, Method, Settings, Work, associate
 from ...solver.streams import USUAL_MIN_SENSORS
 from ..common import tr
-from ..reading import (
-    UNITS_NS,
-    DateOrder,
-    DetectionChoice,
-    DetectionTable,
-    SensorChoice,
-    Sensors,
-    TimeChoice,
-    check_unit,
-    columns,
-    id_text,
-    loose,
-    read_detections,
-    read_sensors,
-)
+from ..reading import DetectionTable, Sensors, check_unit
+from .reading_steps import read_tables
 from .run import Run
 
 
@@ -42,43 +29,11 @@ def settings_of(run: Run) -> Settings:
     )
 
 
-def time_choice(run: Run) -> TimeChoice:
-    return TimeChoice(
-        run.parameters.text("TIME"),
-        run.parameters.text("TIME_BASE"),
-        UNITS_NS[run.parameters.choice("TIME_UNIT")],
-        DateOrder(run.parameters.choice("DATE_ORDER")),
-    )
-
-
-def network_of(run: Run, need_ids: bool = True) -> Sensors:
-    def heard() -> set[str]:
-        if not run.parameters.given("DETECTIONS"):
-            return set()
-        table = run.inputs.table("DETECTIONS", geometry=False)
-        values = [value for column in columns.SENSOR.candidates(table.names) for value in table.sample(column)]
-        return {loose(id_text(value)) for value in values or table.names}
-
-    choice = SensorChoice(
-        run.parameters.text("SENSOR_ID"), run.parameters.text("SENSOR_DELAY"), run.parameters.text("SENSOR_SIGMA")
-    )
-    return read_sensors(run.inputs.table("SENSORS"), choice, run.context, run.feedback, heard, need_ids)
-
-
 def read_inputs(run: Run, until: float, labels: bool = True) -> tuple[Sensors, DetectionTable, Settings]:
-    """Read the sensors, the detections and the settings, taking the progress bar to `until`."""
-    work = run.progress.phase(tr("Reading"), 0, until)
-    settings, network = settings_of(run), network_of(run)
-    choice = DetectionChoice(
-        run.parameters.text("DETECTION_SENSOR"),
-        run.parameters.text("EVENT"),
-        run.parameters.text("BEARING"),
-        time_choice(run),
-    )
-    detected = read_detections(
-        run.inputs.table("DETECTIONS", network.ids, geometry=False), network, choice, run.feedback, work, labels
-    )
-    return network, detected, replace(settings, resolution_ns=detected.resolution_ns)
+    """Read the settings, the sensors and the detections, taking the progress bar to `until`."""
+    settings = settings_of(run)
+    sensors, detected = read_tables(run, until, labels)
+    return sensors, detected, replace(settings, resolution_ns=detected.resolution_ns)
 
 
 def group_triggers(run: Run, network: Sensors, detected: DetectionTable, settings: Settings, work: Work) -> None:

@@ -1,0 +1,57 @@
+"""The parameters of the solver, which several algorithms share."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ...solver.core import LIGHT_KM_S, PAPER_RADIUS_KM
+from . import declare
+
+
+def propagation() -> list[Parameter]:
+    return [
+        declare.choice(
+            "EARTH", "Earth model", ["WGS84 ellipsoid", "Sphere"], "The surface that the waves travel along."
+        ),
+        declare.number(
+            "RADIUS",
+            "Radius of the sphere (km)",
+            PAPER_RADIUS_KM,
+            (1000, 100_000),
+            "The default is the one behind the paper's tables.",
+        ),
+        declare.number(
+            "SPEED",
+            "Propagation speed (km/s)",
+            LIGHT_KM_S,
+            (100_000, 400_000),
+            "The speed of light by default. VLF networks use 0.99 to 1.005 of it.",
+        ),
+    ]
+
+
+def sigma() -> Parameter:
+    return declare.number(
+        "SIGMA",
+        "Timing error (ns)",
+        None,
+        (0, 1e7),
+        "Standard deviation of an arrival time. Empty: estimated from the residuals and logged, never below the times' "
+        "resolution, and 1000 where nothing is redundant.",
+    )
+
+
+def min_sensors(default: int) -> Parameter:
+    return declare.number(
+        "MIN_SENSORS", "Fewest sensors an event", default, (3, 1000), "An event needs this many usable detections."
+    )
+
+
+def max_range(effect: str) -> Parameter:
+    return declare.number(
+        "MAX_RANGE",
+        "Sensor range (km)",
+        None,
+        (0, 21_000),
+        f"The greatest distance at which a sensor hears a strike. {effect}",
+    )

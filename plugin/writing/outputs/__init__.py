@@ -1,0 +1,32 @@
+"""Every output layer with its fields, declared once for the sink, the aliases and the reference."""
+
+from .analysis import DENSITY, EXPOSED, FLASHES, NEAR_STRIKES, STROKES
+from .declarations import Field, Kind, Output, qgs_field
+from .imports import REFERENCE, SIGNALS, STATIONS
+from .locating import ELLIPSES, GROUPED, HYPERBOLAS, PHANTOMS, RESIDUALS, STRIKES, TRIADS
+from .network import CALIBRATED, SIMULATED, TRUTH
+
+__all__ = [
+    "CALIBRATED",
+    "DENSITY",
+    "ELLIPSES",
+    "EXPOSED",
+    "FLASHES",
+    "GROUPED",
+    "HYPERBOLAS",
+    "NEAR_STRIKES",
+    "PHANTOMS",
+    "REFERENCE",
+    "RESIDUALS",
+    "SIGNALS",
+    "SIMULATED",
+    "STATIONS",
+    "STRIKES",
+    "STROKES",
+    "TRIADS",
+    "TRUTH",
+    "Field",
+    "Kind",
+    "Output",
+    "qgs_field",
+]

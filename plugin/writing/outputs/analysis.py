@@ -1,0 +1,89 @@
+"""The layers of flashes, their density, and exposure."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qgis.core import QgsWkbTypes
+
+from .declarations import Field, Output
+from .fields import AMBIGUOUS_FIELD, EVENT_FIELD, INTEGER, LONG, PLACE_FIELDS, POINT, REAL, TEXT, TIME_FIELDS
+
+_FLASH = Field("flash", LONG, "Flash", "The flash's number, from 1 in time order")
+_MULTIPLICITY = Field("n_strokes", INTEGER, "Multiplicity", "Strokes in the flash")
+STROKES = Output(
+    "OUTPUT",
+    "Strokes by flash",
+    "an input stroke; the added fields are NULL if it has no time or position",
+    POINT,
+    (_FLASH, Field("stroke_no", INTEGER, "Order in the flash", "1 for the first stroke"), _MULTIPLICITY),
+    style="strokes",
+    optional=False,
+    copies_input=True,
+)
+FLASHES = Output(
+    "FLASHES",
+    "Flashes",
+    "a flash, at the place and time of its first stroke",
+    POINT,
+    (
+        _FLASH,
+        *PLACE_FIELDS,
+        *TIME_FIELDS,
+        _MULTIPLICITY,
+        Field("dur_ms", REAL, "Duration (ms)", "From the first stroke to the last"),
+    ),
+    style="flashes",
+)
+DENSITY = Output(
+    "density:OUTPUT",
+    "Flash density",
+    "a cell that holds a flash",
+    QgsWkbTypes.Type.MultiPolygon,
+    (
+        Field("n_flashes", INTEGER, "Flashes", "Flashes in the cell"),
+        Field("density", REAL, "Flashes a km² and year", "Their number, over the cell's true area and the years"),
+        Field("uncertain", INTEGER, "Uncertain", "1 with fewer than 80 flashes"),
+    ),
+    style="density",
+    optional=False,
+)
+
+EXPOSED = Output(
+    "OUTPUT",
+    "Exposed assets",
+    "an asset",
+    QgsWkbTypes.Type.Unknown,
+    (
+        Field("asset", LONG, "Asset", "Its row in the input, from 1"),
+        Field("p_any", REAL, "Chance of a strike", "Probability that at least one strike fell within the distance"),
+        Field("p_unambig", REAL, "Chance without ambiguous strikes", "The same, leaving out the ambiguous strikes"),
+        Field("p_max", REAL, "Likeliest strike's chance", "The highest probability of a single strike"),
+        Field("top_event", TEXT, "Likeliest strike", "That strike's event"),
+        Field("expected", REAL, "Expected strikes", "The sum of the strikes' probabilities"),
+        Field("n_strikes", INTEGER, "Possible strikes", "Strikes with a probability of 0.0001 or more"),
+        Field("n_ambig", INTEGER, "Ambiguous strikes", "Of those, the ambiguous ones"),
+    ),
+    style="assets",
+    optional=False,
+    copies_input=True,
+)
+NEAR_STRIKES = Output(
+    "PAIRS",
+    "Strikes near assets",
+    "a strike and an asset, where the probability is 0.0001 or more",
+    POINT,
+    (
+        EVENT_FIELD,
+        Field("asset", LONG, "Asset", "The asset's row in the input, from 1"),
+        *PLACE_FIELDS,
+        *TIME_FIELDS,
+        Field("p_within", REAL, "Chance within the distance", "Probability that the strike fell within the distance"),
+        Field("dist_m", REAL, "Distance (m)", "From the strike's position to the asset"),
+        replace(
+            AMBIGUOUS_FIELD,
+            description="1 when the strike may really be at its phantom; p_within supposes that it is not",
+        ),
+    ),
+    style="near_strikes",
+)

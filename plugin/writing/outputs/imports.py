@@ -1,0 +1,43 @@
+"""The layers that are made from other networks' files."""
+
+from __future__ import annotations
+
+from .declarations import Field, Output
+from .fields import EVENT_FIELD, EXACT_TIME_FIELDS, INTEGER, PLACE_FIELDS, POINT, REAL, SENSOR_FIELD, TABLE, TIME_FIELDS
+
+STATIONS = Output(
+    "SENSORS",
+    "Sensors",
+    "a station, at the median of its reported positions",
+    POINT,
+    (SENSOR_FIELD, *PLACE_FIELDS, Field("alt_m", REAL, "Altitude (m)", "As reported; locating does not use it")),
+    style="sensors",
+    optional=False,
+)
+SIGNALS = Output(
+    "DETECTIONS",
+    "Detections",
+    "a station's signal of a stroke",
+    TABLE,
+    (
+        EVENT_FIELD,
+        SENSOR_FIELD,
+        *EXACT_TIME_FIELDS,
+        Field("net_used", INTEGER, "Used by the network", "1 if the network's own fit used it"),
+    ),
+    optional=False,
+)
+REFERENCE = Output(
+    "REFERENCE",
+    "The network's strokes",
+    "a stroke where the network last placed it",
+    POINT,
+    (
+        EVENT_FIELD,
+        *PLACE_FIELDS,
+        *TIME_FIELDS,
+        Field("n_signals", INTEGER, "Signals", "Its distinct signals"),
+        Field("n_messages", INTEGER, "Messages", "How often it was published"),
+    ),
+    style="truth",
+)

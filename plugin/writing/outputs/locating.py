@@ -1,0 +1,152 @@
+"""The layers of locating and grouping."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qgis.core import QgsWkbTypes
+
+from .declarations import Field, Output
+from .fields import (
+    AMBIGUOUS_FIELD,
+    ELLIPSE_FIELDS,
+    EVENT_FIELD,
+    INTEGER,
+    LONG,
+    PLACE_FIELDS,
+    POINT,
+    QUALITY_FIELD,
+    REAL,
+    RMS_FIELD,
+    SENSOR_FIELD,
+    TABLE,
+    TEXT,
+    TIME_FIELDS,
+)
+
+STRIKES = Output(
+    "STRIKES",
+    "Strikes",
+    "a located event",
+    POINT,
+    (
+        EVENT_FIELD,
+        *PLACE_FIELDS,
+        *TIME_FIELDS,
+        Field("n_sensors", INTEGER, "Sensors used", "Detections used"),
+        Field("n_dropped", INTEGER, "Sensors dropped", "Detections dropped as outliers"),
+        Field(
+            "n_triads",
+            INTEGER,
+            "Triads",
+            "Triads that had a solution. The best fit solves up to ten, less those with a dropped sensor",
+        ),
+        Field("delta_r_m", REAL, "δr (m)", "Distance to the mean of the triads' actual solutions (Eq. 36)"),
+        Field("delta_t_ns", REAL, "δt (ns)", "Difference from their mean time (Eq. 37)"),
+        Field("sigma_r_m", REAL, "σr (m)", "Their scatter around the strike (Eq. 38); NULL with one triad"),
+        RMS_FIELD,
+        Field("chi2", REAL, "Reduced χ²", "Near 1 when the residuals match the timing error; NULL with three sensors"),
+        Field(
+            "gap_deg",
+            REAL,
+            "Azimuthal gap (°)",
+            "Widest gap in azimuth between the sensors used; over 180 outside the network",
+        ),
+        *ELLIPSE_FIELDS,
+        AMBIGUOUS_FIELD,
+        Field(
+            "basis",
+            TEXT,
+            "Chosen by",
+            "What chose the strike over its phantom: timing, bearing, area, range or nearest",
+            10,
+        ),
+        QUALITY_FIELD,
+    ),
+    style="strikes",
+    optional=False,
+)
+PHANTOMS = Output(
+    "PHANTOMS",
+    "Phantoms",
+    "a strike's other solution: its rival where there is one, else the phantom from the winning triad",
+    POINT,
+    (
+        EVENT_FIELD,
+        *PLACE_FIELDS,
+        *TIME_FIELDS,
+        RMS_FIELD,
+        Field("apart_m", REAL, "Distance from the strike (m)", "Distance from the strike"),
+        AMBIGUOUS_FIELD,
+    ),
+    style="phantoms",
+)
+HYPERBOLAS = Output(
+    "HYPERBOLAS",
+    "Hyperbolas",
+    "a sensor pair's curve, on the Earth model that was solved on",
+    QgsWkbTypes.Type.MultiLineString,
+    (
+        EVENT_FIELD,
+        Field("sensor_a", TEXT, "Sensor A", "The sensor that heard first, of those used"),
+        Field("sensor_b", TEXT, "Sensor B", "The other sensor"),
+        Field("dt_ns", REAL, "Time difference (ns)", "Arrival at B less arrival at A, without the sensors' delays"),
+        Field("resid_ns", REAL, "Residual (ns)", "That difference less the one that the strike predicts"),
+        Field("used", INTEGER, "Used", "0 when either detection was dropped"),
+        *TIME_FIELDS,
+    ),
+    style="hyperbolas",
+)
+ELLIPSES = Output(
+    "ELLIPSES",
+    "Error ellipses",
+    "a strike's 50% error ellipse, drawn up to 5,000 km",
+    QgsWkbTypes.Type.MultiPolygon,
+    (EVENT_FIELD, *TIME_FIELDS, *ELLIPSE_FIELDS, QUALITY_FIELD),
+    style="ellipses",
+    by_default=False,
+)
+TRIADS = Output(
+    "TRIADS",
+    "Triad solutions",
+    "one solution of one triad",
+    POINT,
+    (
+        EVENT_FIELD,
+        *(
+            Field(f"sensor_{letter}", TEXT, f"Sensor {letter.upper()}", "One of the triad's sensors")
+            for letter in "abc"
+        ),
+        Field("kind", TEXT, "Kind", "actual or phantom", 10),
+        Field("chosen", INTEGER, "Chosen", "1 for the solution that the published method took as the strike"),
+        *PLACE_FIELDS,
+        *TIME_FIELDS,
+        replace(RMS_FIELD, description="Misfit to all the detections used: the root of F / N (Eq. 34), as a time"),
+    ),
+    style="triads",
+    by_default=False,
+)
+RESIDUALS = Output(
+    "RESIDUALS",
+    "Residuals",
+    "an input detection; every one is listed",
+    TABLE,
+    (
+        Field("row", LONG, "Row", "Its row, from 1, not counting the header, comments, blanks or rows filtered out"),
+        EVENT_FIELD,
+        SENSOR_FIELD,
+        Field("resid_ns", REAL, "Residual (ns)", "Its arrival less the one that the strike predicts"),
+        Field("status", TEXT, "Status", "used, or the reason why not", 20),
+    ),
+    by_default=False,
+)
+
+GROUPED = Output(
+    "OUTPUT",
+    "Grouped detections",
+    "an input row, noise included",
+    TABLE,
+    (Field("event", LONG, "Event", "The event's number, from 1 in time order; NULL for noise"),),
+    optional=False,
+    copies_input=True,
+)

@@ -1,0 +1,80 @@
+"""The layers of simulating and calibrating."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .declarations import Field, Output
+from .fields import (
+    EVENT_FIELD,
+    EXACT_TIME_FIELDS,
+    INTEGER,
+    PLACE_FIELDS,
+    POINT,
+    REAL,
+    SENSOR_FIELD,
+    TABLE,
+    TEXT,
+    TIME_FIELDS,
+)
+
+SIMULATED = Output(
+    "OUTPUT",
+    "Simulated detections",
+    "a trigger, in time order",
+    TABLE,
+    (
+        replace(EVENT_FIELD, description="Its strike's id; NULL for a false trigger. Left out of a raw stream"),
+        SENSOR_FIELD,
+        *EXACT_TIME_FIELDS,
+        Field("bearing", REAL, "Bearing (°)", "From the sensor, clockwise from north. Only if bearings are asked for"),
+        Field("true_event", TEXT, "True event", "Its strike's id, also in a raw stream"),
+        Field("kind", TEXT, "Kind", "signal, outlier or false", 10),
+    ),
+    optional=False,
+)
+TRUTH = Output(
+    "TRUTH",
+    "True strikes",
+    "a simulated strike",
+    POINT,
+    (
+        EVENT_FIELD,
+        *PLACE_FIELDS,
+        *TIME_FIELDS,
+        Field("true_flash", INTEGER, "True flash", "Its flash's number in a random storm"),
+        Field("n_heard", INTEGER, "Sensors that heard it", "Sensors that detected it"),
+    ),
+    style="truth",
+)
+
+CALIBRATED = Output(
+    "OUTPUT",
+    "Calibrated sensors",
+    "a sensor",
+    POINT,
+    (
+        *PLACE_FIELDS,
+        Field(
+            "delay_ns",
+            REAL,
+            "Delay (ns)",
+            "To subtract from its arrivals. Only differences matter, so the mean stays as it was",
+        ),
+        Field(
+            "sigma_ns",
+            REAL,
+            "Timing error (ns)",
+            "Standard deviation of its detections before rounding; NULL if it had none to check",
+        ),
+        Field("dly_se_ns", REAL, "Delay, standard error (ns)", "Standard error of delay_ns"),
+        Field("sig_se_ns", REAL, "Timing error, standard error (ns)", "Standard error of sigma_ns"),
+        Field("n_reports", INTEGER, "Detections", "Its detections that went into the fit"),
+        Field(
+            "determined", INTEGER, "Determined", "0 when the strikes cannot pin its delay to half of the timing error"
+        ),
+    ),
+    style="calibrated",
+    optional=False,
+    copies_input=True,
+)
