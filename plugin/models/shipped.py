@@ -19,7 +19,7 @@ from qgis.core import (
 from ...solver import InputError
 from ..common import MODEL_FILES, tr
 from ..reading import LayerSnapshot, LayerTable
-from ..running import Inputs, Run
+from ..running import Inputs, Run, with_files_let_through
 from ..styles import Style, style_output
 from ..writing import Output, outputs
 
@@ -80,7 +80,9 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         return {**parameters, **{name: value for name, value in defaults.items() if parameters.get(name) is None}}
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
-        return super().checkParameterValues(self._with_defaults(parameters), context)
+        return super().checkParameterValues(
+            with_files_let_through(self, self._with_defaults(parameters), context), context
+        )
 
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback

@@ -5,7 +5,7 @@ from .formats import Messages
 from .layout import DetectionChoice
 from .sensors import SensorChoice, Sensors, read_sensors
 from .skipped import MEANINGS, STATUS_NAMES, summary
-from .sources import Input, LayerSnapshot, LayerTable, open_table, raw_value, text_path
+from .sources import Input, LayerSnapshot, LayerTable, existing_path, open_table, raw_value, text_path
 from .strokes import StrokeTable, read_strokes
 from .tables import ZONE, Block, Table, columns
 from .times import (
@@ -47,6 +47,7 @@ __all__ = [
     "TimestampParser",
     "check_unit",
     "columns",
+    "existing_path",
     "id_text",
     "loose",
     "open_table",

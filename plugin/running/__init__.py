@@ -1,7 +1,7 @@
 """What algorithms are made of: the base class, a run's parameters, inputs and outputs, and shared steps."""
 
 from . import declare, reading_parameters, solver_parameters
-from .algorithm import Algorithm
+from .algorithm import Algorithm, with_files_let_through
 from .reading_steps import network_of, time_choice
 from .run import Run
 from .run_inputs import Inputs
@@ -20,4 +20,5 @@ __all__ = [
     "settings_of",
     "solver_parameters",
     "time_choice",
+    "with_files_let_through",
 ]

@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..common import icon_path, tr
-from ..reading import text_path
+from ..reading import existing_path
 from ..styles import Style, style_output
 from ..writing import Output
 from .declare import sink
@@ -23,6 +23,15 @@ from .run import Run
 from .run_inputs import Inputs
 
 GROUPS = {"locating": "Locating", "network": "Network", "analysis": "Analysis", "data": "Data"}
+
+
+def with_files_let_through(
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+) -> dict[str, Any]:
+    """For QGIS's check, which calls a file "not found" if GDAL cannot open it. The readers open it, or say why not."""
+    sources = [definition.name() for definition in algorithm.parameterDefinitions() if definition.type() == "source"]
+    stand_in = QgsVectorLayer("Point", "", "memory")
+    return {**parameters, **{name: stand_in for name in sources if existing_path(parameters.get(name), context)}}
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -98,11 +107,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addOutput(item)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
-        """QGIS refuses text files that GDAL cannot open, such as UTF-16. The readers can, so those are let through."""
-        sources = [definition.name() for definition in self.parameterDefinitions() if definition.type() == "source"]
-        stand_in = QgsVectorLayer("Point", "", "memory")
-        text_files = {name: stand_in for name in sources if text_path(parameters.get(name), context)}
-        return super().checkParameterValues({**parameters, **text_files}, context)
+        return super().checkParameterValues(with_files_let_through(self, parameters, context), context)
 
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None

@@ -45,6 +45,8 @@ class Inputs:
 
     def close(self) -> None:
         """Let go of their files."""
+        for one in self._inputs.values():
+            one.close()
         self._inputs.clear()
 
     def _input(self, name: str) -> Input:

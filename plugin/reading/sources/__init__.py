@@ -1,7 +1,26 @@
-"""Layers and text files, opened as tables."""
+"""Layers, text files, workbooks, folders and archives, opened as tables."""
 
 from .encoding import detect_encoding
-from .layers import LayerTable, open_table
-from .snapshot import Input, LayerSnapshot, raw_value, text_path
+from .layers import LayerTable
+from .opening import open_table
+from .packed import File
+from .snapshot import Input, LayerSnapshot, existing_path, raw_value, text_path
+from .stack import Log, Stack, sensor_named_by
+from .textfile import Hints, TextTable
 
-__all__ = ["Input", "LayerSnapshot", "LayerTable", "detect_encoding", "open_table", "raw_value", "text_path"]
+__all__ = [
+    "File",
+    "Hints",
+    "Input",
+    "LayerSnapshot",
+    "LayerTable",
+    "Log",
+    "Stack",
+    "TextTable",
+    "detect_encoding",
+    "existing_path",
+    "open_table",
+    "raw_value",
+    "sensor_named_by",
+    "text_path",
+]

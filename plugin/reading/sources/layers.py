@@ -1,4 +1,4 @@
-"""QGIS layers as tables. Where QGIS has typed a text file's columns, the file's own text takes their place."""
+"""QGIS layers as tables."""
 
 from __future__ import annotations
 
@@ -6,24 +6,20 @@ import re
 import zlib
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
-from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qs
 
-from qgis.core import QgsField, QgsVectorLayer
-from qgis.PyQt.QtCore import QUrl, QVariant
+from qgis.core import QgsField
+from qgis.PyQt.QtCore import QVariant
 
 from ....solver import InputError
 from ...common import damaged_part, is_shapefile, quoted, tr
 from ..tables import Block, Table, is_empty
 from ..values import id_text
-from .header import HEADER_WITHIN, find_header
-from .snapshot import Input, LayerSnapshot
-from .textfile import Hints, TextTable
+from .header import HEADER_WITHIN, find_header, find_lone_header, with_unit_row
+from .snapshot import LayerSnapshot
 from .unchanged import changed
 
 _BLOCK_ROWS = 16_384
-_SPREADSHEETS = {"XLSX", "ODS", "XLS"}
 _COUNTED = {"GPKG", "SQLite", "FlatGeobuf"}  # formats that know how many rows they should hold
 
 
@@ -103,89 +99,16 @@ class LayerTable(Table):
         first = list(islice(self.layer.features(), HEADER_WITHIN))
         above = ["" if re.fullmatch(r"Field\d+", name) else name for name in self.names]
         rows = [above] + [[id_text(value) for value in _plain(feature.attributes())] for feature in first]
-        position = (find_header(rows, sensors) or (0, 0))[0]
-        last_skipped = first[position - 1].id() if position else -1
-        if position:
-            self.names = [name or f"field_{column + 1}" for column, name in enumerate(rows[position])]
+        position = (find_header(rows, sensors) or (max(find_lone_header([row[0] for row in rows if row]) or 0, 0), 0))[
+            0
+        ]
+        names, taken = with_unit_row(rows[position : position + 2])
+        last_skipped = first[position + taken - 2].id() if position + taken > 1 else -1
+        self.names = [" ".join(name.split()) or f"field_{column + 1}" for column, name in enumerate(names)]
+        self.preamble = "\n".join(" ".join(row) for row in rows[:position])
 
         def rewrite(key: int, values: list[Any]) -> list[Any] | None:
             filled = [value for value in _plain(values) if not is_empty(value)]
             return values if key > last_skipped and filled and not str(filled[0]).startswith("# ") else None
 
         self._rewrite = rewrite
-
-
-def _text_behind(layer: LayerSnapshot) -> tuple[Path, Hints] | None:
-    """The text file that a layer was loaded from."""
-    if layer.provider == "delimitedtext":
-        url = QUrl.fromEncoded(layer.uri.encode())
-        query = {key: values[0] for key, values in parse_qs(layer.uri.partition("?")[2].replace("+", "%2B")).items()}
-        delimiter = query.get("delimiter", "").replace("\\t", "\t")
-        regular = query.get("type") == "regexp"
-        headless = query.get("useHeader", "yes").lower() in ("no", "false")
-        return Path(url.toLocalFile()), Hints(
-            encoding=query.get("encoding", ""),
-            skip_lines=int(query.get("skipLines", 0)),
-            delimiter=delimiter if len(delimiter) == 1 and not regular else "",
-            pattern=delimiter if regular else "",
-            names=tuple(layer.stored_names) if headless else (),
-        )
-    if layer.provider == "ogr" and layer.storage == "CSV" and layer.file:
-        return layer.file, Hints(encoding=layer.encoding)
-    return None
-
-
-def _rows_by_feature(text: TextTable, layer: LayerSnapshot) -> dict[int, list[Any]]:
-    """A Delimited Text layer numbers its features by line, and GDAL by record."""
-    columns = range(len(text.names))
-    rows: dict[int, list[Any]] = {}
-    for block in text.blocks(columns):
-        rows.update(zip(block.lines, map(list, zip(*block.columns.values()))))
-    if layer.provider == "delimitedtext":
-        return rows
-    headless = layer.stored_names[:1] == ["field_1"]
-    return {record: rows[line] for record, line in enumerate(text.record_lines(), int(headless)) if line in rows}
-
-
-def _restore_geojson_times(table: LayerTable, layer: LayerSnapshot) -> None:
-    """GDAL reads ISO text as DateTime, in whole milliseconds, unless it is told not to."""
-    if not any(field.isDateOrTime() for field in layer.fields):
-        return
-    exact = QgsVectorLayer(
-        f"{layer.parts['path']}|option:DATE_AS_STRING=YES", "", "ogr", QgsVectorLayer.LayerOptions(False)
-    )
-    if exact.isValid():
-        table.use_text(exact.fields().names(), {f.id(): f.attributes() for f in exact.getFeatures()})
-
-
-def open_table(
-    given: Input, warn: Callable[[str], None], sensors: Collection[str] = (), geometry: bool = True
-) -> Table:
-    """The table that an input stands for. Without `geometry`, only its columns are wanted."""
-    layer = given.layer
-    if layer is None:
-        if given.text_file:
-            return TextTable(given.text_file, sensors, warn=warn)
-        raise InputError(
-            tr("{name} cannot be opened as a table. Check the path and the format.", name=quoted(given.name))
-        )
-    table, behind = LayerTable(layer), _text_behind(layer)
-    if layer.edited:
-        if behind or layer.storage in _SPREADSHEETS or layer.storage.startswith("GeoJSON"):
-            warn(
-                tr(
-                    "{table} has unsaved edits, so its file cannot be read for exact times or a header below a title. "
-                    "Save the edits first.",
-                    table=quoted(table.title),
-                )
-            )
-    elif behind and behind[0].is_file():
-        text = TextTable(behind[0], sensors, behind[1], warn)
-        if not (layer.filtered or layer.added) and (table.crs is None or not geometry):
-            return text
-        table.use_text(text.names, _rows_by_feature(text, layer))
-    elif layer.storage in _SPREADSHEETS:
-        table.skip_to_header(sensors)
-    elif layer.storage.startswith("GeoJSON"):
-        _restore_geojson_times(table, layer)
-    return table

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ from qgis.PyQt.QtCore import QVariant
 
 from ...common import Location, postgres_location
 from ..tables import is_empty
+from .packed import File, Unpacker, holds_layers, is_packed
 from .textfile import TEXT_SUFFIXES
 
 
@@ -47,13 +49,25 @@ def _is_narrowed(value: Any) -> bool:
     )
 
 
-def text_path(value: Any, context: QgsProcessingContext) -> Path | None:
-    """The text file that a parameter names outright. QGIS need not be able to open it."""
+def existing_path(value: Any, context: QgsProcessingContext) -> Path | None:
+    """The file or folder that a parameter names, whether or not QGIS can open it."""
     name = raw_value(value, context)
-    if _is_narrowed(value) or not isinstance(name, str) or Path(name).suffix.lower() not in TEXT_SUFFIXES:
+    for text in (name, name.partition("|")[0]) if isinstance(name, str) else ():
+        with suppress(OSError, ValueError):  # a layer's source need not be a possible path
+            if text and Path(text).exists():
+                return Path(text)
+    return None
+
+
+def text_path(value: Any, context: QgsProcessingContext) -> Path | None:
+    """The text file, or the folder or archive of such files, that a parameter names outright."""
+    path = existing_path(value, context)
+    if path is None or _is_narrowed(value) or path != Path(raw_value(value, context)):
         return None
-    is_mapinfo = name.lower().endswith(".tab") and any(Path(name).with_suffix(s).exists() for s in (".dat", ".DAT"))
-    return Path(name) if Path(name).is_file() and not is_mapinfo else None
+    if path.is_dir() or is_packed(path):
+        return None if holds_layers(path) else path
+    is_mapinfo = path.suffix.lower() == ".tab" and any(path.with_suffix(s).exists() for s in (".dat", ".DAT"))
+    return path if path.suffix.lower() in TEXT_SUFFIXES and not is_mapinfo else None
 
 
 class LayerSnapshot:
@@ -114,18 +128,30 @@ class LayerSnapshot:
 
 
 class Input:
-    """What a parameter stands for: a layer, a text file, or a name that is neither."""
+    """What a parameter stands for: a layer, a file or a folder, or a name that is none of them."""
 
     def __init__(self, value: Any, context: QgsProcessingContext, is_table: bool = True) -> None:
         """A text file's path is read as it stands, unless it is a layer of the project, which may have a filter."""
         given = layer = raw_value(value, context)
-        self.text_file = text_path(value, context)
+        self.text_file, self.path = text_path(value, context), existing_path(value, context)
+        self._unpackers: dict[Path, Unpacker] = {}
         if isinstance(given, str) and is_table:
             hint = QgsProcessingUtils.LayerHint.Vector
             layer = QgsProcessingUtils.mapLayerFromString(given, context, self.text_file is None, hint)
         usable = isinstance(layer, QgsVectorLayer) and layer.isValid()
         self.layer = LayerSnapshot(layer, value, context.expressionContext()) if usable else None
         self.name = given.name() if isinstance(given, QgsVectorLayer) else str(given or "")
+        self.narrowed = _is_narrowed(value)
+
+    def files(self, path: Path | None = None) -> list[File]:
+        """The plain files that it stands for: itself, or all that its folder, zip or gzip file holds."""
+        path = path or self.path
+        return self._unpackers.setdefault(path, Unpacker(path)).files() if path else []
+
+    def close(self) -> None:
+        """Remove what was unpacked."""
+        for unpacker in self._unpackers.values():
+            unpacker.close()
 
     def location(self) -> Location | None:
         if self.layer is not None:

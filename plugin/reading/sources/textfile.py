@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import csv
 import io
-import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, repeat
@@ -13,25 +11,16 @@ from pathlib import Path
 from ....solver import InputError
 from ...common import quoted, tr
 from ..tables import Block, Table
+from .dialects import USUAL, Dialect, of_delimiter
 from .encoding import detect_encoding
-from .header import HEADER_WITHIN, find_header
+from .header import HEADER_WITHIN, find_header, find_lone_header, with_unit_row
 from .unchanged import UnchangedFile
 
 TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", ".log", ".asc"}
 LONGEST_LINE = 100_000  # characters
-MOST_LINES_A_CELL = 50
 _CHUNK = 1 << 19
 _ENOUGH_ROWS, _SHORT_VALUE = 5, 4  # to tell that a last line is cut off
-_SPACE = " "
-_DELIMITERS = ("\t", ";", "|", ",", _SPACE)
 _COMMENT = ("#", "//")
-# Between spaces: a quoted value; a date with its time and zone; a name with its bracketed unit; or a plain value.
-_SPACED = re.compile(
-    r'"((?:[^"]|"")*)"'
-    r"|(\d{1,4}[-./]\d\d?[-./]\d{1,4} \d\d?:\S+(?: (?:UTC|GMT|[-+]\d\d:\d\d)\b)?|\S+(?: [(\[]\w+[)\]])?)"
-)
-
-Splitter = Callable[[str], list[str]]
 
 
 @dataclass(frozen=True)
@@ -41,29 +30,21 @@ class Hints:
     encoding: str = ""
     skip_lines: int = 0
     delimiter: str = ""  # tried first
-    pattern: str = ""  # a regular expression in place of a delimiter
+    dialect: Dialect | None = None  # tried first, in place of a delimiter
     names: tuple[str, ...] = ()  # for a file with no header
 
 
-def _strictly(line: str, delimiter: str) -> list[str] | None:
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True), [])
-    except csv.Error:
-        return None
+def _records(lines: list[str], dialect: Dialect) -> tuple[list[int], list[str]]:
+    """The line on which each record starts, from 0 and with the end last, and its text."""
+    starts = [0]
+    while starts[-1] < len(lines):
+        starts.append(starts[-1] + dialect.record_lines(lines, starts[-1]))
+    return starts, ["\n".join(lines[start:end]) for start, end in zip(starts, starts[1:])]
 
 
-def _splitter(delimiter: str, join_dates: bool = True) -> Splitter:
-    def split(line: str) -> list[str]:
-        if delimiter == _SPACE:
-            if '"' not in line and not join_dates:
-                return line.split()
-            return [quoted.replace('""', '"') or plain for quoted, plain in _SPACED.findall(line)]
-        if '"' not in line:
-            return line.split(delimiter)
-        # A stray quote must not swallow the values after it.
-        return _strictly(line, delimiter) or [cell.strip().strip('"') for cell in line.split(delimiter)]
-
-    return split
+def _cells(records: list[str], dialect: Dialect) -> list[list[str]]:
+    """A header may be written as a comment."""
+    return [dialect.split(text.lstrip("#/ ") if text.startswith(_COMMENT) else text) for text in records]
 
 
 class TextTable(Table):
@@ -76,7 +57,7 @@ class TextTable(Table):
         hints: Hints | None = None,
         warn: Callable[[str], None] = lambda text: None,
     ) -> None:
-        self.title, self._hints, self._warn = path.name, hints or Hints(), warn
+        self.title, self._hints, self.warn = path.name, hints or Hints(), warn
         self._file, self._ends_open = UnchangedFile(path), False
         with self._file.open():
             self.encoding, guessed = detect_encoding(path, sensors, self._hints.encoding)
@@ -99,41 +80,36 @@ class TextTable(Table):
 
     def _find_layout(self, head: list[str], sensors: Collection[str]) -> None:
         hints = self._hints
-        ways = [(delimiter, _splitter(delimiter)) for delimiter in (hints.delimiter, *_DELIMITERS) if delimiter]
-        ways.append((_SPACE, _splitter(_SPACE, join_dates=False)))
-        if hints.pattern:
-            pattern = re.compile(hints.pattern)
-            ways = [
-                (
-                    "",
-                    lambda line: list(found.groups(""))
-                    if pattern.groups and (found := pattern.match(line))
-                    else pattern.split(line),
-                )
-            ]
-        found = []
-        for delimiter, split in ways:
-            rows = [split(line.lstrip("#/ ") if line.startswith(_COMMENT) else line) for line in head]
+        found: list[tuple[tuple[int, ...], Dialect, int]] = []
+        hinted = [hints.dialect] if hints.dialect else [of_delimiter(hints.delimiter)] if hints.delimiter else []
+        for dialect in (*hinted, *USUAL):
+            rows = _cells(_records(head, dialect)[1], dialect)
             header = (-1, 0) if hints.names else find_header(rows, sensors)
             if header is not None:
-                names = list(hints.names) or rows[header[0]]
-                below = [row for row in rows[header[0] + 1 :] if row]
-                fits = sum(len(row) == len(names) for row in below) * 2 >= len(below)
-                found.append(
-                    ((fits, header[1] > 0, delimiter != _SPACE, header[1]), delimiter, split, header[0], names)
-                )
+                width, below = len(hints.names or rows[header[0]]), [row for row in rows[header[0] + 1 :] if any(row)]
+                fits = sum(len(row) == width for row in below) * 2 >= len(below)
+                is_declared = dialect is hints.dialect and header[0] <= 0
+                found.append(((fits, header[1] > 0, is_declared, not dialect.spaced, header[1]), dialect, header[0]))
+        if not hints.names and (lone := find_lone_header([row[0] for row in _cells(head, Dialect())])) is not None:
+            found.append(((True, lone >= 0), Dialect(), lone))
         if not found:
             raise InputError(
                 tr(
-                    "{file} has no header row. It must be a text table whose columns are named, such as "
+                    "{file} has no header row{start}. It must be a text table whose columns are named, such as "
                     '"event,sensor,time", with commas, semicolons, tabs or spaces between the values.',
                     file=quoted(self.title),
+                    start=tr(", and starts with {line}", line=quoted(head[0])) if head else "",
                 )
             )
-        _, self._delimiter, self._split, position, self._header = max(found, key=lambda way: way[0])
-        self._first_line = hints.skip_lines + position + 1
-        self._header_line = head[position] if position >= 0 else None
-        self.names = [name.strip() or f"field_{column + 1}" for column, name in enumerate(self._header)]
+        _, self.dialect, position = max(found, key=lambda way: way[0])
+        starts, records = _records(head, self.dialect)
+        names, taken = list(hints.names or ["time"]), 0
+        if position >= 0:
+            names, taken = with_unit_row(_cells(records[position : position + 2], self.dialect))
+        self._header_lines = records[position : position + taken]
+        self._first_line = hints.skip_lines + starts[max(position, 0) + taken]
+        self.preamble = "\n".join(records[: max(position, 0)])
+        self.names = [" ".join(name.split()) or f"field_{column + 1}" for column, name in enumerate(names)]
 
     def _chunks(self, skip: int) -> Iterator[tuple[int, list[str], float]]:
         """The number of a chunk's first line, its lines, and the share of the file that has been read."""
@@ -158,14 +134,15 @@ class TextTable(Table):
 
     def _plain_cells(self, lines: list[str]) -> list[str] | None:
         """All the cells of lines that need no care: no quotes, comments or blanks, and equally many values."""
-        delimiter, width = self._delimiter, len(self.names)
-        if delimiter in ("", _SPACE) or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
+        delimiter, width = self.dialect.delimiter, len(self.names)
+        if not delimiter or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
             return None
         text = delimiter.join(lines)
-        if '"' in text or "#" in text or "//" in text or self._header_line in lines:
+        if any(mark in text for mark in (*self.dialect.special, *_COMMENT)):
             return None
         cells = text.split(delimiter)
-        return cells if all(map(str.strip, cells[::width])) else None
+        filled = all(map(str.strip, cells if self.dialect.drops_empty else cells[::width]))
+        return cells if filled and not any(line in lines for line in self._header_lines) else None
 
     def _is_row(self, line: str, cells: list[str]) -> bool:
         if line.lstrip().startswith(_COMMENT):  # "#12" may be an id, so a line that is shaped like a row is kept
@@ -175,23 +152,10 @@ class TextTable(Table):
                 and cells[-1][-1:].isalnum()
                 and any(map(str.isdigit, line))
             )
-        return line != self._header_line and any(map(str.strip, cells))
+        return line not in self._header_lines and any(map(str.strip, cells))
 
     def _lines_of_record(self, lines: list[str], start: int, more_to_come: bool) -> int:
-        """How many lines the record at `start` takes, since a quoted cell may hold line ends. 0: too early to say."""
-        if (
-            self._delimiter in ("", _SPACE)
-            or lines[start].count('"') % 2 == 0
-            or _strictly(lines[start], self._delimiter)
-        ):
-            return 1
-        for end in range(start + 2, start + MOST_LINES_A_CELL + 1):
-            if end > len(lines):
-                return 0 if more_to_come else 1
-            if lines[end - 1].count('"') % 2:
-                cells = _strictly("\n".join(lines[start:end]), self._delimiter)
-                return end - start if cells and len(cells) == len(self.names) else 1
-        return 1
+        return self.dialect.record_lines(lines, start, len(self.names), more_to_come)
 
     def _careful_rows(
         self, number: int, lines: list[str], more_to_come: bool
@@ -200,7 +164,7 @@ class TextTable(Table):
         numbers, rows, position = [], [], 0
         while position < len(lines) and (count := self._lines_of_record(lines, position, more_to_come)):
             line = "\n".join(lines[position : position + count])
-            cells = self._split(line)
+            cells = self.dialect.split(line)
             if self._is_row(line, cells):
                 numbers.append(number + position)
                 rows.append(cells)
@@ -209,7 +173,7 @@ class TextTable(Table):
 
     def _is_cut_off(self, line: str, before: list[str]) -> bool:
         """Whether a last line with no line end stops sooner than all those before it."""
-        cells, others = self._split(line), [self._split(other) for other in before]
+        cells, others = self.dialect.split(line), [self.dialect.split(other) for other in before]
         others = [row for other, row in zip(before, others) if self._is_row(other, row)]
         shapes = {(len(row), len(row[-1].strip())) for row in others}
         if len(others) < _ENOUGH_ROWS or not self._is_row(line, cells):
@@ -223,7 +187,7 @@ class TextTable(Table):
         before: list[str] = []
         for number, lines, share in self._chunks(self._first_line):
             if self._ends_open and lines and self._is_cut_off(lines[-1], before):
-                self._warn(
+                self.warn(
                     tr(
                         "{file} seems cut off in its last line, {line}, which is left out. If rows are missing, copy "
                         "or export the file again.",

@@ -1,7 +1,24 @@
-"""What every source of rows looks like, and finding its columns by their names."""
+"""What every source of rows looks like, the vocabulary of headers, and finding columns by it."""
 
-from . import columns
-from .columns import SECOND_NS, ZONE, is_column_name
+from . import columns, vocabulary, words
+from .columns import SECOND_NS, is_column_name
+from .headers import HEMISPHERES, LOCAL, OPPOSITE, REGION, ZONE, Header, read_header
 from .table import Block, Table, is_empty
 
-__all__ = ["SECOND_NS", "ZONE", "Block", "Table", "columns", "is_column_name", "is_empty"]
+__all__ = [
+    "HEMISPHERES",
+    "LOCAL",
+    "OPPOSITE",
+    "REGION",
+    "SECOND_NS",
+    "ZONE",
+    "Block",
+    "Header",
+    "Table",
+    "columns",
+    "is_column_name",
+    "is_empty",
+    "read_header",
+    "vocabulary",
+    "words",
+]

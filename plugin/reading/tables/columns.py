@@ -2,38 +2,32 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ....solver import InputError
 from ...common import listed, quoted, tr
+from .headers import Header, read_header
 from .table import Table
+from .words import all_words, names
 
 SECOND_NS = 10**9
-_UNITS = {
-    **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "с", "сек"], SECOND_NS),
-    **dict.fromkeys(["ms", "msec", "millis", "millisecond", "milliseconds", "мс"], 10**6),
-    **dict.fromkeys(["us", "μs", "usec", "μsec", "micros", "microsecond", "microseconds", "мкс"], 10**3),
-    **dict.fromkeys(["ns", "nsec", "nano", "nanos", "nanosec", "nanosecond", "nanoseconds", "нс"], 1),
-}
-ZONE = re.compile(r"(?:UTC|GMT)\s*(?P<sign>[-+−])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?", re.IGNORECASE)
-_NOISE = {"deg", "degree", "degrees", "dd", "wgs84", "in", "tv"}
-
-
-def words(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", ZONE.sub("UTC", name))
-    return [word for word in re.findall(r"[^\W_]+", spaced.casefold()) if word not in _NOISE or name.endswith("_in")]
 
 
 def unit_of(name: str) -> int | None:
-    """Nanoseconds in the unit that the name ends with."""
-    return _UNITS.get("".join(words(name)[-1:]))
+    """Nanoseconds in the unit of time that the header names."""
+    size = read_header(name, "time").unit_size
+    return None if size is None else int(size)
+
+
+def words(name: str) -> list[str]:
+    """Those of a header's name, without its unit of time, its zone or anything in brackets."""
+    return list(read_header(name, "time").words)
 
 
 def stem(name: str) -> str:
-    """The name without case, punctuation or unit."""
-    return "".join(words(name)[: -1 if unit_of(name) else None])
+    """Those words, run together."""
+    return read_header(name, "time").name
 
 
 @dataclass(frozen=True)
@@ -43,70 +37,107 @@ class Role:
     label: str  # of the parameter that chooses it
     tiers: tuple[frozenset[str], ...]
     among: frozenset[str] = frozenset()
+    quantity: str = ""  # a key of `vocabulary.UNITS`, which decides the qualifiers that its header may have
+
+    def header(self, name: str) -> Header:
+        return read_header(name, self.quantity)
+
+    def unknown(self, name: str) -> list[str]:
+        """The words of a header that are not understood, if its column is read in this role."""
+        return self.header(name).unknown(self.among.union(*self.tiers))
+
+    def _in_tier(self, name: str, tier: frozenset[str]) -> bool:
+        header = self.header(name)
+        if header.whole in tier and header.whole:
+            return True
+        # A time may go by its qualifier alone: "seconds", "UTC" or "hhmmss".
+        alone = header.unit or header.form == "hhmmss" or header.zone[3:4] in ("+", "-") or header.scale
+        return header.name in tier and bool(header.name or (alone and header.whole not in ("z", "gps")))
+
+    def exact(self, names: Sequence[str], taken: Sequence[int | None] = ()) -> list[int]:
+        """The columns that have one of its names, of the best tier that has any."""
+        free = [column for column in range(len(names)) if column not in taken]
+        return next(filter(None, ([c for c in free if self._in_tier(names[c], tier)] for tier in self.tiers)), [])
 
     def candidates(self, names: Sequence[str], taken: Sequence[int | None] = ()) -> list[int]:
-        free = [column for column in range(len(names)) if column not in taken]
-        for tier in self.tiers:
-            if found := [c for c in free if stem(names[c]) in tier and (stem(names[c]) or unit_of(names[c]))]:
-                return found
+        if found := self.exact(names, taken):
+            return found
         others = set().union(*(role.among for role in (TIME, LON, LAT, BEARING, DELAY, SIGMA))) - self.among
-        return [c for c in free if self.among & set(words(names[c])) and not others & set(words(names[c]))]
+        free = {column: set(self.header(name).words) for column, name in enumerate(names) if column not in taken}
+        return [column for column, own in free.items() if self.among & own and not others & own]
 
 
-def _role(label: str, *tiers: str, among: str = "") -> Role:
-    return Role(label, tuple(frozenset(tier.split("|")) for tier in tiers), frozenset(among.split()))
+def role(label: str, *tiers: str, among: str = "", quantity: str = "") -> Role:
+    """Each tier, and `among`, is a key of `vocabulary.NAMES`, or several with "|" between them."""
+    named_tiers = tuple(names(*tier.split("|")) for tier in tiers)
+    return Role(label, named_tiers, names(among) if among else frozenset(), quantity)
 
 
-def _with_id(nouns: str) -> str:
-    return "|".join(
-        noun + ending for noun in nouns.split() for ending in ("", "id", "name", "no", "nr", "number", "code")
-    )
+def _with_id(key: str) -> frozenset[str]:
+    """As in "station", "station_id", "Stationsname" and "nombre de la estación"."""
+    nouns, ids = names(key), names("id", "number")
+    return nouns.union(*({noun + word, f"{noun}s{word}", word + noun} for noun in nouns for word in ids))
 
 
-_SENSORS = "sensor station sta stn site receiver detector датчик станция capteur estación estacion"
-SENSOR = _role("Sensor id field", _with_id(_SENSORS), "id|name|code|label|имя|название", among=_SENSORS)
+SENSOR = Role("Sensor id field", (_with_id("sensor"), names("id")), names("sensor"))
 DETECTION_SENSOR = replace(SENSOR, label="Detection sensor field")
-EVENT = _role(
-    "Event field", _with_id("event evt strike stroke discharge событие разряд ereignis"), _with_id("flash lightning")
-)
-TIME = _role(
-    "Time field",
-    "|time|t|timestamp|ts|toa|arrival|arrivaltime|timeofarrival|timeofday|timeutc|utc|utctime|datetime|datetimeutc|"
-    "timestamputc|epoch|epochtime|unixtime|gpstime|triggertime|время|zeit|uhrzeit|heure|temps|hora|tiempo",
-    among="time timepoint timestamp toa arrival время",
-)
-DATE = _role("Time base field", "date|day|dateutc|utcdate|дата|datum|fecha")
-BEARING = _role("Bearing field", "bearing|azimuth|пеленг|азимут", among="bearing azimuth")
-LON = _role("", "lon|long|lng|longitude|долгота|länge|laenge", "x|xcoord|pointx", among="lon longitude долгота")
-LAT = _role("", "lat|latitude|широта|breite", "y|ycoord|pointy", among="lat latitude широта")
-DELAY = _role("Sensor delay field", "delay", among="delay")
-SIGMA = _role("Sensor timing error field", "sigma", among="sigma")
+EVENT = Role("Event field", (_with_id("event"), _with_id("flash")))
+_COUNTS = ("second of day", "second of week", "millisecond of week", "nanosecond of millisecond")
+TIME = Role("Time field", (names("time", "whole time", *_COUNTS) | {""},), names("time"), "time")
+DATE = role("Time base field", "date", quantity="time")
+DAY_COUNT = role("Time base field", "mjd", "jd", quantity="time")
+WEEK = role("Time base field", "week", quantity="time")
+BEARING = role("Bearing field", "bearing", among="bearing", quantity="angle")
+LON = role("Longitude field", "lon|whole lon", "x", among="lon", quantity="angle")
+LAT = role("Latitude field", "lat", "y", among="lat", quantity="angle")
+DELAY = role("Sensor delay field", "delay", among="delay", quantity="time")
+SIGMA = role("Sensor timing error field", "sigma", among="sigma", quantity="time")
+HEIGHT = role("Sensor height field", "height", quantity="length")
+AMPLITUDE = role("Amplitude field", "amplitude", quantity="field")
 
-_KNOWN = frozenset().union(*(tier for role in (SENSOR, EVENT, TIME, DATE, BEARING, LON, LAT) for tier in role.tiers))
+_FAMILIAR = (SENSOR, EVENT, TIME, DATE, BEARING, LON, LAT, DAY_COUNT, WEEK)
 
 
 def is_column_name(text: str) -> bool:
-    return bool(stem(text) in _KNOWN and words(text))
+    """Whether a cell is a familiar name. A unit alone, such as "s", is none: it may stand in a row below the names."""
+    return len(text) < 100 and any(
+        one.exact([text]) and (one.header(text).name or len(one.header(text).whole) > 3) for one in _FAMILIAR
+    )
 
 
-def named(table: Table, name: str) -> int:
-    """The column that the user chose."""
-    for spelling in (str, lambda text: text.strip().casefold(), lambda text: "".join(words(text))):
-        for column, candidate in enumerate(table.names):
+def spelled_like(names: Sequence[str], name: str) -> int | None:
+    """The column that has this name: exactly, or else but for its case or its punctuation."""
+    for spelling in (str, lambda text: text.strip().casefold(), lambda text: "".join(all_words(text)) or text):
+        for column, candidate in enumerate(names):
             if spelling(candidate) == spelling(name):
                 return column
-    raise InputError(
+    return None
+
+
+def absent(title: str, name: str, names: Sequence[str]) -> InputError:
+    return InputError(
         tr(
             "{table} has no column {name}. Choose one of {names}.",
-            table=quoted(table.title),
+            table=quoted(title),
             name=quoted(name),
-            names=listed(table.names, 20),
+            names=listed(names, 20),
         )
     )
 
 
+def named(table: Table, name: str) -> int:
+    """The column that the user chose."""
+    column = spelled_like(table.names, name)
+    if column is None:
+        raise absent(table.title, name, table.names)
+    return column
+
+
 def only(table: Table, role: Role, found: list[int]) -> int | None:
-    """The one column found, if any. With several, the run stops and names them."""
+    """The one column found, if any. With several, of which none is plainer than the rest, the run stops."""
+    headers = [role.header(table.names[column]) for column in found]
+    if sum(header.is_plain for header in headers) == 1 and role.quantity:
+        found = [column for column, header in zip(found, headers) if header.is_plain]
     if len(found) > 1:
         cure = tr('Choose one as "{label}" under the advanced parameters.', label=tr(role.label))
         raise InputError(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -31,10 +31,17 @@ class Table(ABC):
     crs: QgsCoordinateReferenceSystem | None = None  # None without geometry
     geometry = QgsWkbTypes.Type.NoGeometry
     count = 0  # of its rows, roughly; 0 if that is not known before they are read
+    preamble = ""  # the title and comments above its header
+    warn: Callable[[str], None] = staticmethod(lambda text: None)  # tells the user, once; `open_table` sets it
 
     @abstractmethod
     def blocks(self, columns: Sequence[int], geometry: bool = False) -> Iterator[Block]:
         """These columns of every row."""
+
+    @property
+    def parts(self) -> list[Table]:
+        """The files or sheets of which it is made. Each may write its times in its own way."""
+        return [self]
 
     def typed_field(self, column: int) -> QgsField | None:
         """The column's field, unless its values come as text."""

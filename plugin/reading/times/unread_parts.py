@@ -38,8 +38,10 @@ def _unread(time_reader: TimeReader, time_ns: Ints) -> list[str]:
 def warn_of_unread_parts(time_reader: TimeReader, time_ns: Ints, feedback: QgsProcessingFeedback) -> None:
     if not len(time_ns):
         return
-    said_local = any(map(_LOCAL_ZONE.fullmatch, columns.words(time_reader.main.name)))
-    if not time_reader.main.unit_ns and (said_local or _ZONE_COLUMNS & set(map(columns.stem, time_reader.table.names))):
+    said_local = _LOCAL_ZONE.fullmatch(columns.TIME.header(time_reader.main.name).zone.lower())
+    if not time_reader.main.unit_ns and (
+        said_local or _ZONE_COLUMNS & {columns.TIME.header(name).whole for name in time_reader.table.names}
+    ):
         feedback.pushWarning(
             tr(
                 "Times without an offset in column {column} are read as UTC. If they are local, put the offset in "

@@ -1,0 +1,192 @@
+"""A header, read whole: a name, a unit, a zone or time scale, a hemisphere, and what was not understood.
+
+What a qualifier means depends on the quantity: the "s" of "time_s" is a second, and that of "lat_s" is south.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from . import vocabulary
+from .words import FILLERS, all_words, entries, fold, meanings, names, spelled_words
+
+# An offset that follows "UTC", or that stands alone in brackets or has minutes.
+ZONE = re.compile(
+    r"(?:(?:UTC|GMT)[\s_]*|(?<=[(\[])\s*(?=.\d\d?(?::?\d\d)?\s*h?[)\]])|(?=[+−]\d\d:?\d\d))"
+    r"(?P<sign>[-+−–])\s*(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?(?![\d]|[.,]\d)(?:\s?h\b)?",
+    re.IGNORECASE,
+)
+REGION = re.compile(
+    r"(?:Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US)(?:/[-+\w]+){1,2}", re.I
+)
+HEMISPHERES = meanings(vocabulary.HEMISPHERES)
+OPPOSITE = {"N": "S", "S": "N", "E": "W", "W": "E"}
+LOCAL = "local"
+
+_BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]?")
+_ORIGIN = re.compile(
+    rf"(?:{'|'.join(vocabulary.SINCE.split())})[\s_]*(\d{{4}}(?:-\d\d-\d\d)?)(?:[T ]00:00(?::00)?)?(?![-\d:./])", re.I
+)
+_DATE_PATTERN = re.compile(r"(?<![^\W_])([^\W\d_])\1{0,3}([-./])([^\W\d_])\3{0,2}\2([^\W\d_])\4{0,3}(?![^\W_t])", re.I)
+_CLOCK_PATTERN = re.compile(r"T?(?:hh?|чч)(:?)(?:mm|мм)\1(?:ss|сс)(?:[.,][sfnxс]+)?", re.I)
+_ANGLE_PATTERN = re.compile(r"(?<![^\W_])(d{2,3}(?:mm(?:ss)?)?)[.,][dms]+", re.I)
+_RUSSIAN_HEMISPHERE = re.compile(r"\b([сювз])\.\s?([шд])\b\.?", re.I)
+_SIGNS = str.maketrans(
+    {**dict.fromkeys("°º˚", " deg "), **dict.fromkeys("′'’", " min "), **dict.fromkeys('″"”', " sec ")}
+)
+_FIELD_UNIT = re.compile(r"(?<![^\W_])([mkuµμ]?v|(?:м|мк|к)?в)\s*(?:/|_per_|_|\s)\s*([mм])(?![^\W_])", re.I)
+_NEGATIVE = entries(vocabulary.NEGATIVE)
+_WORDLIKE = entries(vocabulary.WORDLIKE_ZONES)
+_HARMLESS = entries(vocabulary.HARMLESS) | names("sensor", "event", "flash", "id", "date")
+_SIZES = {symbol: size for units in vocabulary.UNITS.values() for symbol, (size, _) in units.items()}
+_NAMED = {
+    "time": names("time", "whole time", "date", "week", "second of week"),
+    "angle": names("lon", "lat", "whole lon"),
+}
+
+
+def _of_kind(kind: str, words: dict[str, str]) -> dict[str, tuple[str, str]]:
+    return {word: (kind, meaning) for word, meaning in words.items()}
+
+
+def _units(quantity: str) -> dict[str, tuple[str, str]]:
+    return _of_kind("unit", meanings({symbol: text for symbol, (_, text) in vocabulary.UNITS[quantity].items()}))
+
+
+_ZONE_WORDS = " ".join([*vocabulary.ZONES.values(), vocabulary.UNCLEAR_ZONES]).split()
+_QUALIFIERS = {
+    **{quantity: _units(quantity) for quantity in vocabulary.UNITS},
+    "time": {
+        **_units("time"),
+        **_of_kind("form", meanings(vocabulary.FORMS["time"])),
+        **_of_kind("scale", meanings(vocabulary.SCALES)),
+        **_of_kind("zone", {fold(word): word for word in _ZONE_WORDS}),
+        **_of_kind("zone", meanings({LOCAL: vocabulary.LOCAL})),
+    },
+    "angle": {
+        **_units("length"),  # to tell projected coordinates
+        **_units("angle"),
+        **_of_kind("form", meanings(vocabulary.FORMS["angle"])),
+        **_of_kind("hemisphere", {**HEMISPHERES, "ns": "NS", "ew": "EW", "eo": "EW", "ow": "EW"}),
+    },
+}
+
+
+@dataclass(frozen=True)
+class Header:
+    whole: str  # all of its words, run together
+    words: tuple[str, ...]  # those of its name: outside brackets, and no qualifiers
+    remarks: tuple[str, ...] = ()  # in brackets, and not understood
+    unit: str = ""  # a symbol of `vocabulary.UNITS`
+    form: str = ""  # a key of `vocabulary.FORMS`
+    zone: str = ""  # "UTC+02:00", "CEST", "Europe/Berlin" or LOCAL
+    scale: str = ""  # a key of `vocabulary.SCALES`
+    origin: str = ""  # the year or the date after "since"
+    hemisphere: str = ""  # its letter, or two for a header such as "N/S"
+
+    @property
+    def name(self) -> str:
+        return "".join(self.words)
+
+    @property
+    def unit_size(self) -> float | None:
+        """In ns, degrees, metres or V/m."""
+        return _SIZES.get(self.unit)
+
+    @property
+    def is_plain(self) -> bool:
+        """Of two columns with one name, the plain one is read: "lat" rather than "lat (DMS)"."""
+        return not (self.remarks or self.form or self.zone) and self.scale in ("", "UTC")
+
+    def unknown(self, known: frozenset[str]) -> list[str]:
+        """The words that were not understood. A name with no `known` word is the user's own, and is let be."""
+        beside = self.words if self.name not in known and known.intersection(self.words) else ()
+        others = [*beside, *self.remarks] if self.whole not in known else []
+        return [word for word in others if word not in known and word not in _HARMLESS]
+
+
+def _time_phrases(text: str, found: dict[str, list[str]]) -> str:
+    """Take out the qualifiers that are longer than a word."""
+    if origin := _ORIGIN.search(text):
+        found["origin"], text = [origin[1]], text.replace(origin[0], " ")
+    if region := REGION.search(text):
+        found["zone"], text = [region[0]], text.replace(region[0], " ")
+    if offset := ZONE.search(text):
+        zone = f"UTC{'+' if offset['sign'] == '+' else '-'}{offset['zh']:0>2}:{offset['zm'] or '00'}"
+        found["zone"], text = [zone, *found.get("zone", [])], ZONE.sub(" ", text, 1)
+    if (date := _DATE_PATTERN.search(text)) and "m" in fold(date[0]).replace("м", "m"):
+        first = fold(date[0]).split(date[2])[0]
+        found["form"] = ["mdy" if first[0] in "mм" else "ymd" if len(first) == 4 or first[0] in "yг" else "dmy"]
+        text = text.replace(date[0], " date ")
+    return _CLOCK_PATTERN.sub(lambda clock: " time " if clock[1] else " hhmmss ", text)
+
+
+def _angle_phrases(text: str) -> str:
+    text = _ANGLE_PATTERN.sub(r"\1", _RUSSIAN_HEMISPHERE.sub(r" \1\2 ", text))
+    text = re.sub(r"(?<=[^\W\d])['’](?=[^\W\d])", " ", text).replace("''", '"').translate(_SIGNS)
+    sign = r"(?<![^\s(\[/,;=])[-−](?=\s?[NSEW]\b)|(?<=\b[NSEW])\s?=?\s?[-−](?=\s*[)\]/,;])"
+    return _BRACKETS.sub(lambda part: re.sub(sign, " negative ", part[0]), text)
+
+
+def _parted(word: str, quantity: str) -> list[str]:
+    """A name and a qualifier that were run together, as in "UTCDATETIME" or "latdeg"."""
+    named, qualifiers = _NAMED.get(quantity, frozenset()), _QUALIFIERS.get(quantity, {})
+    if len(word) < 30 and fold(word) not in named and fold(word) not in qualifiers:
+        for cut in range(2, len(word)):
+            left, right = fold(word[:cut]), fold(word[cut:])
+            long_enough = len(right) > 1 or (quantity == "angle" and len(left) == 3)
+            if (left in named and right in qualifiers and long_enough) or (
+                left in qualifiers
+                and (right in named or (quantity == "time" and left == "gps" and right in qualifiers))
+            ):
+                return [word[:cut], word[cut:]]
+    return [word]
+
+
+def _hemisphere(letters: list[str], words: list[str]) -> str:
+    """The side that is positive: "W negative" and "+E/-W" both mean east."""
+    marks = [position for position, word in enumerate(words) if word in _NEGATIVE]
+    sides = [position for position, word in enumerate(words) if word in HEMISPHERES]
+    if not marks or not sides:
+        return "".join(dict.fromkeys(letters))
+    nearest = min(sides, key=lambda side: (abs(side - marks[0]), -side))
+    return OPPOSITE.get(HEMISPHERES[words[nearest]], "")
+
+
+@lru_cache(maxsize=4096)
+def read_header(text: str, quantity: str = "") -> Header:
+    """`quantity` is a key of `vocabulary.UNITS`, or empty for ids. Line ends count as spaces."""
+    text = " ".join(text[:300].split())
+    whole = "".join(word for word in all_words(text) if word not in FILLERS)
+    found: dict[str, list[str]] = {}
+    if quantity == "time":
+        text = _time_phrases(text, found)
+    elif quantity == "angle":
+        text = _angle_phrases(text)
+    elif quantity == "field":
+        text = _FIELD_UNIT.sub(lambda unit: f" {unit[1]}{unit[2]} ".lower(), text)
+    qualifiers = _QUALIFIERS.get(quantity, {})
+    words: list[str] = []
+    remarks: list[str] = []
+    for others, part in ((words, _BRACKETS.sub(" ", text)), (remarks, " ".join(_BRACKETS.findall(text)))):
+        for spelled in (piece for word in spelled_words(part) for piece in _parted(word, quantity)):
+            word = fold(spelled)
+            kind, meaning = qualifiers.get(word, ("", ""))
+            if kind and not (kind == "zone" and word in _WORDLIKE and not spelled.isupper()):
+                found.setdefault(kind, []).append(meaning)
+            elif word not in FILLERS and not (quantity == "angle" and word in _NEGATIVE and "hemisphere" in found):
+                others.append(word)
+    if text.endswith("_in"):  # an input's column, which an output has set aside
+        whole, words = whole + "in", [*words, "in"]
+    if "hemisphere" in found:
+        found["hemisphere"] = [_hemisphere(found["hemisphere"], all_words(text))]
+    units = list(dict.fromkeys(found.get("unit", [])))
+    if quantity == "angle" and len(units) > 1 and units[0] == "deg":  # "deg min sec" tells how the cells are written
+        found["unit"] = ["deg"]
+        if len(units) == 2 and units[1] == "m" and found.get("hemisphere") == ["S"]:  # "d m s"
+            del found["hemisphere"]
+    for kind, values in found.items():  # two that contradict each other are not understood
+        remarks += [fold(value) for value in values if value != values[0] and kind != "form"]
+    return Header(whole, tuple(words), tuple(remarks), **{kind: values[0] for kind, values in found.items()})
