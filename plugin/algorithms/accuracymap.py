@@ -51,6 +51,7 @@ class AccuracyMap(Algorithm):
                 ),
                 solver_parameters.min_sensors(3),
                 reading_parameters.sensor_sigma(),
+                *reading_parameters.sensor_positions(),
                 *solver_parameters.propagation(),
             ),
         ]

@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...solver import InputError
 from ...solver.streams import USUAL_MIN_SENSORS
 from ..common import quoted, tr
-from ..reading import UNIT_NAMES, ZONE, DetectionTable, TimeColumn
+from ..reading import EXACT, UNIT_NAMES, ZONE, DetectionTable, TimeColumn
 from ..running import Algorithm, Run, declare, group_triggers, read_inputs, reading_parameters, solver_parameters
 from ..writing import Copier, outputs
 
@@ -34,6 +34,7 @@ class Associate(Algorithm):
         return [
             reading_parameters.sensors(),
             reading_parameters.detections(),
+            reading_parameters.whole_folder(),
             reading_parameters.time_unit(),
             solver_parameters.max_range("Triggers from farther away are not grouped with it."),
             solver_parameters.min_sensors(USUAL_MIN_SENSORS),
@@ -74,14 +75,35 @@ class Associate(Algorithm):
         event[detected.row] = detected.detections.event + 1
 
         work = run.progress.phase(tr("Writing"), 80, 99)
-        exact = [*detected.layout.time_readers[0].columns, *detected.layout.columns]
-        copier = Copier(detected.table, outputs.GROUPED, as_text=exact, renamed=_short_names(run, detected))
-        sink = run.outputs.required_sink(outputs.GROUPED, copier.fields)
-        for block in detected.table.blocks(copier.columns):
-            numbers = event[sink.count : sink.count + block.size].tolist()
-            sink.write({"event": [number or None for number in numbers]}, copied=copier.values(block))
+        table, times = detected.table, _exact_times(run, detected)
+        read = {table.parts[0].names[column] for column in detected.layout.columns}
+        exact = [column for column, name in enumerate(table.names) if name in read]
+        stale = [column for column, name in enumerate(table.names) if times and name == EXACT]
+        copier = Copier(table, outputs.GROUPED, exact, stale, _short_names(run, detected, bool(times)))
+        added = [outputs.qgs_field(EXACT, outputs.Kind.TEXT)] if times else []
+        sink = run.outputs.required_sink(outputs.GROUPED, copier.fields + added)
+        for block in table.blocks(copier.columns):
+            rows = slice(sink.count, sink.count + block.size)
+            copied = copier.values(block) + ([times[rows]] if times else [])
+            sink.write({"event": [number or None for number in event[rows].tolist()]}, copied=copied)
             work.progress(block.share_done)
         return {"EVENTS": len(detected.events), "NOISE": int((event == 0).sum())}
+
+
+def _is_shapefile(run: Run) -> bool:
+    return run.outputs.suffix("OUTPUT") in (".shp", ".dbf")
+
+
+def _exact_times(run: Run, detected: DetectionTable) -> list[str | None]:
+    """Each row's time as it was understood, if the copied columns alone would be read otherwise."""
+    reader = detected.layout.time_readers[0]
+    is_cut = _is_shapefile(run) and any(len(reader.table.names[column].encode()) > 10 for column in reader.columns)
+    if detected.uniform and not (reader.choice.zone or reader.choice.scale) and (reader.is_simple or not is_cut):
+        return []
+    times = np.full(detected.rows, None, object)
+    times[detected.row] = list(map(str, detected.detections.time_ns.tolist()))
+    run.feedback.pushInfo(tr("The field {field} holds each time as it was understood.", field=quoted(EXACT)))
+    return list(times)
 
 
 def _short_name(part: TimeColumn, is_main: bool) -> str:
@@ -93,11 +115,11 @@ def _short_name(part: TimeColumn, is_main: bool) -> str:
     return f"UTC{zone['sign']}{zone['zh']:0>2}{zone['zm'] or ''}" if zone else "time"
 
 
-def _short_names(run: Run, detected: DetectionTable) -> dict[int, str]:
+def _short_names(run: Run, detected: DetectionTable, has_exact: bool) -> dict[int, str]:
     """A Shapefile cuts names to ten characters, which would cost a time column its unit or its zone."""
-    if run.outputs.suffix("OUTPUT") not in (".shp", ".dbf"):
+    if not _is_shapefile(run):
         return {}
     time_reader = detected.layout.time_readers[0]
-    short = {part.column: _short_name(part, part is time_reader.main) for part in time_reader.parts}
+    short = {part.column: _short_name(part, part is time_reader.main) for part in time_reader.parts if not has_exact}
     short[detected.layout.columns[0]] = "sensor"
     return {column: name for column, name in short.items() if len(detected.table.names[column].encode()) > 10}

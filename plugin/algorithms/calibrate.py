@@ -34,6 +34,7 @@ class Calibrate(Algorithm):
         return [
             reading_parameters.sensors(),
             reading_parameters.detections(),
+            reading_parameters.whole_folder(),
             reading_parameters.time_unit(),
             declare.flag("FIT_SPEED", "Fit the propagation speed", True, "Otherwise it stays as given."),
             *declare.advanced(
@@ -74,7 +75,9 @@ class Calibrate(Algorithm):
         replaced = {
             column
             for column, name in enumerate(table.names)
-            if name.casefold() in values or any(columns.stem(name) in role.tiers[0] for role in roles)
+            if name.casefold() in values
+            or column in sensors.position_columns
+            or any(role.header(name).name in role.tiers[0] for role in roles)
         }
         copier = Copier(table, outputs.CALIBRATED, dropped=replaced - {sensors.id_column})
         sink, start = run.outputs.required_sink(outputs.CALIBRATED, copier.fields), 0

@@ -48,6 +48,7 @@ class Locate(Algorithm):
         return [
             reading_parameters.sensors(),
             reading_parameters.detections(),
+            reading_parameters.whole_folder(),
             reading_parameters.time_unit(),
             solver_parameters.max_range("It can rule out one of two solutions."),
             *declare.advanced(

@@ -3,7 +3,7 @@
 from .crs import wgs84
 from .files import MODEL_FILES, SAMPLES, icon_path
 from .storage import DATABASE_ERRORS, Location, damaged_part, is_shapefile, postgres, postgres_location
-from .text import YEAR_S, duration, listed, quoted, tr, utc
+from .text import YEAR_S, duration, exact_time, listed, place, quoted, tr, utc
 
 __all__ = [
     "DATABASE_ERRORS",
@@ -13,9 +13,11 @@ __all__ = [
     "Location",
     "damaged_part",
     "duration",
+    "exact_time",
     "icon_path",
     "is_shapefile",
     "listed",
+    "place",
     "postgres",
     "postgres_location",
     "quoted",

@@ -28,6 +28,18 @@ def utc(time_ns: int) -> str:
     return str(datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=int(time_ns) // 10**9))
 
 
+def exact_time(time_ns: int, absolute: bool = True) -> str:
+    """To the nanosecond."""
+    if absolute:
+        return f"{utc(time_ns)}.{int(time_ns) % 10**9:09d} UTC"
+    return tr("{ns:,} ns, with no date", ns=int(time_ns))
+
+
+def place(lon: float, lat: float) -> str:
+    """With its hemispheres."""
+    return f"{abs(lat):.6f}° {'S' if lat < 0 else 'N'}, {abs(lon):.6f}° {'W' if lon < 0 else 'E'}"
+
+
 def duration(seconds: float) -> str:
     """In the largest unit of which there are two."""
     units = {YEAR_S: tr("years"), 86_400: tr("days"), 3600: tr("hours"), 60: tr("minutes")}

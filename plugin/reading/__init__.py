@@ -2,15 +2,17 @@
 
 from .detections import DetectionTable, read_detections
 from .formats import Messages
-from .layout import DetectionChoice
+from .layout import WHOLE_FOLDER, DetectionChoice
 from .sensors import SensorChoice, Sensors, read_sensors
 from .skipped import MEANINGS, STATUS_NAMES, summary
 from .sources import Input, LayerSnapshot, LayerTable, existing_path, open_table, raw_value, text_path
 from .strokes import StrokeTable, read_strokes
 from .tables import ZONE, Block, Table, columns
 from .times import (
+    EXACT,
     LATEST_NS,
     NO_TIME,
+    SCALES,
     UNIT_NAMES,
     UNITS_NS,
     DateOrder,
@@ -19,16 +21,19 @@ from .times import (
     TimestampParser,
     check_unit,
 )
-from .values import FORMULA, id_text, loose, to_wgs84, unguarded
+from .values import FORMULA, PositionChoice, id_text, loose, to_wgs84, unguarded
 
 __all__ = [
+    "EXACT",
     "FORMULA",
     "LATEST_NS",
     "MEANINGS",
     "NO_TIME",
+    "SCALES",
     "STATUS_NAMES",
     "UNITS_NS",
     "UNIT_NAMES",
+    "WHOLE_FOLDER",
     "ZONE",
     "Block",
     "DateOrder",
@@ -38,6 +43,7 @@ __all__ = [
     "LayerSnapshot",
     "LayerTable",
     "Messages",
+    "PositionChoice",
     "SensorChoice",
     "Sensors",
     "StrokeTable",

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
 from ...solver import Detections, InputError, Work
 from ...solver.core import Floats, Ints
-from ..common import listed, quoted, tr
+from ..common import exact_time, listed, place, quoted, tr
 from . import skipped
+from .events import ids_restart, join_respelled
 from .layout import DetectionChoice, Layout, find_layout
 from .sensors import Sensors
 from .skipped import Skipped
-from .tables import Block, Table, is_empty
-from .times import NO_TIME, checked_resolution_ns, mend_midnight, warn_of_unread_parts
-from .values import EventIndex, SensorIndex, codes, id_text, loose, numbers
-
-_WAVE_NS = 100_000_000  # longer than any wave takes to cross the globe
+from .tables import Block, Table, columns, is_empty
+from .times import NO_TIME, checked_resolution_ns, mend_midnight, time_doubts
+from .values import EventIndex, SensorIndex, codes, id_text, numbers
 
 
 @dataclass
@@ -28,7 +27,7 @@ class DetectionTable:
     """The usable detections of a table, and an account of the rest."""
 
     table: Table
-    layout: Layout
+    layout: Layout  # of its first file or sheet
     detections: Detections
     row: Ints  # each detection's row in the table, from 0
     rows: int
@@ -36,30 +35,40 @@ class DetectionTable:
     skipped: Skipped
     absolute: bool  # the times count from 1970
     resolution_ns: float
+    uniform: bool = True  # all its files or sheets are read alike
 
     @property
     def labelled(self) -> bool:
         return self.layout.is_wide or self.layout.event is not None
 
 
+def _degrees_in(name: str) -> float:
+    header = columns.BEARING.header(name)
+    return (header.unit == "rad" and header.unit_size) or 1.0
+
+
 class _Reader:
-    def __init__(self, layout: Layout, sensors: Sensors, index: SensorIndex) -> None:
-        self.layout, self.sensors, self.index = layout, sensors, index
+    layout: Layout  # of the file or sheet that is being read
+
+    def __init__(self, sensors: Sensors, index: SensorIndex) -> None:
+        self.sensors, self.index = sensors, index
         self.events, self.skipped = EventIndex(), Skipped()
         self.rows = 0
         self.bad_bearings: Counter[str] = Counter()
         self.parts: list[Detections] = []
         self.row_parts: list[Ints] = []
 
-    def read(self, block: Block) -> None:
-        layout = self.layout
+    def read(self, block: Block, layout: Layout, title: str) -> None:
+        """`title` is the file's or sheet's, if there are several."""
+        self.layout, self.title = layout, title
         if layout.event is not None:
             event = codes(block.columns[layout.event], self.events)
         elif layout.is_wide:
             event = codes(range(self.rows + 1, self.rows + block.size + 1), self.events)
         else:
             event = np.full(block.size, -1, np.int64)
-        bearing = None if layout.bearing is None else self._bearings(block.columns[layout.bearing])
+        unit = 1.0 if layout.bearing is None else _degrees_in(layout.time_readers[0].table.names[layout.bearing])
+        bearing = None if layout.bearing is None else self._bearings(block.columns[layout.bearing], unit)
         overfull = np.zeros(block.size, bool)
         overfull[block.overfull] = True
         for position, time_reader in enumerate(layout.time_readers):
@@ -70,14 +79,16 @@ class _Reader:
             time_ns = time_reader.parse(block)
             sound = (sensor >= 0) & (time_ns != NO_TIME) & ~overfull
             for row in np.flatnonzero(~sound).tolist():
-                cells = [block.columns[column][row] for column in reversed(time_reader.columns)]
-                self._skip(block, row, int(event[row]), int(sensor[row]), cells, bool(overfull[row]))
+                cells = [block.columns[column][row] for column in time_reader.written]
+                if layout.sensor is not None or not is_empty(block.columns[time_reader.main.column][row]):
+                    # In a wide table, an empty cell is a sensor that did not hear the strike.
+                    self._skip(block, row, int(event[row]), int(sensor[row]), cells, bool(overfull[row]))
             self.parts.append(Detections(event, sensor, time_ns, bearing).take(np.flatnonzero(sound)))
             self.row_parts.append(np.flatnonzero(sound).astype(np.int32) + self.rows)
         self.rows += block.size
 
-    def _bearings(self, cells: Sequence[object]) -> Floats:
-        bearing = np.array(list(map(numbers.degrees, cells)), float)
+    def _bearings(self, cells: Sequence[object], unit: float) -> Floats:
+        bearing = np.array(list(map(numbers.degrees, cells)), float) * unit
         bearing[np.abs(bearing) > 360] = np.nan  # such as -999 for none
         self.bad_bearings.update(
             str(cells[row]) for row in np.flatnonzero(np.isnan(bearing)) if not is_empty(cells[row])
@@ -85,8 +96,6 @@ class _Reader:
         return bearing
 
     def _skip(self, block: Block, row: int, event: int, sensor: int, cells: list[object], overfull: bool) -> None:
-        if self.layout.sensor is None and is_empty(cells[-1]):
-            return  # in a wide table, a sensor that did not hear the strike
         name = self.sensors.ids[sensor] if sensor >= 0 else id_text(block.columns[self.layout.sensor or 0][row])
         value = " ".join(map(id_text, cells))
         if overfull:
@@ -97,27 +106,83 @@ class _Reader:
             status, value = (
                 (skipped.EMPTY_TIME, name) if any(map(is_empty, cells)) else (skipped.UNREADABLE_TIME, value)
             )
-        self.skipped.add(self.rows + row, event, name, status, value)
+        self.skipped.add(self.rows + row, event, name, status, value, self.title)
 
 
-def _join_respelled(ids: list[str], detections: Detections, skipped_rows: Skipped) -> list[str]:
-    """Make one event of "a7" and "A7" if they are simultaneous and share no sensor. Returns the ids that remain."""
-    if "".join(ids).isdigit() and not any(text[0] == "0" and text != "0" for text in ids):
-        return ids
-    first: dict[str, int] = {}
-    own = np.arange(len(ids), dtype=np.int64)
-    leader = np.array([first.setdefault(loose(text), number) for number, text in enumerate(ids)], np.int64)
-    if len(first) == len(ids):
-        return ids
-    by_event = np.argsort(detections.event, kind="stable")
-    bounds = np.searchsorted(detections.event[by_event], np.arange(len(ids) + 1, dtype=np.int64))
-    for event in np.flatnonzero(leader != own):
-        rows = np.concatenate([by_event[bounds[one] : bounds[one + 1]] for one in (event, leader[event])])
-        if len(set(detections.sensor[rows])) < len(rows) or (len(rows) and np.ptp(detections.time_ns[rows]) > _WAVE_NS):
-            leader[event] = event
-    number = np.append((np.cumsum(leader == own, dtype=np.int64) - 1)[leader], -1).astype(np.int32)
-    detections.event, skipped_rows.event = number[detections.event], number[skipped_rows.event].tolist()
-    return [text for text, kept in zip(ids, leader == own) if kept]
+def _renumber(detections: Detections, skipped_rows: Skipped, number: Ints) -> None:
+    detections.event, skipped_rows.event = (
+        number[detections.event].astype(np.int32),
+        number[skipped_rows.event].tolist(),
+    )
+
+
+def _ids_by_part(
+    ids: list[str], reader: _Reader, detections: Detections, parts: list[Table], part_of_row: Ints
+) -> list[str]:
+    """Give the events of each file or sheet ids of their own."""
+    event = np.concatenate([detections.event, np.array(reader.skipped.event, np.int64)])
+    part = part_of_row[np.concatenate([*reader.row_parts, np.array(reader.skipped.row, np.int64)])]
+    pairs, number = np.unique(np.where(event < 0, -1, part * len(ids) + event), return_inverse=True)
+    number -= pairs[0] < 0
+    detections.event, reader.skipped.event = (
+        number[: len(detections)].astype(np.int32),
+        number[len(detections) :].tolist(),
+    )
+    return [f"{parts[pair // len(ids)].title}: {ids[pair % len(ids)]}" for pair in pairs.tolist() if pair >= 0]
+
+
+def _describe(table: Table, layouts: list[Layout], feedback: QgsProcessingFeedback) -> None:
+    for description in dict.fromkeys(layout.description for layout in layouts):
+        titles = [part.title for part, layout in zip(table.parts, layouts) if layout.description == description]
+        feedback.pushInfo(tr("Columns of {tables}: {columns}.", tables=listed(titles), columns=description))
+
+
+def _show_first(detected: DetectionTable, sensors: Sensors, feedback: QgsProcessingFeedback) -> None:
+    first = int(detected.row.argmin())
+    sensor, event = detected.detections.sensor[first], detected.detections.event[first]
+    feedback.pushInfo(
+        tr(
+            "The first detection is {event}by sensor {sensor} at {place}, at {time}.",
+            event=tr("of event {id}, ", id=quoted(detected.events[event])) if event >= 0 else "",
+            sensor=quoted(sensors.ids[sensor]),
+            place=place(sensors.network.lon[sensor], sensors.network.lat[sensor]),
+            time=exact_time(detected.detections.time_ns[first], detected.absolute),
+        )
+    )
+
+
+def _check_times(table: Table, layouts: list[Layout], detections: Detections, part: Ints) -> bool:
+    """Warn of all that is doubtful. Returns whether the times count from 1970."""
+    absolute: dict[bool, str] = {}
+    undated: Counter[int] = Counter()
+    bounds = np.searchsorted(part, np.arange(len(layouts) + 1, dtype=np.int64))
+    for layout, start, end in zip(layouts, bounds, bounds[1:]):
+        time_ns, sensor = detections.time_ns[start:end], detections.sensor[start:end]
+        for position, time_reader in enumerate(layout.time_readers if end > start else ()):
+            own = time_ns[sensor == layout.wide_sensors[position]] if layout.is_wide else time_ns
+            for doubt in time_doubts(time_reader, own):
+                table.warn(doubt)
+        if end > start:
+            is_absolute = layout.time_readers[0].is_absolute(time_ns)
+            absolute.setdefault(is_absolute, layout.time_readers[0].table.title)
+            undated.update(() if is_absolute else np.unique(sensor).tolist())
+    if len(absolute) > 1:
+        raise InputError(
+            tr(
+                "The times of {dated} have a date, and those of {undated} have none. Write them the same way.",
+                dated=quoted(absolute[True]),
+                undated=quoted(absolute[False]),
+            )
+        )
+    if max(undated.values(), default=0) > 1:
+        table.warn(
+            tr(
+                "The times in {table} have no date, and a sensor is in several of its files or sheets. If those are "
+                "different days, they get mixed up: add a date column.",
+                table=quoted(table.title),
+            )
+        )
+    return True in absolute
 
 
 def read_detections(
@@ -130,11 +195,14 @@ def read_detections(
 ) -> DetectionTable:
     """Without `labels`, events and bearings are not read."""
     index = SensorIndex(sensors.ids)
-    layout = find_layout(table, index, choice, feedback, labels)
-    reader = _Reader(layout, sensors, index)
-    for block in table.blocks(layout.columns):
-        reader.read(block)
-        work.progress(block.share_done)
+    reader, layouts, ends = _Reader(sensors, index), [], []
+    for done, source in enumerate(table.parts):
+        layouts.append(find_layout(source, index, choice, labels))
+        for block in source.blocks(layouts[-1].columns):
+            reader.read(block, layouts[-1], source.title if len(table.parts) > 1 else "")
+            work.progress((done + block.share_done) / len(table.parts))
+        ends.append(reader.rows)
+    _describe(table, layouts, feedback)
     if not sum(map(len, reader.parts)):
         why = " ".join(reader.skipped.summaries()) or tr("It has no rows: check its filter or selection.")
         raise InputError(tr("{table} holds no usable detection. {why}", table=quoted(table.title), why=why))
@@ -147,19 +215,41 @@ def read_detections(
                 examples=listed(reader.bad_bearings, 3),
             )
         )
-    detections = Detections.join(reader.parts)
+    if any(one.bearing_deg is not None for one in reader.parts):
+        for one in reader.parts:
+            one.bearing_deg = np.full(len(one), np.nan) if one.bearing_deg is None else one.bearing_deg
+    detections, layout, row = Detections.join(reader.parts), layouts[0], np.concatenate(reader.row_parts)
     reader.parts.clear()
-    events = _join_respelled(reader.events.ids(), detections, reader.skipped)
-    mend_midnight(layout.time_readers, detections.event, detections.time_ns)
-    warn_of_unread_parts(layout.time_readers[0], detections.time_ns, feedback)
-    return DetectionTable(
+    part_of_row = np.repeat(np.arange(len(ends), dtype=np.int64), np.diff(np.array(ends, np.int64), prepend=0))
+    part, events = part_of_row[row], reader.events.ids()
+    time_readers = [time_reader for one in layouts for time_reader in one.time_readers]
+    mend_midnight(time_readers, detections.event, detections.time_ns)
+    if len(layouts) > 1 and ids_restart(detections, part):
+        if all(len(np.unique(own)) < 2 for own in np.split(detections.sensor, np.flatnonzero(np.diff(part)) + 1)):
+            table.warn(
+                tr(
+                    "Each log in {table} numbers its events on its own, so those numbers are not used.",
+                    table=quoted(table.title),
+                )
+            )
+            _renumber(detections, reader.skipped, np.full(len(events) + 1, -1, np.int64))
+            events, layout = [], replace(layout, event=None)
+        else:
+            events = _ids_by_part(events, reader, detections, table.parts, part_of_row)
+    events, number = join_respelled(events, detections)
+    _renumber(detections, reader.skipped, number)
+    detected = DetectionTable(
         table=table,
         layout=layout,
         detections=detections,
-        row=np.concatenate(reader.row_parts),
+        row=row,
         rows=reader.rows,
         events=events,
         skipped=reader.skipped,
-        absolute=layout.time_readers[0].is_absolute(detections.time_ns),
-        resolution_ns=checked_resolution_ns(layout.time_readers, detections.time_ns, feedback),
+        absolute=_check_times(table, layouts, detections, part),
+        resolution_ns=0,
+        uniform=len({one.description for one in layouts}) == 1,
     )
+    _show_first(detected, sensors, feedback)
+    detected.resolution_ns = checked_resolution_ns(time_readers, detections.time_ns, feedback)
+    return detected

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from qgis.core import QgsProcessingFeedback
-
+from ...solver import InputError
 from ..common import listed, quoted, tr
+from .sources import Log, sensor_named_by
 from .tables import Table, columns
-from .times import TimeChoice, TimeReader, find_time_reader, split_seconds, time_reader_of
+from .times import TimeChoice, TimeReader, find_time_reader, split_time, time_reader_of
 from .values import SensorIndex
 
-_UNIT_ENDING = re.compile(r"[\s_,]*[(\[]?[^\W_]+[)\]]?$")
-_TIME_WORD = re.compile(r"^(?:time|toa|t)[\s_]*|[\s_]+(?:time|toa|t)$", re.IGNORECASE)
+_QUALIFIER = re.compile(r"[\s_,]*(?:[(\[][^(\[]*[)\]]|(?:UTC|GMT)[-+][\d:]+|[^\W_]+)$")
+WHOLE_FOLDER = "Read all the logs in its folder"  # the label of that parameter
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Layout:
     wide_sensors: list[int]  # in a wide table, each reader's sensor
     event: int | None
     bearing: int | None = None
+    description: str = ""  # for the log
 
     @property
     def is_wide(self) -> bool:
@@ -48,87 +49,105 @@ class Layout:
         )
 
 
-def _sensor_columns(table: Table, index: SensorIndex) -> dict[int, int]:
-    """The sensor of each column that is named after one: "S1", "S1_ns", "S1_time" or "time_S1"."""
-    found = {}
-    for column, name in enumerate(table.names):
-        bare = _UNIT_ENDING.sub("", name) if columns.unit_of(name) else name
-        sensors = [sensor for sensor in map(index, (name, bare, _TIME_WORD.sub("", bare))) if sensor >= 0]
-        if sensors:
-            found[column] = sensors[0]
-    return found
+def _says_only_time(text: str) -> bool:
+    return bool(columns.TIME.exact([text]))
+
+
+def _id_in(name: str, index: SensorIndex) -> str:
+    """The sensor's id in "S1", "S1_ns", "S1 time (UTC+2)" or "time_S1", as it is spelled there."""
+    for _ in range(4):
+        starts = [0, *(found.end() for found in re.finditer(r"[\s_]+|^(?i:time|toa|t)", name))]
+        for start in starts:
+            if index(name[start:]) >= 0 and (not start or _says_only_time(name[:start])):
+                return name[start:]
+        ending = _QUALIFIER.search(name)
+        if not ending or not (
+            ending[0].endswith((")", "]")) or _says_only_time(f"time {ending[0]}") or _says_only_time(ending[0])
+        ):
+            break
+        name = name[: ending.start()]
+    return ""
 
 
 def _wide_time_readers(
-    table: Table, sensors: dict[int, int], event: int | None, time: TimeChoice
+    table: Table, sensors: dict[int, int], index: SensorIndex, event: int | None, time: TimeChoice
 ) -> Iterator[TimeReader]:
     """Parts of a second are added to the sensor's own column of whole seconds, or else to the row's."""
-    base = columns.named(table, time.base) if time.base else None
-    shared = columns.TIME.candidates(table.names, [*sensors, event])
+    base = [columns.named(table, time.base)] if time.base else []
+    taken = [*sensors, event]
+    shared = columns.TIME.candidates(table.names, taken)
     by_sensor = defaultdict(list)
     for column, sensor in sensors.items():
         by_sensor[sensor].append(column)
     for own in by_sensor.values():
+        spelled = _id_in(table.names[own[0]], index)
         both = own + shared * (len(own) == 1)
-        pair = split_seconds(table, both, time) if base is None and len(both) == 2 else None
-        if pair and pair[0] in own:
-            yield time_reader_of(table, *pair, time)
-        else:
-            yield from (time_reader_of(table, column, base, time) for column in own)
+        chain = split_time(table, both, time) if not base and len(both) > 1 else []
+        for added in [chain] if chain and chain[0] in own else [[column, *base] for column in own]:
+            yield time_reader_of(table, added, time, taken, spelled)
 
 
-def _wide(table: Table, sensors: dict[int, int], choice: DetectionChoice, feedback: QgsProcessingFeedback) -> Layout:
+def _wide(
+    table: Table, sensors: dict[int, int], index: SensorIndex, choice: DetectionChoice, warn: Callable[[str], None]
+) -> Layout:
     event = columns.find(table, columns.EVENT, choice.event, list(sensors))
     if event is None:
         event = next(
             (c for c, name in enumerate(table.names) if columns.stem(name) in ("id", "name") and c not in sensors), None
         )
-    time_readers = list(_wide_time_readers(table, sensors, event, choice.time))
+    time_readers = list(_wide_time_readers(table, sensors, index, event, choice.time))
     layout = Layout(time_readers, None, [sensors[time_reader.main.column] for time_reader in time_readers], event)
     unused = [name for column, name in enumerate(table.names) if column not in layout.columns and name != "fid"]
     if unused:
-        feedback.pushWarning(tr("These columns name no sensor and are not read: {names}.", names=listed(unused)))
-    feedback.pushInfo(
-        tr(
-            "{table} has one row an event, with columns for {count} sensors.",
-            table=quoted(table.title),
-            count=len(set(layout.wide_sensors)),
-        )
-    )
+        warn(tr("These columns name no sensor and are not read: {names}.", names=listed(unused)))
+    layout.description = tr("one row an event, with columns for {count} sensors", count=len(set(layout.wide_sensors)))
     return layout
 
 
-def find_layout(
-    table: Table, index: SensorIndex, choice: DetectionChoice, feedback: QgsProcessingFeedback, labels: bool
-) -> Layout:
+def _no_sensor_column(table: Table, index: SensorIndex) -> InputError:
+    if sensor_named_by(table.title, index) < 0:
+        return columns.missing(table, columns.DETECTION_SENSOR, "sensor")
+    return InputError(
+        tr(
+            '{table} is the log of one sensor. Tick "{label}" to read those of the others with it.',
+            table=quoted(table.title),
+            label=tr(WHOLE_FOLDER),
+        )
+    )
+
+
+def find_layout(table: Table, index: SensorIndex, choice: DetectionChoice, labels: bool) -> Layout:
     """Without `labels`, a long table's events and bearings are not looked for."""
     found = [columns.named(table, choice.sensor)] if choice.sensor else columns.DETECTION_SENSOR.candidates(table.names)
-    by_column = _sensor_columns(table, index)
+    by_column = {column: index(text) for column, name in enumerate(table.names) if (text := _id_in(name, index))}
     if len(by_column) >= 3 and not choice.sensor and not choice.time.column:
-        return _wide(table, by_column, choice, feedback)
+        return _wide(table, by_column, index, choice, table.warn)
     if len(found) > 1:  # a column that names no sensor cannot serve
         found = [column for column in found if any(index(value) >= 0 for value in table.sample(column))] or found
     sensor = columns.only(table, columns.DETECTION_SENSOR, found)
     if sensor is None:
-        raise columns.missing(table, columns.DETECTION_SENSOR, "sensor")
+        raise _no_sensor_column(table, index)
     event = columns.find(table, columns.EVENT, choice.event, [sensor]) if labels else None
     bearing = None
     if labels:
-        exact = [c for c, name in enumerate(table.names) if columns.stem(name) in columns.BEARING.tiers[0]]
+        exact = columns.BEARING.exact(table.names)
         bearing = (
             columns.named(table, choice.bearing) if choice.bearing else columns.only(table, columns.BEARING, exact)
+        )
+    if bearing is not None and (unknown := columns.BEARING.unknown(table.names[bearing])):
+        table.warn(
+            tr(
+                "In the header {column}, {words} is not understood. Bearings are read clockwise from true north.",
+                column=quoted(table.names[bearing]),
+                words=listed(unknown),
+            )
         )
     time_reader = find_time_reader(table, choice.time, [sensor, event, bearing])
     if time_reader is None:
         raise columns.missing(table, columns.TIME, "time")
     taken = {tr("sensor"): sensor, tr("event"): event, tr("bearing"): bearing}
     parts = [f"{role} {quoted(table.names[column])}" for role, column in taken.items() if column is not None]
-    feedback.pushInfo(
-        tr(
-            "Columns of {table}: {columns}, time {time}.",
-            table=quoted(table.title),
-            columns=", ".join(parts),
-            time=time_reader.describe(),
-        )
-    )
-    return Layout([time_reader], sensor, [], event, bearing)
+    if isinstance(table, Log):
+        parts[0] = tr("sensor from the name of each log")
+    description = ", ".join([*parts, tr("time {time}", time=time_reader.describe())])
+    return Layout([time_reader], sensor, [], event, bearing, description)

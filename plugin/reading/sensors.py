@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,9 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ...solver import WGS84, InputError, Network
 from ...solver.core import Floats, Ints
-from ..common import listed, quoted, tr
+from ..common import listed, place, quoted, tr
 from .tables import Table, columns, is_empty
-from .values import SAME_PLACE_M, PositionReader, SensorIndex, check_length, id_text, loose, numbers
+from .values import SAME_PLACE_M, PositionChoice, PositionReader, SensorIndex, check_length, id_text, loose, numbers
 
 MOST_SENSORS = 20_000
 
@@ -25,6 +25,7 @@ class SensorChoice:
     id: str = ""
     delay: str = ""
     sigma: str = ""
+    position: PositionChoice = field(default_factory=PositionChoice)
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Sensors:
     table: Table
     id_column: int
     row: Ints  # each sensor's first row in the table
+    position_columns: Sequence[int] = ()  # none where the positions are the geometry
 
 
 def _id_column(table: Table, chosen: str, heard: Callable[[], Collection[str]]) -> int:
@@ -50,8 +52,16 @@ def _id_column(table: Table, chosen: str, heard: Callable[[], Collection[str]]) 
 def _timing_column(table: Table, role: columns.Role, chosen: str, feedback: QgsProcessingFeedback) -> int | None:
     if chosen:
         return columns.named(table, chosen)
-    found = [column for column, name in enumerate(table.names) if columns.stem(name) in role.tiers[0]]
+    found = role.exact(table.names)
     column = columns.only(table, role, [column for column in found if columns.unit_of(table.names[column])])
+    if column is not None and (unknown := role.unknown(table.names[column])):
+        feedback.pushWarning(
+            tr(
+                "In the header {column}, {words} is not understood, and is passed over.",
+                column=quoted(table.names[column]),
+                words=listed(unknown),
+            )
+        )
     if found and column is None:
         feedback.pushWarning(
             tr(
@@ -108,21 +118,23 @@ def _merge(ids: list[str], places: Floats, respelled: bool) -> tuple[Ints, Float
 
 
 def _explain_unplaced(
-    table: Table, blank: dict[str, bool], heard: Collection[str], feedback: QgsProcessingFeedback
+    table: Table, written: dict[str, str], heard: Collection[str], feedback: QgsProcessingFeedback
 ) -> None:
-    """By id, whether its coordinates are blank. Such a row is a note or a total, unless a detection names it."""
-    for sensor, is_blank in blank.items():
-        if not is_blank or loose(sensor) in heard:
+    """By id, how its position is written. A row with none is a note or a total, unless a detection names it."""
+    for sensor, cells in written.items():
+        if cells or loose(sensor) in heard:
             raise InputError(
                 tr(
-                    "Sensor {sensor} in {table} has a missing or impossible position. Longitudes and latitudes must be "
-                    "in degrees and in that order, or the layer must have the CRS that its coordinates are in.",
+                    "Sensor {sensor} in {table} has a missing or impossible position{cells}. Write degrees as -70.654, "
+                    "as 70 39 15.5 W, or as NMEA's 07039.259 with its W. The letters must suit their columns. Other "
+                    "coordinates need a point layer with their CRS.",
                     sensor=quoted(sensor),
                     table=quoted(table.title),
+                    cells=cells and f": {cells}",
                 )
             )
     feedback.pushWarning(
-        tr("Rows of {table} with no position are left out: {names}.", table=quoted(table.title), names=listed(blank))
+        tr("Rows of {table} with no position are left out: {names}.", table=quoted(table.title), names=listed(written))
     )
 
 
@@ -135,18 +147,18 @@ def read_sensors(
     need_ids: bool = True,
 ) -> Sensors:
     """`heard` gives the loose ids that the detections mention. Without `need_ids`, each row is a sensor."""
-    reader = PositionReader(table, context)
+    reader = PositionReader(table, context, choice.position)
     id_column = _id_column(table, choice.id, heard) if need_ids else -1
     delay = _timing_column(table, columns.DELAY, choice.delay, feedback)
     sigma = _timing_column(table, columns.SIGMA, choice.sigma, feedback)
     cells: dict[int | None, list[Any]] = {column: [] for column in (id_column, delay, sigma)}
     wanted = [column for column in cells if column is not None and column >= 0]
-    parts, blank, first_row = [], set[int](), 0
+    parts, written, first_row = [], dict[int, str](), 0
     for block in table.blocks(wanted + reader.columns, reader.from_geometry):
         parts.append(reader.read(block))
         for row in np.flatnonzero(np.isnan(parts[-1][0])).tolist():
-            if reader.columns and all(is_empty(block.columns[column][row]) for column in reader.columns):
-                blank.add(first_row + row)
+            if not reader.columns or not all(is_empty(block.columns[column][row]) for column in reader.columns):
+                written[first_row + row] = reader.cells(block, row)
         first_row += block.size
         for column in wanted:
             cells[column].extend(block.columns[column])
@@ -159,7 +171,7 @@ def read_sensors(
     found = SensorIndex(list({ids[row] for row in kept}))
     unplaced = [row for row in np.flatnonzero(~placed) if ids[row] and found(ids[row]) < 0]
     if unplaced:
-        _explain_unplaced(table, {ids[row]: row in blank for row in unplaced}, heard(), feedback)
+        _explain_unplaced(table, {ids[row]: written.get(row, "") for row in unplaced}, heard(), feedback)
     if nameless := int(placed.sum()) - len(kept):
         feedback.pushWarning(
             tr(
@@ -197,4 +209,5 @@ def read_sensors(
             columns=", ".join(quoted(table.names[column]) for column in wanted + reader.columns) or tr("none"),
         )
     )
-    return Sensors(ids, Network(lon, lat, np.nan_to_num(delay_ns), sigma_ns), table, id_column, rows)
+    feedback.pushInfo(tr("The first sensor is {id}, at {place}.", id=quoted(ids[0]), place=place(lon[0], lat[0])))
+    return Sensors(ids, Network(lon, lat, np.nan_to_num(delay_ns), sigma_ns), table, id_column, rows, reader.columns)

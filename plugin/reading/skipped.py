@@ -69,14 +69,15 @@ class Skipped:
     status: list[str] = field(default_factory=list)
     _examples: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
 
-    def add(self, row: int, event: int, sensor: str, status: str, value: str) -> None:
+    def add(self, row: int, event: int, sensor: str, status: str, value: str, source: str = "") -> None:
+        """`source` is the file or sheet, if there are several."""
         self.row.append(row)
         self.event.append(event)
         self.sensor.append(sensor[:60])
         self.status.append(status)
         examples = self._examples.setdefault(status, [])
         if len(examples) < 3:
-            examples.append((row, value))
+            examples.append((row, f"{source}: {value}" if source else value))
 
     def summaries(self) -> list[str]:
         return [summary(status, self.status.count(status), examples) for status, examples in self._examples.items()]

@@ -2,7 +2,7 @@
 
 from . import declare, reading_parameters, solver_parameters
 from .algorithm import Algorithm, with_files_let_through
-from .reading_steps import network_of, time_choice
+from .reading_steps import network_of, position_choice, time_choice
 from .run import Run
 from .run_inputs import Inputs
 from .solver_steps import ensure_events, group_triggers, read_inputs, settings_of
@@ -15,6 +15,7 @@ __all__ = [
     "ensure_events",
     "group_triggers",
     "network_of",
+    "position_choice",
     "read_inputs",
     "reading_parameters",
     "settings_of",

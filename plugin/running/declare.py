@@ -62,12 +62,15 @@ def number(name: str, label: str, default: float | None, limits: tuple[float, fl
     return helped(parameter, help_text)
 
 
-def choice(name: str, label: str, options: Sequence[str], help_text: str) -> Parameter:
-    return helped(QgsProcessingParameterEnum(name, tr(label), list(map(tr, options)), defaultValue=0), help_text)
+def choice(name: str, label: str, options: Sequence[str], help_text: str, optional: bool = False) -> Parameter:
+    return helped(
+        QgsProcessingParameterEnum(name, tr(label), list(map(tr, options)), defaultValue=0, optional=optional),
+        help_text,
+    )
 
 
-def flag(name: str, label: str, default: bool, help_text: str) -> Parameter:
-    return helped(QgsProcessingParameterBoolean(name, tr(label), default), help_text)
+def flag(name: str, label: str, default: bool, help_text: str, optional: bool = False) -> Parameter:
+    return helped(QgsProcessingParameterBoolean(name, tr(label), default, optional), help_text)
 
 
 def extent(name: str, label: str, help_text: str) -> Parameter:

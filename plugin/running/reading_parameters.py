@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..reading import columns
+from ..reading import WHOLE_FOLDER, columns
 from . import declare
 
 _FOUND = " Empty: found by its name."
@@ -17,6 +17,30 @@ def sensors() -> Parameter:
         "A point layer in any CRS, or a table with longitude and latitude columns. It may be the detections table, "
         "when each row carries its sensor's position.",
     )
+
+
+def position_columns(parent: str, prefix: str = "") -> list[Parameter]:
+    """An algorithm that reads the positions of two tables gives one pair a prefix."""
+    help_text = "The {what}, in degrees or as NMEA. Empty: the geometry, or else found by its name."
+    return [
+        declare.column(prefix + "LON", columns.LON.label, parent, help_text.format(what="longitudes")),
+        declare.column(prefix + "LAT", columns.LAT.label, parent, help_text.format(what="latitudes")),
+    ]
+
+
+def read_as(parent: str) -> Parameter:
+    """With it, whatever is found by its name can be chosen."""
+    is_sensors = parent == "SENSORS"
+    example = "G=lat; M=lat_min; H=NS" if is_sensors else "W=gps_week; T=tow_ms; Z=time_zone"
+    return declare.text(
+        f"{parent}_AS",
+        "Read sensor columns as" if is_sensors else "Read columns as",
+        f"Other headers for columns whose own are not understood, such as {example}. The file is not changed.",
+    )
+
+
+def sensor_positions(prefix: str = "") -> list[Parameter]:
+    return [*position_columns("SENSORS", prefix), read_as("SENSORS")]
 
 
 def sensor_sigma() -> Parameter:
@@ -46,7 +70,18 @@ def detections() -> Parameter:
         "DETECTIONS",
         "Detections",
         "A table with one row a detection, or one row an event and a column named after each sensor. Text files are "
-        "read from their own text, so no digit is lost.",
+        "read from their own text, so no digit is lost. It may be a gzip file, a workbook, or a zip or folder with one "
+        "log a sensor.",
+    )
+
+
+def whole_folder() -> Parameter:
+    return declare.flag(
+        "DETECTIONS_FOLDER",
+        WHOLE_FOLDER,
+        False,
+        "For one log a sensor, each named after its sensor, or one file a day. Choose any of them as the detections.",
+        optional=True,
     )
 
 
@@ -74,9 +109,22 @@ def time_columns(parent: str) -> list[Parameter]:
         declare.choice(
             "DATE_ORDER",
             "Date order",
-            ["Automatic", "Day/month/year", "Month/day/year"],
+            ["Automatic", "Day/month/year", "Month/day/year", "Year/month/day"],
             "For dates such as 01/02/2026.",
         ),
+        declare.text(
+            "TIME_ZONE",
+            "Time zone",
+            "For times that name none of their own: UTC+2, CEST or Europe/Berlin. Empty: the header's, or else UTC.",
+        ),
+        declare.choice(
+            "TIME_SCALE",
+            "Time scale",
+            ["Automatic", "UTC", "GPS time", "TAI"],
+            "GPS time has run 18 s ahead of UTC since 2017. Automatic: GPS time where a header or a GPS week says so.",
+            optional=True,
+        ),
+        read_as(parent),
     ]
 
 
@@ -87,7 +135,7 @@ def detection_columns() -> list[Parameter]:
         "DETECTIONS",
         "The sensor that made each detection." + _FOUND,
     )
-    return [*sensor_columns(), sensor, *time_columns("DETECTIONS")]
+    return [*sensor_columns(), *sensor_positions(), sensor, *time_columns("DETECTIONS")]
 
 
 def event_column() -> Parameter:

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from ..common import tr
 from ..reading import (
+    SCALES,
     UNITS_NS,
     DateOrder,
     DetectionChoice,
     DetectionTable,
+    PositionChoice,
     SensorChoice,
     Sensors,
     TimeChoice,
-    columns,
-    id_text,
-    loose,
     read_detections,
     read_sensors,
 )
@@ -26,19 +25,28 @@ def time_choice(run: Run) -> TimeChoice:
         run.parameters.text("TIME_BASE"),
         UNITS_NS[run.parameters.choice("TIME_UNIT")],
         DateOrder(run.parameters.choice("DATE_ORDER")),
+        run.parameters.text("TIME_ZONE"),
+        SCALES[run.parameters.choice("TIME_SCALE")],
     )
+
+
+def position_choice(run: Run, parent: str) -> PositionChoice:
+    """From the parameters that `position_columns` declared for this table."""
+    chosen = {name[-3:]: run.parameters.text(name) for name in run.parameters.fields_of(parent)}
+    return PositionChoice(chosen.get("LON", ""), chosen.get("LAT", ""))
 
 
 def network_of(run: Run, need_ids: bool = True) -> Sensors:
     def heard() -> set[str]:
         if not run.parameters.given("DETECTIONS"):
             return set()
-        table = run.inputs.table("DETECTIONS", geometry=False)
-        values = [value for column in columns.SENSOR.candidates(table.names) for value in table.sample(column)]
-        return {loose(id_text(value)) for value in values or table.names}
+        return run.inputs.mentioned("DETECTIONS")
 
     choice = SensorChoice(
-        run.parameters.text("SENSOR_ID"), run.parameters.text("SENSOR_DELAY"), run.parameters.text("SENSOR_SIGMA")
+        run.parameters.text("SENSOR_ID"),
+        run.parameters.text("SENSOR_DELAY"),
+        run.parameters.text("SENSOR_SIGMA"),
+        position_choice(run, "SENSORS"),
     )
     return read_sensors(run.inputs.table("SENSORS"), choice, run.context, run.feedback, heard, need_ids)
 

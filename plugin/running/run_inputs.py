@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,14 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessin
 
 from ...solver import InputError
 from ..common import Location, quoted, tr
-from ..reading import Input, Table, open_table, raw_value
+from ..reading import Input, Table, columns, id_text, loose, open_table, raw_value
 
 
 class Inputs:
-    """Made on the main thread, before the work."""
+    """Made on the main thread, before the work.
+
+    A table NAME is read with the parameters NAME_AS and NAME_FOLDER, if the algorithm has them.
+    """
 
     def __init__(
         self,
@@ -29,6 +32,17 @@ class Inputs:
             for one in algorithm.parameterDefinitions()
             if one.type() in ("source", "file") and raw_value(values.get(one.name()), context) is not None
         }
+        given = {name: raw_value(values.get(name), context) is not None for name in self._labels}
+        self._read_as = {
+            name: algorithm.parameterAsString(values, f"{name}_AS", context)
+            for name in self._inputs
+            if given.get(f"{name}_AS")
+        }
+        self._whole_folders = {
+            name
+            for name in self._inputs
+            if given.get(f"{name}_FOLDER") and algorithm.parameterAsBoolean(values, f"{name}_FOLDER", context)
+        }
         self._feedback, self._warned = feedback, set[str]()
 
     def locations(self) -> dict[str, Location]:
@@ -41,7 +55,18 @@ class Inputs:
 
     def table(self, name: str, sensors: Collection[str] = (), geometry: bool = True) -> Table:
         """`sensors` are ids that it may hold. Without `geometry`, only its columns are wanted."""
-        return open_table(self._input(name), self._warn_once, sensors, geometry)
+        return self._open(name, self._warn_once, sensors, geometry)
+
+    def mentioned(self, name: str) -> set[str]:
+        """The loose ids that a table of detections seems to hold. Without the sensors' ids this is a guess."""
+        table = self._open(name, lambda text: None, (), False)
+        ids = [v for part in table.parts for c in columns.SENSOR.candidates(part.names) for v in part.sample(c)]
+        names = [*table.names, *(Path(part.title).stem for part in table.parts)]
+        return {loose(id_text(value)) for value in ids or names}
+
+    def _open(self, name: str, warn: Callable[[str], None], sensors: Collection[str], geometry: bool) -> Table:
+        read_as = columns.other_names(self._read_as.get(name, ""))
+        return open_table(self._input(name), warn, sensors, geometry, read_as, name in self._whole_folders)
 
     def close(self) -> None:
         """Let go of their files."""

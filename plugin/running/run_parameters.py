@@ -27,6 +27,11 @@ class Parameters:
         """Whether the algorithm has such a parameter."""
         return self._algorithm.parameterDefinition(name) is not None
 
+    def fields_of(self, parent: str) -> list[str]:
+        """The parameters that choose a field of this table."""
+        fields = (one for one in self._algorithm.parameterDefinitions() if one.type() == "field")
+        return [one.name() for one in fields if one.parentLayerParameterName() == parent]
+
     def _raw(self, name: str) -> Any:
         """The value with any expression worked out; None if it is empty or the algorithm has no such parameter."""
         return raw_value(self.values.get(name), self._context) if self.has(name) else None

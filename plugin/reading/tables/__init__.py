@@ -1,7 +1,7 @@
 """What every source of rows looks like, the vocabulary of headers, and finding columns by it."""
 
 from . import columns, vocabulary, words
-from .columns import SECOND_NS, is_column_name
+from .columns import SECOND_NS, AmbiguousColumns, is_column_name
 from .headers import HEMISPHERES, LOCAL, OPPOSITE, REGION, ZONE, Header, read_header
 from .table import Block, Table, is_empty
 
@@ -12,6 +12,7 @@ __all__ = [
     "REGION",
     "SECOND_NS",
     "ZONE",
+    "AmbiguousColumns",
     "Block",
     "Header",
     "Table",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,10 @@ from .table import Table
 from .words import all_words, names
 
 SECOND_NS = 10**9
+
+
+class AmbiguousColumns(InputError):
+    """Several columns could serve."""
 
 
 def unit_of(name: str) -> int | None:
@@ -133,6 +138,21 @@ def named(table: Table, name: str) -> int:
     return column
 
 
+def other_names(text: str) -> dict[str, str]:
+    """From the user's "G=lat; M=lat_min"."""
+    pairs = [entry.rpartition("=") for entry in re.split(r"[;\n]", text) if entry.strip()]
+    for pair in pairs:
+        if not (pair[0].strip() and pair[2].strip()):
+            raise InputError(
+                tr(
+                    "{entry} does not say how to read a column. Write its header, = and the header to read it as, with "
+                    "semicolons between columns: W=gps_week; T=tow_s.",
+                    entry=quoted("".join(pair).strip()),
+                )
+            )
+    return {old.strip().strip('"'): new.strip().strip('"') for old, _, new in pairs}
+
+
 def only(table: Table, role: Role, found: list[int]) -> int | None:
     """The one column found, if any. With several, of which none is plainer than the rest, the run stops."""
     headers = [role.header(table.names[column]) for column in found]
@@ -140,7 +160,7 @@ def only(table: Table, role: Role, found: list[int]) -> int | None:
         found = [column for column, header in zip(found, headers) if header.is_plain]
     if len(found) > 1:
         cure = tr('Choose one as "{label}" under the advanced parameters.', label=tr(role.label))
-        raise InputError(
+        raise AmbiguousColumns(
             tr(
                 "In {table}, the columns {names} could each be the one to read. {cure}",
                 table=quoted(table.title),

@@ -40,6 +40,7 @@ _FIELD_UNIT = re.compile(r"(?<![^\W_])([mkuµμ]?v|(?:м|мк|к)?в)\s*(?:/|_pe
 _NEGATIVE = entries(vocabulary.NEGATIVE)
 _WORDLIKE = entries(vocabulary.WORDLIKE_ZONES)
 _HARMLESS = entries(vocabulary.HARMLESS) | names("sensor", "event", "flash", "id", "date")
+_COUNTED_WITHIN = {**dict.fromkeys(names("day"), "sod"), **dict.fromkeys(names("week"), "tow")}
 _SIZES = {symbol: size for units in vocabulary.UNITS.values() for symbol, (size, _) in units.items()}
 _NAMED = {
     "time": names("time", "whole time", "date", "week", "second of week"),
@@ -124,7 +125,8 @@ def _time_phrases(text: str, found: dict[str, list[str]]) -> str:
 
 
 def _angle_phrases(text: str) -> str:
-    text = _ANGLE_PATTERN.sub(r"\1", _RUSSIAN_HEMISPHERE.sub(r" \1\2 ", text))
+    text = _ANGLE_PATTERN.sub(r"\1", re.sub(r"(?i)\bdd[.,]mm(ss)?s*\b", r"ddmm\1", text))
+    text = re.sub(r"\b[eoвс](?= [^\W\d]{3})", " ", _RUSSIAN_HEMISPHERE.sub(r" \1\2 ", text))  # "and", "or", "in"
     text = re.sub(r"(?<=[^\W\d])['’](?=[^\W\d])", " ", text).replace("''", '"').translate(_SIGNS)
     sign = r"(?<![^\s(\[/,;=])[-−](?=\s?[NSEW]\b)|(?<=\b[NSEW])\s?=?\s?[-−](?=\s*[)\]/,;])"
     return _BRACKETS.sub(lambda part: re.sub(sign, " negative ", part[0]), text)
@@ -132,7 +134,7 @@ def _angle_phrases(text: str) -> str:
 
 def _parted(word: str, quantity: str) -> list[str]:
     """A name and a qualifier that were run together, as in "UTCDATETIME" or "latdeg"."""
-    named, qualifiers = _NAMED.get(quantity, frozenset()), _QUALIFIERS.get(quantity, {})
+    named, qualifiers = {name for name in _NAMED.get(quantity, ()) if len(name) > 2}, _QUALIFIERS.get(quantity, {})
     if len(word) < 30 and fold(word) not in named and fold(word) not in qualifiers:
         for cut in range(2, len(word)):
             left, right = fold(word[:cut]), fold(word[cut:])
@@ -178,6 +180,8 @@ def read_header(text: str, quantity: str = "") -> Header:
                 found.setdefault(kind, []).append(meaning)
             elif word not in FILLERS and not (quantity == "angle" and word in _NEGATIVE and "hemisphere" in found):
                 others.append(word)
+    if quantity == "time" and "unit" in found and "".join(words) in _COUNTED_WITHIN:
+        words = [_COUNTED_WITHIN["".join(words)]]
     if text.endswith("_in"):  # an input's column, which an output has set aside
         whole, words = whole + "in", [*words, "in"]
     if "hemisphere" in found:
@@ -185,6 +189,7 @@ def read_header(text: str, quantity: str = "") -> Header:
     units = list(dict.fromkeys(found.get("unit", [])))
     if quantity == "angle" and len(units) > 1 and units[0] == "deg":  # "deg min sec" tells how the cells are written
         found["unit"] = ["deg"]
+        found.setdefault("form", ["ddmmss" if "sec" in units or units[1] == "m" else "ddmm"])
         if len(units) == 2 and units[1] == "m" and found.get("hemisphere") == ["S"]:  # "d m s"
             del found["hemisphere"]
     for kind, values in found.items():  # two that contradict each other are not understood

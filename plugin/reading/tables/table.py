@@ -56,6 +56,10 @@ class Table(ABC):
         values = self._first_rows.columns[column] if self._first_rows else ()
         return [value for value in values[:2000] if not is_empty(value)]
 
+    def sample_rows(self, columns: Sequence[int]) -> list[tuple[Any, ...]]:
+        """These columns of some of the first rows."""
+        return list(zip(*(self._first_rows.columns[column][:2000] for column in columns))) if self._first_rows else []
+
     def values(self, column: int) -> Iterator[Any]:
         """All of them."""
         return (value for block in self.blocks([column]) for value in block.columns[column] if not is_empty(value))

@@ -60,25 +60,19 @@ NAMES: dict[str, Words] = {
         "pt": "data_hora hora_de_chegada tempo_de_chegada",
         "fr": "date_heure heure_d_arrivée temps_d_arrivée",
     },
-    "second of day": {
-        "en": "sod seconds_of_day second_of_day sec_of_day secs_of_day seconds_since_midnight",
-        "ru": "секунды_суток",
-        "de": "tagessekunde tagessekunden",
-        "es": "segundos_del_día",
-        "pt": "segundos_do_dia",
-        "fr": "secondes_du_jour",
-    },
+    # A unit with a day or a week, as in "seconds_of_week", counts as one of these too.
+    "second of day": {"en": "sod seconds_since_midnight", "de": "tagessekunde tagessekunden"},
     "second of week": {
-        "en": "tow sow tow_r time_of_week seconds_of_week second_of_week sec_of_week week_seconds rcv_tow",
-        "ru": "секунды_недели время_недели",
+        "en": "tow sow time_of_week rcv_tow",
+        "ru": "время_недели",
         "de": "wochensekunde wochensekunden",
-        "es": "segundos_de_la_semana",
-        "pt": "segundos_da_semana",
-        "fr": "secondes_de_la_semaine",
+        "es": "tiempo_de_la_semana",
+        "pt": "tempo_da_semana",
+        "fr": "temps_de_la_semaine",
     },
     "millisecond of week": {"en": "itow tow_ms_r"},
     "nanosecond of millisecond": {"en": "tow_sub_ms_r tow_sub_ms sub_ms"},
-    "falling edge": {"en": "wn_f tow_ms_f tow_sub_ms_f"},
+    "day of week": {"en": "dow day_of_week"},
     "fraction": {
         "en": "frac fraction fractional subsec subsecond subseconds sub",
         "ru": "доли",
@@ -87,10 +81,17 @@ NAMES: dict[str, Words] = {
         "pt": "fração",
         "fr": "fraction",
     },
-    "date": {"en": "date day", "ru": "дата", "de": "datum", "es": "fecha", "pt": "data", "fr": "date"},
+    "date": {
+        "en": "date day yyyymmdd yymmdd ddmmyy ddmmyyyy mmddyy",
+        "ru": "дата",
+        "de": "datum",
+        "es": "fecha",
+        "pt": "data",
+        "fr": "date",
+    },
     "week": {
         "en": "week wn wn_r wk week_number week_no",
-        "ru": "неделя",
+        "ru": "неделя недели",
         "de": "woche",
         "es": "semana",
         "pt": "semana",
@@ -100,7 +101,7 @@ NAMES: dict[str, Words] = {
     "jd": {"en": "jd julian_date"},
     "year": {"en": "year yr yyyy", "ru": "год", "de": "jahr", "es": "año", "pt": "ano", "fr": "année an"},
     "month": {"en": "month mon mo", "ru": "месяц", "de": "monat", "es": "mes", "pt": "mês", "fr": "mois"},
-    "day": {"en": "day dy dd", "ru": "день", "de": "tag", "es": "día", "pt": "dia", "fr": "jour"},
+    "day": {"en": "day dy dd", "ru": "день дня суток", "de": "tag tages", "es": "día", "pt": "dia", "fr": "jour"},
     "day of year": {
         "en": "doy yday jday ddd day_of_year year_day julian_day",
         "ru": "день_года",
@@ -134,8 +135,9 @@ NAMES: dict[str, Words] = {
         "pt": "fuso fuso_horário escala_de_tempo",
         "fr": "fuseau fuseau_horaire échelle_de_temps",
     },
+    "zone, perhaps": {"en": "zone scale", "ru": "зона", "es": "zona"},  # if it holds the names of zones
     "time correction": {
-        "en": "leap leaps leap_seconds dst time_offset clock_offset clock_bias clock_error time_correction q_err",
+        "en": "leap leaps leap_seconds dst offset time_offset clock_offset clock_bias time_correction",
         "ru": "поправка_часов поправка_времени",
         "de": "sommerzeit schaltsekunden zeitkorrektur",
         "es": "horario_de_verano",
@@ -162,13 +164,15 @@ NAMES: dict[str, Words] = {
     "x": {"en": "x x_coord point_x"},
     "y": {"en": "y y_coord point_y"},
     "hemisphere": {
-        "en": "hemisphere hemi hem dir direction ref sign indicator ind",
+        "en": "hemisphere hemi hem",
         "ru": "полушарие",
-        "de": "halbkugel hemisphäre richtung",
+        "de": "halbkugel hemisphäre",
         "es": "hemisferio",
         "pt": "hemisfério",
         "fr": "hémisphère",
     },
+    # These name a hemisphere only beside a coordinate, or together with its name.
+    "side": {"en": "dir direction ref sign indicator ind h", "ru": "знак", "de": "richtung", "es": "dirección"},
     "error": {
         "en": "err error sigma sd std stdev acc accuracy uncertainty",
         "ru": "ошибка погрешность",
@@ -281,10 +285,11 @@ FORMS: dict[str, dict[str, str]] = {
 HEMISPHERES = {
     "N": "n north northern nord nördlich nördliche norte с сш север северная",
     "S": "s south southern süd sued südlich südliche sur sul sud ю юш юг южная",
-    "E": "e east eastern ost östlich östliche este leste est в вд восток восточная",
+    "E": "e east eastern ost östlich östliche este leste в вд восток восточная",
     "W": "w west western westlich westliche oeste ouest з зд запад западная",
     "O": "o",
 }
+HEMISPHERES_IN_CELLS = {"E": "l est"}  # in a header these would be other words
 MEANING_OF_O = {"de": "E", "es": "W", "pt": "W", "fr": "W"}
 NEGATIVE = "negative neg minus negativ negativo negativa négatif négative отрицательная"
 SINCE = "since seit desde depuis от"

@@ -1,15 +1,18 @@
 """Times: finding their columns, parsing them to nanoseconds, and warning where they seem wrong."""
 
+from .finding import EXACT, find_time_reader, split_time, time_reader_of
 from .precision import check_unit, checked_resolution_ns
-from .time_column import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, UNIT_NAMES, UNITS_NS, TimeChoice, TimeColumn
-from .time_reader import TimeReader, find_time_reader, mend_midnight, split_seconds, time_reader_of
+from .time_column import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, SCALES, UNIT_NAMES, UNITS_NS, TimeChoice, TimeColumn
+from .time_reader import TimeReader, mend_midnight
 from .timestamps import DateOrder, TimestampParser
-from .unread_parts import warn_of_unread_parts
+from .unread_parts import time_doubts, warn_of_unread_parts
 
 __all__ = [
     "EARLIEST_EPOCH_NS",
+    "EXACT",
     "LATEST_NS",
     "NO_TIME",
+    "SCALES",
     "UNITS_NS",
     "UNIT_NAMES",
     "DateOrder",
@@ -21,7 +24,8 @@ __all__ = [
     "checked_resolution_ns",
     "find_time_reader",
     "mend_midnight",
-    "split_seconds",
+    "split_time",
+    "time_doubts",
     "time_reader_of",
     "warn_of_unread_parts",
 ]

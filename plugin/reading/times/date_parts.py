@@ -1,4 +1,4 @@
-"""A date or a time of day that is spread over columns: year, month, day, hour and minute."""
+"""A date or a time of day that is spread over columns: year, month, day, day of the year, hour and minute."""
 
 from __future__ import annotations
 
@@ -7,28 +7,30 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..tables import Block, Table, columns
+from ..tables import Block, Table, columns, words
 from ..values import numbers
-from .timestamps import full_year
+from .timestamps import DAY_NS, full_year, ordinal_days
 
-_DATE = ("year|yr|yyyy|год|jahr", "month|mon|mo|месяц|monat", "day|dy|день|tag")
-_CLOCK = ("hour|hours|hr|hh|час|stunde", "minute|minutes|min|минута")
-_EPOCH = (1970, 1, 1)
+_DATE, _ORDINAL, _CLOCK = ("year", "month", "day"), ("year", "day of year"), ("hour", "minute")
+_EPOCH = datetime.date(1970, 1, 1)
 
 
 def _found(table: Table, roles: Sequence[str]) -> list[int | None]:
-    stems = [columns.stem(name) for name in table.names]
-    return [next((c for c, stem in enumerate(stems) if stem in role.split("|")), None) for role in roles]
+    headers = [columns.TIME.header(name) for name in table.names]
+    return [
+        next((c for c, header in enumerate(headers) if {header.name, header.whole} & known and not header.unit), None)
+        for known in map(words.names, roles)
+    ]
 
 
 def part_columns(table: Table) -> list[int]:
     """Every column that is named like such a part."""
-    return [column for column in _found(table, _DATE + _CLOCK) if column is not None]
+    return [column for column in _found(table, (*_DATE, "day of year", *_CLOCK)) if column is not None]
 
 
 @dataclass(frozen=True)
 class DateParts:
-    date: tuple[int, ...] = ()  # the columns of the year, month and day, or none
+    date: tuple[int, ...] = ()  # the columns of the year, month and day; of the year and its day; or none
     clock: tuple[int, ...] = ()  # of the hour and minute, or none
 
     @classmethod
@@ -39,20 +41,26 @@ class DateParts:
             found = tuple(column for column in _found(table, roles) if column is not None)
             return found if wanted and len(found) == len(roles) else ()
 
-        return cls(whole(_DATE, date), whole(_CLOCK, clock))
+        return cls(whole(_DATE, date) or whole(_ORDINAL, date), whole(_CLOCK, clock))
 
     @property
     def columns(self) -> tuple[int, ...]:
         return self.date + self.clock
 
     def _nanoseconds(self, cells: Sequence[Any]) -> int | None:
+        values = [numbers.real(cell) for cell in cells]
+        if not all(value.is_integer() for value in values):
+            return None
+        date, clock = list(map(int, values[: len(self.date)])), list(map(int, values[len(self.date) :]))
         try:
-            parts = [int(numbers.real(cell)) for cell in cells]
-            year, *rest = parts if self.date else [*_EPOCH, *parts]
-            timestamp = datetime.datetime(full_year(year), *rest)  # type: ignore[arg-type]
+            if len(date) == len(_ORDINAL):
+                days = ordinal_days(full_year(date[0]), date[1])
+            else:
+                days = (datetime.date(full_year(date[0]), *date[1:]) - _EPOCH).days if date else 0
+            time = datetime.time(*clock)  # type: ignore[arg-type]
         except (ValueError, OverflowError):
             return None
-        return (timestamp - datetime.datetime(*_EPOCH)) // datetime.timedelta(seconds=1) * columns.SECOND_NS
+        return days * DAY_NS + (time.hour * 3600 + time.minute * 60) * columns.SECOND_NS
 
     def parse(self, block: Block) -> list[int | None]:
         rows = list(zip(*(block.columns[column] for column in self.columns)))

@@ -19,14 +19,16 @@ def checked_resolution_ns(time_readers: list[TimeReader], time_ns: Ints, feedbac
     """The step of the times. Refuses milliseconds, and warns where precision has been lost."""
     column = time_readers[0].main
     decimal_ns, double_ns = resolution_ns(time_ns), min(time_reader.main.double_step_ns for time_reader in time_readers)
-    if decimal_ns >= 10**6:
+    if max(decimal_ns, double_ns) >= 10**6:
         message = tr(
-            "Column {column} holds only {step}, and lightning needs microseconds or better (1 ms is 300 km). "
-            "Export the times as text or as whole nanoseconds: date and time fields keep no more than milliseconds.",
+            "Column {column} holds only {step}, as in {value}, and lightning needs microseconds or better (1 ms is "
+            "300 km). Export the times as text or as whole nanoseconds: date and time fields keep no more than "
+            "milliseconds.",
             column=quoted(column.name),
+            value=quoted(column.example),
             step=tr("whole seconds") if decimal_ns >= 10**9 else tr("milliseconds"),
         )
-        if column.unit_ns and column.unit_ns >= 10**6:
+        if column.unit_ns in (10**6, 10**9):
             message += " " + tr('If its unit is not {unit}, set "Time unit".', unit=UNIT_NAMES[column.unit_ns])
         if len(time_readers[0].parts) == 1:
             message += " " + tr('If another column holds the rest, choose it as "Time field" and this as the base.')
@@ -66,7 +68,7 @@ def check_unit(
         )
     else:
         return
-    unit_ns = time_reader.main.unit_ns
+    unit_ns = time_reader.main.unit_ns if time_reader.main.unit_ns in UNIT_NAMES else None
     better = [name for unit, name in UNIT_NAMES.items() if unit_ns and 0.003 < ratio * unit / unit_ns < 3]
     if unit_ns and better:
         cause = tr(

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
+import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, Decimal
 from itertools import islice
 from typing import Any
@@ -13,25 +15,34 @@ import numpy as np
 
 from ....solver import InputError
 from ....solver.core import Ints
-from ...common import quoted, tr
-from ..tables import SECOND_NS, Table, columns
-from ..values import numbers
+from ...common import quoted, tr, utc
+from ..tables import SECOND_NS, Header, Table, columns, words
+from ..values import id_text, numbers
 from .timestamps import (
     DAY_NS,
     DateOrder,
+    Timestamp,
     TimestampParser,
     date_order,
     day_text,
     has_open_order,
     looks_like_timestamp,
-    zone_in_name,
+    timestamp_text,
 )
+from .zones import GPS_EPOCH_NS, Zone
 
 NO_TIME = np.iinfo(np.int64).min
 LATEST_NS = 4_600_000_000 * SECOND_NS  # the year 2115: the difference of any two times still fits in 64 bits
 EARLIEST_EPOCH_NS = 315_532_800 * SECOND_NS  # 1980: smaller numbers are relative times
 UNITS_NS = (None, SECOND_NS, 10**6, 10**3, 1)  # by position in the TIME_UNIT parameter
 UNIT_NAMES = {SECOND_NS: "s", 10**6: "ms", 10**3: "µs", 1: "ns"}
+SCALES = ("", "UTC", "GPS", "TAI")  # by position in the TIME_SCALE parameter
+WEEK_NS = 7 * DAY_NS
+_MJD_NS, _JD_NS = -40_587 * DAY_NS, -4_881_175 * DAY_NS // 2  # where their days count from
+_ORDERS = {"dmy": DateOrder.DAY_FIRST, "mdy": DateOrder.MONTH_FIRST, "ymd": DateOrder.YEAR_FIRST}
+_CLOCK_DIGITS = re.compile(r"(\d{1,6})([.,]\d*)?(\s*[^\W\d].*)?")
+_VALID_CLOCK = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d(?:[0-5]\d|60)")
+_DATE_AND_CLOCK_DIGITS = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d[0-5]\d[0-6]\d(?:[.,]\d+)?\s*[A-Z]*)")
 
 
 @dataclass(frozen=True)
@@ -42,59 +53,212 @@ class TimeChoice:
     base: str = ""
     unit_ns: int | None = None
     date_order: DateOrder = DateOrder.AUTOMATIC
+    zone: str = ""
+    scale: str = ""  # one of SCALES
+
+    @property
+    def for_other_columns(self) -> TimeChoice:
+        """The unit is that of the time column alone."""
+        return replace(self, unit_ns=None)
+
+
+def is_named(header: Header, *keys: str) -> bool:
+    return bool({header.name, header.whole} & words.names(*keys))
+
+
+def unit_in(header: Header) -> int | None:
+    """The unit that a header names, or that goes with its name."""
+    if is_named(header, "nanosecond of millisecond"):  # u-blox's towSubMsR
+        return 1
+    if header.unit_size:
+        return int(header.unit_size)
+    if is_named(header, "millisecond of week"):
+        return 10**6
+    return SECOND_NS if is_named(header, "second of day", "second of week") else None
 
 
 def as_times(times: Iterable[int | None]) -> Ints:
     return np.array([t if t is not None and abs(t) < LATEST_NS else NO_TIME for t in times], np.int64)
 
 
+def _clock_text(value: Any) -> str:
+    """140000.5 as T140000.5. A number has lost its leading zeros."""
+    found = _CLOCK_DIGITS.fullmatch(timestamp_text(value))
+    return f"T{found[1]:0>6}{(found[2] or '').rstrip('.,')}{found[3] or ''}" if found else timestamp_text(value)
+
+
+def _date_text(value: Any, order: DateOrder) -> str:
+    """140626 or 14062026 with marks between its parts, where their order is known."""
+    text = id_text(value) if isinstance(value, float) else day_text(value)
+    if not order or not text.isdigit() or len(text) not in (5, 6, 8):
+        return text
+    text = text.zfill(6)
+    is_year_first = len(text) == 8 and (order == DateOrder.YEAR_FIRST or text[4:6] not in ("19", "20"))
+    return text if is_year_first else f"{text[:2]}/{text[2:4]}/{text[4:]}"
+
+
 class TimeColumn:
-    """One column. Its first values decide whether it holds numbers, dates with times, or times of day."""
+    """One column. Its header and first values decide whether it holds numbers, dates with times, or times of day.
+
+    `last_resort_ns` is the unit of numbers that show none. With `day_only`, only the date is taken from each value.
+    `header` stands in for the column's own, where that also names a sensor.
+    """
 
     def __init__(
-        self, table: Table, column: int, choice: TimeChoice, last_resort_ns: int | None = None, day_only: bool = False
+        self,
+        table: Table,
+        column: int,
+        choice: TimeChoice,
+        last_resort_ns: int | None = None,
+        day_only: bool = False,
+        header: str = "",
     ) -> None:
-        self.column, self.name = column, table.names[column]
+        self.column, self.name, self.header_text = column, table.names[column], header or table.names[column]
+        self.header = columns.TIME.header(self.header_text)
         self.unit_ns: int | None = None  # None for dates and times of day
-        self.dated, self._day_only = False, day_only
-        self.double_step_ns = 0.0  # where the numbers have been through a double
+        self.origin_ns = 0  # where its numbers count from
+        self.dated, self._day_only, self.form = False, day_only, ""
+        self.scale = self.header.scale
+        self.double_step_ns = 0.0  # where the numbers have been through a double, or count days
         self.leap_seconds_ns: set[int] = set()
+        self.assumptions: list[str] = []  # of which the user must be warned
         sample = (table.sample(column) or list(islice(table.values(column), 2000)))[:300]
-        is_date = day_only or bool(columns.DATE.candidates([self.name]))
-        if is_date or 2 * sum(map(looks_like_timestamp, sample)) > sum(numbers.exact(v) is not None for v in sample):
-            order = choice.date_order
+        self.example = timestamp_text(sample[0]) if sample else ""
+        unit_ns = choice.unit_ns or unit_in(self.header)
+        is_count = any(role.exact([self.header_text]) for role in (columns.DAY_COUNT, columns.WEEK))
+        is_date = not is_count and (day_only or bool(columns.DATE.candidates([self.header_text])))
+        if not choice.unit_ns and not is_count:
+            self._settle_form(sample, bool(unit_ns or day_only), bool(last_resort_ns))
+        spelled = 2 * sum(map(looks_like_timestamp, sample)) > sum(numbers.exact(v) is not None for v in sample)
+        if is_date or spelled or self.form:
+            self._order = order = choice.date_order or _ORDERS.get(self.header.form, DateOrder.AUTOMATIC)
             if not order and any(map(has_open_order, sample)):
                 order = date_order(table.values(column), self.name)
-            self._parser = TimestampParser(order, zone_in_name(self.name))
-            timestamps = list(filter(None, map(self._parser, sample)))
+            self._parser, self._is_date = TimestampParser(order, unclear_zones=True), is_date
+            timestamps = list(filter(None, map(self._parser, map(self._text, sample))))
             self.dated = 2 * sum(timestamp.dated for timestamp in timestamps) > len(timestamps)
+            return
+        marked = any(isinstance(value, str) and ("," in value or value.count(".") > 1) for value in sample)
+        self._mark = numbers.decimal_mark(table.values(column), self.name) if marked else "."
+        values = sorted(number for value in sample if (number := numbers.exact(value, self._mark)) is not None)
+        if is_count:
+            self._settle_count(values)
         else:
-            marked = any(isinstance(value, str) and ("," in value or value.count(".") > 1) for value in sample)
-            self._mark = numbers.decimal_mark(table.values(column), self.name) if marked else "."
-            self._settle_unit(sample, choice.unit_ns or columns.unit_of(self.name), last_resort_ns)
+            self._settle_unit(values, unit_ns, last_resort_ns, choice)
 
-    def _settle_unit(self, sample: list[Any], unit_ns: int | None, last_resort_ns: int | None) -> None:
-        values = sorted(
-            number for number in (numbers.exact(value, self._mark) for value in sample) if number is not None
-        )
+    @property
+    def description(self) -> str:
+        """How it is read, if not as plain dates and times."""
+        if self.unit_ns in (WEEK_NS, DAY_NS):
+            return tr("GPS week") if self.unit_ns == WEEK_NS else "MJD" if self.origin_ns == _MJD_NS else "JD"
+        if self.unit_ns and self.origin_ns:
+            return tr("{unit} since {day}", unit=UNIT_NAMES[self.unit_ns], day=utc(self.origin_ns)[:10])
+        return UNIT_NAMES[self.unit_ns] if self.unit_ns else self.form
+
+    def _settle_form(self, sample: list[Any], has_unit: bool, is_base: bool) -> None:
+        """Whether its numbers are the digits of a clock."""
+        texts = [text for text in map(timestamp_text, sample) if text[:1].isdigit()]
+        clocks = [found for found in map(_CLOCK_DIGITS.fullmatch, texts) if found]
+        if texts and not has_unit and all(map(_DATE_AND_CLOCK_DIGITS.fullmatch, texts)):
+            self.form = "yyyymmddhhmmss"
+        elif self.header.form == "hhmmss":
+            self.form = "hhmmss"
+        elif (
+            not has_unit
+            and len(clocks) == len(texts)
+            and not columns.DATE.candidates([self.header_text])
+            and any(len(found[1]) == 6 and (found[2] or is_base) for found in clocks)
+            and all(_VALID_CLOCK.fullmatch(found[1].zfill(6)) for found in clocks)
+        ):
+            self.form = "hhmmss"
+            self.assumptions.append(
+                tr(
+                    "Column {column} names no unit, and its {value} is read as hours, minutes and seconds. If it is a "
+                    'plain number, set "Time unit". If not, "hhmmss" in its name ends this warning.',
+                    column=quoted(self.name),
+                    value=quoted(self.example),
+                )
+            )
+
+    def _settle_count(self, values: list[Decimal]) -> None:
+        """GPS weeks or Julian dates. The size tells a modified one."""
+        typical, self.dated = values[len(values) // 2] if values else 0, True
+        if columns.WEEK.exact([self.header_text]):
+            self.unit_ns, self.origin_ns, self.scale = WEEK_NS, GPS_EPOCH_NS, self.scale or "GPS"
+        else:
+            self.unit_ns, self.origin_ns = DAY_NS, _JD_NS if typical > 10**6 else _MJD_NS
+            decimals = max((-int(value.as_tuple().exponent) for value in values), default=0)
+            self.double_step_ns = DAY_NS / 10**decimals
+        if values and not 0 <= typical * self.unit_ns + self.origin_ns < LATEST_NS:
+            raise InputError(
+                tr(
+                    "Column {column} holds {value}, which as {kind} is not between 1970 and 2115. Check the column.",
+                    column=quoted(self.name),
+                    value=quoted(self.example),
+                    kind=self.description,
+                )
+            )
+        if values and self.unit_ns == WEEK_NS and typical < 1024:
+            self.assumptions.append(
+                tr(
+                    "The GPS week {value} in column {column} lies before August 1999. If the receiver counts only to "
+                    "1,023, add 1,024 or 2,048 to the weeks.",
+                    value=quoted(self.example),
+                    column=quoted(self.name),
+                )
+            )
+
+    def _settle_origin(self, typical_ns: Decimal, choice: TimeChoice) -> None:
+        """GPS seconds count from 1980. Many receivers give that name to Unix seconds, which would lie in the future."""
+        since = self.header.origin
+        if since in ("1980", "1980-01-06"):
+            self.origin_ns, self.scale = GPS_EPOCH_NS, self.scale or "GPS"
+        elif since:
+            start = TimestampParser()(since if "-" in since else f"{since}-01-01")
+            if start is None:
+                raise InputError(tr("The header {column} names a day that does not exist.", column=quoted(self.name)))
+            self.origin_ns = start.ns
+        elif "GPS" in (choice.scale or self.scale, self.scale) and typical_ns >= EARLIEST_EPOCH_NS:
+            if typical_ns + GPS_EPOCH_NS < time.time_ns() + 366 * DAY_NS:
+                self.origin_ns = GPS_EPOCH_NS
+            else:
+                self.scale = ""
+                self.assumptions.append(
+                    tr(
+                        "Counted from 1980, as GPS time is, the {value} in column {column} would lie in the future. It "
+                        'is counted from 1970. If it is meant otherwise, add "since 1980" to the header.',
+                        value=quoted(self.example),
+                        column=quoted(self.name),
+                    )
+                )
+        self.dated = bool(since or self.origin_ns)
+
+    def _settle_unit(
+        self, values: list[Decimal], unit_ns: int | None, last_resort_ns: int | None, choice: TimeChoice
+    ) -> None:
         typical = values[len(values) // 2] if values else Decimal(0)
         epochs = [unit for unit in UNIT_NAMES if EARLIEST_EPOCH_NS <= typical * unit < LATEST_NS]
+        if not unit_ns and is_named(self.header, "fraction"):  # of a second, unless it is a count of something
+            last_resort_ns = SECOND_NS if typical < 1 else None
         self.unit_ns = unit_ns or (epochs[0] if epochs else last_resort_ns if values else 1)
         if self.unit_ns is None:
             raise InputError(
                 tr(
                     'Column {column} holds numbers such as {value}, and their unit is unknown. Set "Time unit", or end '
-                    'the column\'s name with the unit, as in "time_us". Dates that became numbers must be exported '
-                    "as text.",
+                    'the column\'s name with the unit, as in "time_us" or "time_hhmmss". Dates that became numbers '
+                    "must be exported as text.",
                     column=quoted(self.name),
-                    value=typical,
+                    value=quoted(self.example),
                 )
             )
-        if abs(typical) * self.unit_ns >= LATEST_NS:
+        self._settle_origin(typical * self.unit_ns, choice)
+        if abs(typical * self.unit_ns + self.origin_ns) >= LATEST_NS:
             raise InputError(
                 tr(
-                    'Read in {unit}, the times in column {column} lie beyond the year 2115. Set the right "Time unit".',
+                    'Read in {unit}, the {value} in column {column} lies beyond the year 2115. Set the right "Time '
+                    'unit".',
                     unit=UNIT_NAMES[self.unit_ns],
+                    value=quoted(self.example),
                     column=quoted(self.name),
                 )
             )
@@ -104,30 +268,51 @@ class TimeColumn:
             self.double_step_ns = math.ulp(float(typical)) * self.unit_ns
 
     def parse(self, values: Sequence[Any]) -> Ints:
-        """NO_TIME where a value is empty or unreadable."""
-        if self.unit_ns and set(map(type, values)) <= {str, int}:
+        """As the clock showed them, whatever its zone. NO_TIME where a value is empty or unreadable."""
+        return self.parse_with_zones(values)[0]
+
+    def parse_with_zones(self, values: Sequence[Any]) -> tuple[Ints, list[Zone | None]]:
+        """Also the zone that each value names; no list if none does."""
+        if not self.unit_ns:
+            timestamps = list(map(self._timestamp, values))
+            zones = [timestamp and timestamp[3] for timestamp in timestamps]
+            return as_times(timestamp and timestamp[0] for timestamp in timestamps), zones if any(zones) else []
+        if not self.origin_ns and set(map(type, values)) <= {str, int}:
             try:
                 whole = np.fromiter(map(int, values), np.int64, len(values))
             except (ValueError, OverflowError):
                 pass  # not all whole numbers: take them one by one
             else:
                 limit = LATEST_NS // self.unit_ns
-                return np.where((-limit < whole) & (whole < limit), whole * self.unit_ns, NO_TIME)
-        return as_times(map(self._number if self.unit_ns else self._timestamp, values))
+                return np.where((-limit < whole) & (whole < limit), whole * self.unit_ns, NO_TIME), []
+        return as_times(map(self._number, values)), []
 
     def _number(self, value: Any) -> int | None:
         unit_ns = self.unit_ns or 1
-        if type(value) is str and len(value) < 40:
+        if type(value) is str and len(value) < 40 and not self._day_only:
             whole, _, fraction = value.partition(self._mark)
-            if (whole + fraction).isdecimal() and 10 ** len(fraction) <= unit_ns:
-                return int(whole + fraction) * (unit_ns // 10 ** len(fraction))
+            if (whole + fraction).isdecimal() and 10 ** len(fraction) <= min(unit_ns, SECOND_NS):
+                return int(whole + fraction) * (unit_ns // 10 ** len(fraction)) + self.origin_ns
         number = numbers.exact(value, self._mark)
-        return None if number is None else int((number * unit_ns).to_integral_value(ROUND_HALF_UP))
+        if number is None:
+            return None
+        ns = int((number * unit_ns).to_integral_value(ROUND_HALF_UP)) + self.origin_ns
+        return ns - ns % DAY_NS if self._day_only else ns
 
-    def _timestamp(self, value: Any) -> int | None:
-        timestamp = self._parser(day_text(value) if self._day_only else value)
+    def _text(self, value: Any) -> Any:
+        """In a spelling that the parser knows."""
+        if self.form == "hhmmss":
+            return _clock_text(value)
+        if self.form:
+            return _DATE_AND_CLOCK_DIGITS.sub(r"\1T\2", timestamp_text(value))
+        if self._day_only or (self._is_date and id_text(value).isdigit()):
+            return _date_text(value, self._order)
+        return value
+
+    def _timestamp(self, value: Any) -> Timestamp | None:
+        timestamp = self._parser(self._text(value) if self.form or self._is_date else value)
         if timestamp is None or timestamp.dated != self.dated:
             return None
         if timestamp.leap:
             self.leap_seconds_ns.add(timestamp.ns // SECOND_NS * SECOND_NS % DAY_NS)
-        return timestamp.ns
+        return timestamp

@@ -1,4 +1,4 @@
-"""A table's times: which columns hold them, and how they add up."""
+"""A table's times: how their columns add up."""
 
 from __future__ import annotations
 
@@ -8,103 +8,66 @@ import numpy as np
 
 from ....solver.core import Ints
 from ...common import quoted
-from ..tables import SECOND_NS, Block, Table, columns
-from ..values import numbers
+from ..tables import SECOND_NS, ZONE, Block, Table, read_header
 from .date_parts import DateParts
-from .time_column import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, UNIT_NAMES, TimeChoice, TimeColumn, as_times
+from .time_column import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, TimeChoice, TimeColumn, as_times
 from .timestamps import DAY_NS
+from .wall_clock import WallClock
 
 
 class TimeReader:
-    """A time column, and the columns that are added to it: whole seconds, a date, or the parts of one."""
+    """A time column, and the columns that bear on it: whole seconds, a date or its parts, a week, AM/PM and a zone."""
 
-    def __init__(self, table: Table, parts: list[TimeColumn], spread: DateParts | None = None) -> None:
-        self.table, self.parts, self._spread = table, parts, spread or DateParts()
-        self.main = parts[0]
-        self.columns = [*(part.column for part in parts), *reversed(self._spread.columns)]
-        self.dated = any(part.dated for part in parts) or bool(self._spread.date)
-        self.has_time_of_day = any(not part.unit_ns and not part.dated for part in parts) or bool(self._spread.clock)
+    def __init__(
+        self, table: Table, parts: list[TimeColumn], spread: DateParts, choice: TimeChoice, taken: Sequence[int | None]
+    ) -> None:
+        self.table, self.parts, self.main, self.choice, self._spread = table, parts, parts[0], choice, spread
+        self.dated = any(part.dated for part in parts) or bool(spread.date)
+        self.has_time_of_day = any(not part.unit_ns and not part.dated for part in parts) or bool(spread.clock)
+        added = [*(part.column for part in parts), *reversed(spread.columns)]
+        self.headers = [*(part.header_text for part in parts), *(table.names[column] for column in spread.columns)]
+        scales = [
+            *(part.scale for part in parts),
+            *(read_header(name, "time").scale for name in self.headers[len(parts) :]),
+        ]
+        by_calendar = bool(spread.columns) or any(part.unit_ns in (None, DAY_NS) for part in parts)
+        self.clock = WallClock(
+            table, self.headers, next(filter(None, scales), ""), choice, [*taken, *added], by_calendar
+        )
+        self.columns = [*added, *self.clock.columns]
+        self.unread = [column for column in range(len(table.names)) if column not in (*taken, *self.columns)]
 
     def parse(self, block: Block) -> Ints:
-        terms = [part.parse(block.columns[part.column]) for part in self.parts]
-        terms += [as_times(self._spread.parse(block))] if self._spread.columns else []
+        """In UTC. NO_TIME where a value is empty or unreadable."""
+        parsed = [part.parse_with_zones(block.columns[part.column]) for part in self.parts]
+        terms = [times for times, _ in parsed] + ([as_times(self._spread.parse(block))] if self._spread.columns else [])
         total = np.zeros(block.size, np.int64)
         for times in terms:
             sound = (times != NO_TIME) & (total != NO_TIME)
             total = np.where(sound & (np.abs(total + times) < LATEST_NS), total + times, NO_TIME)
-        return total
+        zoned = next((position for position, (_, zones) in enumerate(parsed) if zones), 0)
+        cells = block.columns[self.parts[zoned].column]
+        return self.clock.to_utc(block, total, parsed[zoned][1], cells) if block.size else total
+
+    @property
+    def written(self) -> list[int]:
+        """Its columns in the order in which a time is written: the date first, and the zone last."""
+        return [*(column for column in self.columns[::-1] if column not in self.clock.columns), *self.clock.columns]
 
     def describe(self) -> str:
-        units = {part.column: f" ({UNIT_NAMES[part.unit_ns]})" for part in self.parts if part.unit_ns}
-        return " + ".join(quoted(self.table.names[column]) + units.get(column, "") for column in self.columns[::-1])
+        how = {part.column: f" ({part.description})" for part in self.parts if part.description}
+        added = " + ".join(quoted(self.table.names[column]) + how.get(column, "") for column in self.written)
+        return ", ".join([added, *self.clock.describe()])
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether a unit or an offset is all that its headers say."""
+        zone, plain = self.clock.zone, not any(part.origin_ns or part.form or part.header.form for part in self.parts)
+        is_offset = zone.is_utc or bool(ZONE.search(self.main.name) and zone.scale == "UTC")
+        return plain and is_offset and len(self.columns) == len(self.parts) <= 2
 
     def is_absolute(self, time_ns: Ints) -> bool:
         return self.dated or bool(len(time_ns) and np.median(time_ns[:9999]) >= EARLIEST_EPOCH_NS)
-
-
-def _sampled_ns(table: Table, column: int, choice: TimeChoice) -> Ints:
-    times = TimeColumn(table, column, choice, SECOND_NS).parse(table.sample(column))
-    return times[times != NO_TIME]
-
-
-def second_columns(table: Table) -> list[int]:
-    return [column for column, name in enumerate(table.names) if columns.unit_of(name) == SECOND_NS]
-
-
-def _holds_epochs(table: Table, column: int) -> bool:
-    first = next(iter(table.sample(column)), None)
-    return EARLIEST_EPOCH_NS <= numbers.real(first) * SECOND_NS < LATEST_NS
-
-
-def split_seconds(table: Table, found: list[int], choice: TimeChoice) -> tuple[int, int] | None:
-    """Among these columns, one that holds only parts of a second and one that holds only whole seconds."""
-    plain = TimeChoice(date_order=choice.date_order)
-    fine = [c for c in found if (columns.unit_of(table.names[c]) or SECOND_NS) < SECOND_NS]
-    fine = [c for c in fine if np.mean(np.append(np.abs(_sampled_ns(table, c, plain)) < SECOND_NS, 1)) > 0.9]
-    if len(fine) != 1:
-        return None
-    whole = [c for c in found if c != fine[0] and not (_sampled_ns(table, c, plain) % SECOND_NS).any()]
-    whole.sort(key=lambda column: columns.unit_of(table.names[column]) != SECOND_NS)
-    return (fine[0], whole[0]) if whole else None
-
-
-def time_reader_of(table: Table, column: int, base: int | None, choice: TimeChoice) -> TimeReader:
-    """The reader of this column, with the table's date column if the times have no date of their own."""
-    parts = [TimeColumn(table, column, choice)]
-    plain = TimeChoice(date_order=choice.date_order)
-    if base is not None:
-        parts.append(TimeColumn(table, base, plain, SECOND_NS))
-    time_reader = TimeReader(table, parts)
-    if time_reader.dated:
-        return time_reader
-    times = np.concatenate([part.parse(table.sample(part.column)) for part in parts])
-    within_minute, within_day = (np.mean(np.append(times < most, 1)) > 0.9 for most in (61 * SECOND_NS, 2 * DAY_NS))
-    spread = DateParts.of(table, date=within_day, clock=within_minute and not time_reader.has_time_of_day)
-    date = columns.DATE.candidates(table.names, [column, base])
-    has_clock = time_reader.has_time_of_day or bool(spread.clock)
-    if not date and has_clock:  # "strike_date" goes with "strike_time"
-        paired = ["date" if word == "time" else word for word in columns.words(time_reader.main.name)]
-        date = [c for c, name in enumerate(table.names) if "date" in paired and columns.words(name) == paired]
-    if date and within_day and not spread.date:
-        day = TimeColumn(table, date[0], plain, day_only=has_clock)
-        parts += [day] if day.dated else []
-    return TimeReader(table, parts, spread)
-
-
-def find_time_reader(table: Table, choice: TimeChoice, taken: Sequence[int | None] = ()) -> TimeReader | None:
-    """The table's times, if it has a column for them."""
-    base = columns.named(table, choice.base) if choice.base else None
-    chosen = columns.named(table, choice.column) if choice.column else None
-    found = columns.TIME.candidates(table.names, [*taken, base])
-    if chosen is None and not found and base is None:  # a "date" column may hold the whole time
-        found = columns.DATE.candidates(table.names, taken)
-    epochs = [c for c in second_columns(table) if c not in (*taken, *found) and _holds_epochs(table, c)]
-    both = found + epochs * (len(epochs) == 1)
-    pair = split_seconds(table, both, choice) if base is None and len(both) > 1 else None
-    if pair and chosen in (None, pair[0]):
-        return time_reader_of(table, *pair, choice)
-    column = columns.only(table, columns.TIME, found) if chosen is None else chosen
-    return None if column is None else time_reader_of(table, column, base, choice)
 
 
 def mend_midnight(time_readers: Sequence[TimeReader], event: Ints, time_ns: Ints) -> None:
@@ -119,6 +82,7 @@ def mend_midnight(time_readers: Sequence[TimeReader], event: Ints, time_ns: Ints
             time_ns[time_ns <= ordered[gaps.argmax()]] += DAY_NS
     daily = by_clock or abs(int(time_ns.max()) - DAY_NS) < 2 * SECOND_NS  # or numbers that count from midnight
     leaps = set().union(*(part.leap_seconds_ns for time_reader in time_readers for part in time_reader.parts))
+    leaps |= {0 for time_reader in time_readers if time_reader.clock.crosses_leap_second}
     for period_ns in [DAY_NS] * daily + [SECOND_NS] * bool(leaps):
         latest = np.full(int(event.max()) + 2, NO_TIME, np.int64)
         np.maximum.at(latest, event, time_ns)

@@ -2,43 +2,57 @@
 
 from __future__ import annotations
 
+import calendar
 import datetime
 import re
 from collections.abc import Iterable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ....solver import InputError
 from ...common import quoted, tr
-from ..tables import SECOND_NS, ZONE
+from ..tables import SECOND_NS, vocabulary, words
+from .zones import Zone, zone_named
 
 DAY_NS = 86_400 * SECOND_NS
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTHS = words.meanings(dict(enumerate(vocabulary.MONTHS, 1)))
 _TIMESTAMP = re.compile(
-    r"""(?:(?:(?P<a>\d{1,4}|[a-z]{3,9})(?P<sep>[-./ ])\ ?(?P<b>\d\d?|[a-z]{3,9}),?[-./ ]\ ?(?P<c>\d{1,4})
+    r"""(?:(?:(?P<a>\d{1,4}|[^\W\d_]{3,10})(?P<sep>[-./ ])\ ?(?:de\ )?(?P<b>\d\d?|[^\W\d_]{3,10}\.?),?[-./ ]\ ?(?:de\ )?
+              (?P<c>\d{1,4})
+            |(?P<year>\d{4})[-/: ]?(?P<doy>\d{3})(?::(?=\d\d:\d\d:))?
             |(?P<packed>\d{8}))
-          (?:$|,?\s+|[T_]))?
-        (?:(?:(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d))?|(?<=[T_\s])(?P<hms>\d{6}))
+          (?:$|,?\s+|[T_]|(?<=\d{3}:)))?
+        (?:(?:T?(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d))?|(?:^T|(?<=[T_\s]))(?P<hms>\d{6}))
           (?:[.,](?P<fraction>\d{1,30}))?
-          \s*(?P<half>[ap]m)?
-          \s*(?P<utc>Z|UTC|GMT)?\s*(?:(?P<sign>[-+−])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?)?)?""",
-    re.VERBOSE | re.IGNORECASE | re.ASCII,
+          \s*(?:(?P<half>[ap])\.?\ ?m\b\.?)?
+          \s*(?:(?P<offset>(?:UTC|GMT)?\s*[-+−]\d\d?(?::?\d\d)?)(?:\s*[(\[]?[^\W\d][\w/ ]*[)\]]?)?
+               |[(\[]?(?P<zone>[^\W\d_]{1,5}|[a-z]+/[-+\w/]+)[)\]]?)?)?""",
+    re.VERBOSE | re.IGNORECASE,
 )
-_FRACTION = re.compile(r"(.*:\d\d:\d\d)[.,](\d{1,9})(?!\d)(.*)", re.ASCII)
+_FRACTION = re.compile(r"(.*:\d\d:\d\d)[.,](\d{1,9})(?!\d)(.*)")
 
 
 class DateOrder(IntEnum):
     AUTOMATIC = 0
     DAY_FIRST = 1
     MONTH_FIRST = 2
+    YEAR_FIRST = 3
 
 
 class Timestamp(NamedTuple):
-    ns: int  # since 1970 or, with no date, since midnight UTC
+    wall_ns: int  # as its clock showed it: since 1970 or, with no date, since midnight
     dated: bool
     leap: bool  # written as second 60, which counts as the first of the next minute
+    zone: Zone | None  # if it names one
+
+    @property
+    def ns(self) -> int:
+        """In UTC, which it is taken to be if it names no zone."""
+        ahead_s = self.zone.ahead_s(np.array([self.wall_ns // SECOND_NS], np.int64))[0, 0] if self.zone else 0
+        return self.wall_ns - int(ahead_s) * SECOND_NS
 
 
 def timestamp_text(value: Any) -> str:
@@ -93,16 +107,25 @@ def full_year(year: int) -> int:
     return year + (2000 if year < 70 else 1900 if year < 100 else 0)
 
 
+def ordinal_days(year: int, day_of_year: int) -> int:
+    """Since 1970. Raises ValueError if the year has no such day."""
+    if not 1 <= day_of_year <= 365 + calendar.isleap(year):
+        raise ValueError(day_of_year)
+    return (datetime.date(year, 1, 1) - datetime.date(1970, 1, 1)).days + day_of_year - 1
+
+
 def _days(found: re.Match[str], order: DateOrder) -> int:
+    if found["doy"]:
+        return ordinal_days(int(found["year"]), int(found["doy"]))
     packed = found["packed"]
     a, b, c = (packed[:4], packed[4:6], packed[6:]) if packed else found.group("a", "b", "c")
-    if a.isdigit() and len(a) == 4:
+    if (a.isdigit() and len(a) == 4) or (order == DateOrder.YEAR_FIRST and a.isdigit()):
         year, month, day = a, b, c
     elif a.isalpha() or (order == DateOrder.MONTH_FIRST and b.isdigit() and found["sep"] != "."):
         year, month, day = c, a, b
     else:
         year, month, day = c, b, a
-    number = _MONTHS.index(month[:3].lower()) + 1 if month.isalpha() else int(month)
+    number = int(month) if month.isdigit() else _MONTHS.get(words.fold(month.rstrip(".")), 0)
     date = datetime.date(full_year(int(year)) if len(year) == 2 else int(year), number, int(day))
     return (date - datetime.date(1970, 1, 1)).days
 
@@ -111,58 +134,62 @@ def day_text(value: Any) -> str:
     """The date as it is written, without its clock and zone."""
     text = timestamp_text(value)
     found = _match(text)
-    return text[: max(found.end("c"), found.end("packed"), 0)] if found else text
+    return text[: max(found.end("c"), found.end("packed"), found.end("doy"), 0)] if found else text
 
 
-def _offset_s(found: re.Match[str]) -> int:
-    return (int(found["zh"] or 0) * 60 + int(found["zm"] or 0)) * (60 if found["sign"] == "+" else -60)
+def _zone(found: re.Match[str]) -> Zone | None:
+    """Raises ValueError for what can be no zone. Capitals that are not known may be one."""
+    text = found["offset"] or found["zone"]
+    zone = zone_named(text) if text else None
+    if text and zone is None:
+        if not (found["zone"] and len(text) > 2 and (text.isupper() or "/" in text)):
+            raise ValueError(text)
+        return Zone(text, unclear=True)
+    return zone
 
 
-def zone_in_name(name: str) -> int:
-    """Seconds ahead of UTC, from a column's name such as "Time (UTC+2)"."""
-    found = ZONE.search(name)
-    return _offset_s(found) if found else 0
-
-
-def _parse(text: str, order: DateOrder, usual_zone_s: int) -> Timestamp | None:
+def _parse(text: str, order: DateOrder) -> Timestamp | None:
     found = _match(text)
     if not found:
         return None
-    dated, packed = bool(found["a"] or found["packed"]), found["hms"]
+    dated, packed = bool(found["a"] or found["packed"] or found["doy"]), found["hms"]
     clock = (packed[:2], packed[2:4], packed[4:]) if packed else found.group("h", "m", "s")
     hour, minute, second = (int(part or 0) for part in clock)
     if found["half"]:
-        hour = hour % 12 + 12 * (found["half"].lower() == "pm")
-    zone_s = _offset_s(found) if found["sign"] or found["utc"] or not clock[0] else usual_zone_s
-    if hour > 24 or minute > 59 or second > 60 or abs(zone_s) > 18 * 3600 or (found["fraction"] and not clock[2]):
+        afternoon = found["half"].lower() == "p"
+        hour = 99 if hour > (23 if afternoon else 12) else hour % 12 + 12 * afternoon
+    if hour > 24 or minute > 59 or second > 60 or (found["fraction"] and not clock[2]):
         return None
     try:
-        days = _days(found, order) if dated else 0
+        days, zone = _days(found, order) if dated else 0, _zone(found)
     except ValueError:
         return None
     fraction_ns = (int((found["fraction"] or "").ljust(10, "0")[:10]) + 5) // 10
-    return Timestamp(
-        days * DAY_NS + (hour * 3600 + minute * 60 + second - zone_s) * SECOND_NS + fraction_ns, dated, second == 60
-    )
+    wall_ns = days * DAY_NS + (hour * 3600 + minute * 60 + second) * SECOND_NS + fraction_ns
+    return Timestamp(wall_ns, dated, second == 60, zone)
 
 
 class TimestampParser:
     """Parses each whole second once, since neighbouring rows mostly differ in the fraction alone."""
 
-    def __init__(self, order: DateOrder = DateOrder.DAY_FIRST, zone_s: int = 0) -> None:
-        """`zone_s` applies to times that name no zone of their own."""
-        self._order, self._zone_s = order, zone_s
+    def __init__(self, order: DateOrder = DateOrder.DAY_FIRST, unclear_zones: bool = False) -> None:
+        """Without `unclear_zones`, a time in a zone such as CST cannot be read."""
+        self._order, self._unclear_zones = order, unclear_zones
         self._seconds: dict[str, Timestamp | None] = {}
+
+    def _whole(self, text: str) -> Timestamp | None:
+        found = _parse(text, self._order)
+        return None if found and found.zone and found.zone.unclear and not self._unclear_zones else found
 
     def __call__(self, value: Any) -> Timestamp | None:
         text = value.strip() if type(value) is str and value[:1] != "'" else timestamp_text(value)
         parts = _FRACTION.fullmatch(text) if len(text) < 90 else None
+        if parts and parts[3][:1] in (".", ",", ":"):
+            return None
         key = parts[1] + parts[3] if parts else text
         if key not in self._seconds:
             if len(self._seconds) > 10_000:
                 self._seconds.clear()
-            self._seconds[key] = (
-                None if parts and parts[3][:1] in (".", ",") else _parse(key, self._order, self._zone_s)
-            )
+            self._seconds[key] = self._whole(key)
         whole = self._seconds[key]
-        return Timestamp(whole[0] + int(parts[2].ljust(9, "0")), whole[1], whole[2]) if whole and parts else whole
+        return Timestamp(whole[0] + int(parts[2].ljust(9, "0")), *whole[1:]) if whole and parts else whole

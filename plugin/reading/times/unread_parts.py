@@ -1,73 +1,178 @@
-"""Warnings about parts of a time that a table seems to hold, and that were not read."""
+"""Warnings about what a table seems to say of its times, and that was not understood or not applied."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
 from ....solver.core import Ints
 from ...common import listed, quoted, tr
-from ..tables import SECOND_NS, Table, columns
+from ..tables import LOCAL, SECOND_NS, Table, columns, words
+from ..values import numbers
 from .date_parts import part_columns
-from .time_column import EARLIEST_EPOCH_NS
-from .time_reader import TimeReader, second_columns
+from .finding import fraction_columns, second_columns
+from .time_column import EARLIEST_EPOCH_NS, WEEK_NS, is_named, unit_in
+from .time_reader import TimeReader
 from .timestamps import DAY_NS, TimestampParser
+from .wall_clock import half_day_column, holds_zone_names
+from .zones import zone_named
 
-_LOCAL_ZONE = re.compile(r"local|ces?t|ees?t|[ecmp][sd]t|[bij]st|msk|aest")
-_ZONE_COLUMNS = {"tz", "timezone", "utcoffset", "tzoffset"}
+_PARTS = ("date", "week", "mjd", "jd", "year", "month", "day", "day of year", "hour", "minute", "fraction")
+_KNOWN = columns.TIME.tiers[0] | words.names(*_PARTS)
 
 
 def _holds_dates(table: Table, column: int) -> bool:
     """Relative times that are shown as 1970 do not count."""
     timestamps = list(map(TimestampParser(), table.sample(column)[:20]))
-    return bool(timestamps) and all(timestamp and timestamp.ns > EARLIEST_EPOCH_NS for timestamp in timestamps)
+    return bool(timestamps) and all(
+        one and not str(value).isdigit() and one.ns > EARLIEST_EPOCH_NS
+        for one, value in zip(timestamps, table.sample(column))
+    )
 
 
-def _unread(time_reader: TimeReader, time_ns: Ints) -> list[str]:
-    """The columns that could hold what times without a date lack."""
+def _missing_dates(time_reader: TimeReader, time_ns: Ints) -> Iterator[str]:
     table = time_reader.table
-    found = {*part_columns(table), *columns.DATE.candidates(table.names)}
-    found.update(column for column in range(len(table.names)) if _holds_dates(table, column))
+    found = {*part_columns(table)}
+    found.update(c for role in (columns.DATE, columns.DAY_COUNT, columns.WEEK) for c in role.candidates(table.names))
+    found.update(
+        c
+        for c in time_reader.unread
+        if _holds_dates(table, c) or words.names("date") & set(columns.words(table.names[c]))
+    )
     if np.ptp(time_ns) < SECOND_NS and (time_reader.main.unit_ns or SECOND_NS) < SECOND_NS:
         found.update(second_columns(table))
-    return [table.names[column] for column in sorted(found) if column not in time_reader.columns]
+    if names := [table.names[column] for column in time_reader.unread if column in found]:
+        yield tr(
+            "The times have no date, and {names} could not be added to them. Times that start again each day or "
+            'second get mixed up. Choose the column to add as "{label}", or join the columns into one.',
+            names=listed(names),
+            label=tr(columns.DATE.label),
+        )
+
+
+def _bears_on_time(time_reader: TimeReader, column: int, time_ns: Ints) -> bool:
+    table = time_reader.table
+    header, sample = columns.TIME.header(table.names[column]), table.sample(column)[:50]
+    if not any(numbers.real(value) != 0 for value in sample):
+        return False
+    if is_named(header, "zone", "time correction", "half day") or column == half_day_column(table, time_reader.columns):
+        return True
+    if holds_zone_names(table, column):  # "GPS" is more often where a position came from
+        return any(zone and not zone.is_utc and zone.scale != "GPS" for zone in map(zone_named, sample))
+    if any(part.unit_ns == WEEK_NS for part in time_reader.parts) and is_named(header, "day of week"):
+        return True
+    unit_ns = unit_in(header)
+    if column in fraction_columns(table) or (not header.name and (unit_ns or SECOND_NS) < SECOND_NS):
+        return not (time_ns % (1000 * (unit_ns or 1))).any()  # or else the times have these digits already
+    return False
+
+
+def _unread_columns(time_reader: TimeReader, time_ns: Ints) -> Iterator[str]:
+    names = [time_reader.table.names[c] for c in time_reader.unread if _bears_on_time(time_reader, c, time_ns)]
+    if names:
+        yield tr(
+            "{names} may belong to the time, and is not read. If it does, give it a known name such as "
+            '"nanoseconds" or "time_zone" under the advanced parameters, or correct the times themselves.',
+            names=listed(names),
+        )
+    is_added_to_day = time_reader.dated and time_reader.main.unit_ns and not time_reader.main.dated
+    lacks_clock = time_reader.clock.shows_time_of_day and not time_reader.has_time_of_day
+    if is_added_to_day and lacks_clock and (time_ns % DAY_NS < 61 * SECOND_NS).all():
+        yield tr(
+            "Read as {time}, every time falls in the first minute of its day. If hours and minutes have columns "
+            'of their own, name them "hour" and "minute".',
+            time=time_reader.describe(),
+        )
+
+
+def _headers(time_reader: TimeReader) -> Iterator[str]:
+    choice = time_reader.choice
+    for part in time_reader.parts:
+        yield from part.assumptions
+    for name in time_reader.headers if not (choice.zone or choice.scale) else ():
+        if unknown := columns.TIME.header(name).unknown(_KNOWN):
+            yield tr(
+                "In the header {column}, {words} is not understood. If it names a zone, a time scale or a unit, set "
+                '"Time zone", "Time scale" or "Time unit".',
+                column=quoted(" ".join(name.split())),
+                words=listed(unknown),
+            )
+
+
+def _zone(time_reader: TimeReader, is_absolute: bool) -> Iterator[str]:
+    clock, choice, column = (
+        time_reader.clock,
+        time_reader.choice,
+        quoted(time_reader.clock.header or time_reader.main.name),
+    )
+    zone = clock.zone
+    if clock.twice:
+        yield tr(
+            "{count:,} times fall in an hour that the clocks repeat or skip, so they may be an hour out. They are read "
+            "as before the change. Give those times with their offset, or in UTC.",
+            count=clock.twice,
+        )
+    if not clock.is_used:
+        return
+    if clock.overrules_header:
+        yield tr('"Time zone" overrules the zone in the header {column}.', column=column)
+    if not clock.shows_time_of_day and is_absolute and (zone.offset_s or zone.region or zone.unclear):
+        yield tr(
+            "The zone {zone} is not applied to column {column}, because a count of seconds is the same in every zone.",
+            zone=quoted(zone.name),
+            column=column,
+        )
+    if clock.header_zone == LOCAL and not choice.zone:
+        yield tr(
+            'Times without an offset in column {column} are read as UTC. If they are local, set "Time zone".',
+            column=column,
+        )
+    loosely = [
+        name
+        for name in time_reader.headers
+        if re.search("gps(?!t(?!i))", name.lower()) and columns.TIME.header(name).name in columns.TIME.among
+    ]
+    if (
+        loosely
+        and is_absolute
+        and zone.scale == "GPS"
+        and not choice.scale
+        and not any(part.unit_ns == WEEK_NS for part in time_reader.parts)
+    ):
+        yield tr(
+            "Column {column} is read as GPS time, which is 18 s ahead of UTC. If it only came from a GPS receiver and "
+            'is UTC, set "Time scale".',
+            column=quoted(loosely[0]),
+        )
+    if zone.is_utc and not (choice.zone or choice.scale or clock.header_zone) and is_absolute:
+        for line in time_reader.table.preamble.splitlines():
+            said = columns.TIME.header(line)
+            if (
+                said.zone and clock.shows_time_of_day and (said.zone != LOCAL or columns.TIME.among & set(said.words))
+            ) or re.search(r"(?i)\b(?:GPST|TAI|GPS[ _]time)\b", line):
+                yield tr(
+                    "The line {line} above the header is not applied, and the times are read as UTC. If it should be, "
+                    'set "Time zone" or "Time scale".',
+                    line=quoted(line.strip()),
+                )
+
+
+def time_doubts(time_reader: TimeReader, time_ns: Ints) -> list[str]:
+    """`time_ns` are the times that it has read."""
+    if not len(time_ns):
+        return []
+    is_absolute = time_reader.is_absolute(time_ns)
+    return [
+        *_headers(time_reader),
+        *_zone(time_reader, is_absolute),
+        *(() if is_absolute else _missing_dates(time_reader, time_ns)),
+        *_unread_columns(time_reader, time_ns),
+    ]
 
 
 def warn_of_unread_parts(time_reader: TimeReader, time_ns: Ints, feedback: QgsProcessingFeedback) -> None:
-    if not len(time_ns):
-        return
-    said_local = _LOCAL_ZONE.fullmatch(columns.TIME.header(time_reader.main.name).zone.lower())
-    if not time_reader.main.unit_ns and (
-        said_local or _ZONE_COLUMNS & {columns.TIME.header(name).whole for name in time_reader.table.names}
-    ):
-        feedback.pushWarning(
-            tr(
-                "Times without an offset in column {column} are read as UTC. If they are local, put the offset in "
-                'its name, as in "Time (UTC+2)".',
-                column=quoted(time_reader.main.name),
-            )
-        )
-    if not time_reader.is_absolute(time_ns) and (names := _unread(time_reader, time_ns)):
-        feedback.pushWarning(
-            tr(
-                "The times have no date, and {names} could not be added to them. Times that start again each day or "
-                'second get mixed up. Choose the column to add as "{label}", or join the columns into one.',
-                names=listed(names),
-                label=tr(columns.DATE.label),
-            )
-        )
-    if (
-        time_reader.dated
-        and time_reader.main.unit_ns
-        and not time_reader.has_time_of_day
-        and (time_ns % DAY_NS < 61 * SECOND_NS).all()
-    ):
-        feedback.pushWarning(
-            tr(
-                "Read as {time}, every time falls in the first minute of its day. If hours and minutes have columns "
-                'of their own, name them "hour" and "minute".',
-                time=time_reader.describe(),
-            )
-        )
+    for doubt in time_doubts(time_reader, time_ns):
+        feedback.pushWarning(doubt)

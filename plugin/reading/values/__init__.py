@@ -2,12 +2,13 @@
 
 from . import numbers
 from .ids import FORMULA, EventIndex, SensorIndex, check_length, codes, event_text, id_text, loose, unguarded
-from .positions import SAME_PLACE_M, PositionReader, to_wgs84
+from .positions import SAME_PLACE_M, PositionChoice, PositionReader, to_wgs84
 
 __all__ = [
     "FORMULA",
     "SAME_PLACE_M",
     "EventIndex",
+    "PositionChoice",
     "PositionReader",
     "SensorIndex",
     "check_length",

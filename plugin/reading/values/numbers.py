@@ -10,15 +10,12 @@ from typing import Any
 
 from ....solver import InputError
 from ...common import quoted, tr
+from .angles import parse_angle
 
 _DECORATION = str.maketrans({"−": "-", **dict.fromkeys(" \t'’_\u00a0\u202f\u2009")})
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _NUMBER = re.compile(r"[-+]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{2,3}})*[{mark}]\d{{3}}") for mark in ".,"}
-_ANGLE = re.compile(
-    r"([NSEW])?\s*([-+−]?[\d.,]+)\s*(?:[°º:]\s*(?:([\d.,]+)\s*['′:]?\s*(?:([\d.,]+)\s*(?:[\"″]|'')?)?)?)?\s*([NSEW])?",
-    re.I,
-)
 
 
 def _undecorated(text: str) -> str:
@@ -76,12 +73,8 @@ def real(value: Any, mark: str = ".") -> float:
 
 
 def degrees(value: Any) -> float:
-    """An angle, also with minutes, seconds or a hemisphere; NaN if it is none. A comma can only be decimal."""
-    if not isinstance(value, str):
-        return real(value)
-    plain = real(value.replace(",", "."))
-    found = _ANGLE.fullmatch(value.strip()) if math.isnan(plain) and len(value) < 60 else None
-    if not found:
-        return plain
-    size = sum(abs(real(part.replace(",", "."))) / 60**power for power, part in enumerate(found.groups()[1:4]) if part)
-    return -size if found[2][0] in "-−" or (found[1] or found[5] or "N").upper() in "SW" else size
+    """An angle, also with minutes, seconds or a hemisphere; NaN if it is none."""
+    angle = parse_angle(value)
+    if angle is None or angle.letter == "O":
+        return math.nan
+    return -angle.size if angle.negative or angle.letter in ("S", "W") else angle.size

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from qgis.core import (
     QgsCoordinateTransform,
@@ -13,10 +16,12 @@ from qgis.core import (
 from ....solver import InputError
 from ....solver.core import Floats
 from ...common import listed, quoted, tr, wgs84
-from ..tables import Block, Table, columns
+from ..tables import AmbiguousColumns, Block, Table, columns
 from . import numbers
+from .coordinates import CoordinateReader
 
 SAME_PLACE_M = 100.0  # a GPS position wanders by less
+_COMPARED_ROWS = 200
 
 
 def to_wgs84(table: Table, context: QgsProcessingContext) -> QgsCoordinateTransform:
@@ -37,27 +42,72 @@ def to_wgs84(table: Table, context: QgsProcessingContext) -> QgsCoordinateTransf
     return QgsCoordinateTransform(table.crs, wgs84(), context.transformContext())
 
 
+@dataclass(frozen=True)
+class PositionChoice:
+    """Columns that the user chose, which then take the place of any geometry. Empty means automatic."""
+
+    lon: str = ""
+    lat: str = ""
+
+
+def _same(first: Any, second: Any) -> bool:
+    return bool(np.allclose(first, second, rtol=0, atol=1e-6))
+
+
+def _misread_by_qgis(table: Table) -> CoordinateReader | None:
+    """The columns, if the layer's points were made from their bare numbers, without a hemisphere or minutes."""
+    found = [role.candidates(table.names) for role in (columns.LON, columns.LAT)]
+    block = next(table.blocks(range(len(table.names)), geometry=True), None) if all(found) else None
+    if block is None or not (table.crs and table.crs.isGeographic()):
+        return None
+    rows = [row for row in range(min(block.size, _COMPARED_ROWS)) if not block.geometries[row].isEmpty()]
+    centres = (block.geometries[row].boundingBox().center() for row in rows)
+    points = np.array([(centre.x(), centre.y()) for centre in centres], float).reshape(-1, 2).T
+    block = Block(len(rows), {column: [cells[row] for row in rows] for column, cells in block.columns.items()}, 0)
+    if not rows or not all(
+        any(_same(values, [numbers.degrees(cell) for cell in block.columns[column]]) for column in own)
+        for values, own in zip(points, found)
+    ):
+        return None
+    try:
+        reader = CoordinateReader(table)
+    except AmbiguousColumns:  # the points show which were meant
+        return None
+    if _same(points, reader.read(block)):
+        reader.warn_of_doubts()
+        return None
+    table.warn(
+        tr(
+            "The points of {table} lack a hemisphere or minutes that its columns have, so the positions are read from "
+            "the columns {names}.",
+            table=quoted(table.title),
+            names=listed(table.names[column] for column in reader.columns),
+        )
+    )
+    return reader
+
+
 class PositionReader:
     """Reads each row's position. Ask the table for `columns`, and for geometry if `from_geometry`."""
 
-    def __init__(self, table: Table, context: QgsProcessingContext) -> None:
-        self.from_geometry = table.crs is not None
-        self.columns: list[int] = []
-        if self.from_geometry:
+    def __init__(self, table: Table, context: QgsProcessingContext, choice: PositionChoice | None = None) -> None:
+        choice = choice or PositionChoice()
+        self._coordinates: CoordinateReader | None = None
+        if table.crs is None or choice.lon or choice.lat:
+            self._coordinates = CoordinateReader(table, choice.lon, choice.lat)
+        else:
             self._transform = to_wgs84(table, context)
-            return
-        for role in (columns.LON, columns.LAT):
-            column = columns.find(table, role)
-            if column is None:
-                raise InputError(
-                    tr(
-                        '{table} has no positions; its columns are {names}. Use a point layer, or add columns "lon" '
-                        'and "lat" in degrees.',
-                        table=quoted(table.title),
-                        names=listed(table.names, 20) or tr("none"),
-                    )
-                )
-            self.columns.append(column)
+            self._coordinates = _misread_by_qgis(table)
+        self.from_geometry = self._coordinates is None
+        self.columns = self._coordinates.columns if self._coordinates else []
+        if self._coordinates:
+            self._coordinates.warn_of_doubts()
+
+    def cells(self, block: Block, row: int) -> str:
+        """A row's position as it is written, for a message."""
+        if self._coordinates:
+            return self._coordinates.cells(block, row)
+        return tr("geometry {wkt}", wkt=quoted(block.geometries[row].asWkt(6)))
 
     def _point(self, geometry: QgsGeometry) -> tuple[float, float]:
         if geometry.isEmpty():
@@ -70,10 +120,10 @@ class PositionReader:
 
     def read(self, block: Block) -> Floats:
         """(2, n) longitudes within ±180° and latitudes; NaN where a position is missing or impossible."""
-        if self.from_geometry:
+        if self._coordinates is None:
             lon, lat = np.array([self._point(geometry) for geometry in block.geometries], float).T
         else:
-            lon, lat = (np.array(list(map(numbers.degrees, block.columns[column])), float) for column in self.columns)
+            lon, lat = self._coordinates.read(block)
             lon[block.overfull] = np.nan
         possible = (lon >= -180) & (lon <= 360) & (np.abs(lat) <= 90)
         return np.where(possible, [np.where(lon > 180, lon - 360, lon), lat], np.nan)

@@ -67,9 +67,9 @@ def test_a_zone_in_the_header_applies_to_values_without_their_own(tmp_path):
     [
         ("install_date,time", "%Y-%m-%d,%H:%M:%S.NS", '"install_date" could not be added'),
         ("date,time", "%y%m%d,%H:%M:%S.NS", '"date" could not be added'),
-        ("week_s,ns", "%d,NS", '"week_s" could not be added'),
+        ("uptime_s,ns", "%d,NS", '"uptime_s" could not be added'),
         ("date,h,m,s", "%Y-%m-%d,%H,%M,%S.NS", "first minute"),
-        ("time,utc_offset", "%Y-%m-%d %H:%M:%S.NS,+02:00", "read as UTC"),
+        ("time,utc_offset", "%Y-%m-%d %H:%M:%S.NS,summer", '"utc_offset" may belong'),
         ("year,day,time", "%Y,%j,%H:%M:%S.NS", '"year", "day" could not be added'),
         ("Local time", "%Y-%m-%d %H:%M:%S.NS", "read as UTC"),
         ("time", "%Y-%m-%d %H:%M:%S", "too coarse"),

@@ -1,0 +1,201 @@
+"""Which columns hold a table's times."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ....solver import InputError
+from ....solver.core import Ints
+from ...common import quoted, tr
+from ..tables import SECOND_NS, Table, columns, words
+from ..values import numbers
+from .date_parts import DateParts
+from .time_column import (
+    EARLIEST_EPOCH_NS,
+    LATEST_NS,
+    NO_TIME,
+    WEEK_NS,
+    TimeChoice,
+    TimeColumn,
+    is_named,
+    unit_in,
+)
+from .time_reader import TimeReader
+from .timestamps import DAY_NS, DateOrder
+
+EXACT = "exact_ns"  # a column of this name holds the whole time, and nothing else bears on it
+_WEEKS_A_YEAR = 53
+
+
+def _unit(table: Table, column: int) -> int | None:
+    return unit_in(columns.TIME.header(table.names[column]))
+
+
+def _sampled_ns(table: Table, column: int, choice: TimeChoice) -> Ints:
+    times = TimeColumn(table, column, choice.for_other_columns, SECOND_NS).parse(table.sample(column))
+    return times[times != NO_TIME]
+
+
+def _mostly_below(times: Ints, most_ns: int) -> bool:
+    return bool(np.mean(np.append(times < most_ns, 1)) > 0.9)
+
+
+def second_columns(table: Table) -> list[int]:
+    return [column for column in range(len(table.names)) if _unit(table, column) == SECOND_NS]
+
+
+def _first_number(table: Table, column: int) -> float:
+    return numbers.real(next(iter(table.sample(column)), None))
+
+
+def fraction_columns(table: Table) -> list[int]:
+    return [c for c, name in enumerate(table.names) if is_named(columns.TIME.header(name), "fraction")]
+
+
+def _are_fractions(table: Table, column: int) -> bool:
+    """Whether it is named as parts of a second, and in a known unit."""
+    unit_ns = _unit(table, column)
+    if column in fraction_columns(table) and unit_ns in (None, SECOND_NS):
+        return all(numbers.real(value) < 1 for value in table.sample(column)[:50])
+    return (unit_ns or SECOND_NS) < SECOND_NS
+
+
+def split_time(table: Table, found: Sequence[int], choice: TimeChoice) -> list[int]:
+    """Those of these columns that add up to a time, the finest first. Each fills the gaps between the next one's steps.
+
+    They may be seconds and nanoseconds; seconds, ms and µs; or u-blox's ms of the week and ns of that ms.
+    """
+    fine = [
+        c for c in found if _are_fractions(table, c) and _mostly_below(np.abs(_sampled_ns(table, c, choice)), SECOND_NS)
+    ]
+    fine.sort(key=lambda column: _unit(table, column) or 0)
+    if not fine or len({_unit(table, column) for column in fine}) < len(fine):
+        return []
+    chain = fine[:1]
+
+    def fills(column: int, step_ns: int) -> bool:
+        reach = np.abs(_sampled_ns(table, chain[-1], choice))
+        return _mostly_below(reach, step_ns) and not (_sampled_ns(table, column, choice) % step_ns).any()
+
+    for column in fine[1:]:
+        if fills(column, _unit(table, column) or SECOND_NS):
+            chain.append(column)
+    rest = [c for c in found if c not in fine and (c not in fraction_columns(table))]
+    rest.sort(key=lambda c: (not columns.TIME.header(table.names[c]).is_plain, _unit(table, c) != SECOND_NS))
+    for step_ns in (SECOND_NS, 10**6, 10**3):
+        for column in rest:
+            if step_ns > (_unit(table, chain[-1]) or SECOND_NS // 2) and fills(column, step_ns):
+                return [*chain, column]
+    return []
+
+
+def _week(table: Table, main: TimeColumn, taken: Sequence[int | None]) -> list[int]:
+    """A week of the year is no GPS week."""
+    found = columns.WEEK.exact(table.names, taken)
+    is_gps = is_named(main.header, "second of week", "millisecond of week", "nanosecond of millisecond")
+    return [
+        c
+        for c in found
+        if is_gps or columns.WEEK.header(table.names[c]).scale or _first_number(table, c) > _WEEKS_A_YEAR
+    ]
+
+
+def _date(
+    table: Table, main: TimeColumn, taken: Sequence[int | None], has_clock: bool, choice: TimeChoice
+) -> TimeColumn | None:
+    found = columns.DATE.candidates(table.names, taken)
+    found.sort(key=lambda column: columns.DATE.header(table.names[column]).zone != main.header.zone)
+    if not found and has_clock:  # "strike_date" goes with "strike_time"
+        own = set(main.header.words) - columns.TIME.among
+        others = (set(columns.words(name)) ^ own for name in table.names)
+        found = [c for c, other in enumerate(others) if own and len(other) == 1 and other <= words.names("date")]
+    for column in found + columns.DAY_COUNT.exact(table.names, taken):
+        day = TimeColumn(table, column, choice, day_only=has_clock or column not in found)
+        if not day.dated and main.form == "hhmmss" and not choice.date_order:
+            day = TimeColumn(table, column, replace(choice, date_order=DateOrder.DAY_FIRST), day_only=True)
+            day.assumptions.append(
+                tr(
+                    "The date {value} in column {column} is read as day, month and year, as NMEA has it. If it is not, "
+                    'set "Date order".',
+                    value=quoted(day.example),
+                    column=quoted(day.name),
+                )
+            )
+        if day.dated:
+            return day
+    return None
+
+
+def _without(header: str, sensor: str) -> str:
+    """A sensor may be called West or GPS."""
+    rest = header.replace(sensor, " ", 1) if sensor else header
+    return header if rest == header else rest if columns.TIME.exact([rest]) else f"time {rest}"
+
+
+def time_reader_of(
+    table: Table, chain: Sequence[int], choice: TimeChoice, taken: Sequence[int | None] = (), sensor: str = ""
+) -> TimeReader:
+    """The reader of the sum of these columns, with the table's date or week if they have no date of their own.
+
+    In a wide table, `sensor` is the id in their headers.
+    """
+    other = choice.for_other_columns
+    headers = [_without(table.names[column], sensor) for column in chain]
+    parts = [TimeColumn(table, chain[0], choice, header=headers[0])]
+    parts += [TimeColumn(table, c, other, SECOND_NS, header=header) for c, header in zip(chain[1:], headers[1:])]
+    if any(part.dated for part in parts):
+        return TimeReader(table, parts, DateParts(), choice, taken)
+    times = np.concatenate([part.parse(table.sample(part.column)) for part in parts])
+    has_time_of_day = any(not part.unit_ns for part in parts)
+    in_week = any(is_named(part.header, "second of week", "millisecond of week") for part in parts)
+    within_day = _mostly_below(times, 2 * DAY_NS) and not in_week
+    within_minute = _mostly_below(times, 61 * SECOND_NS) and not has_time_of_day and not in_week
+    spread = DateParts.of(table, date=within_day, clock=within_minute)
+    has_clock, used = has_time_of_day or bool(spread.clock), [*taken, *chain]
+    day = _date(table, parts[-1], used, has_clock, other) if within_day and not spread.date else None
+    weeks = _week(table, parts[-1], used) if _mostly_below(times, WEEK_NS + SECOND_NS) else []
+    if day:
+        parts.append(day)
+    elif weeks and not (has_clock or spread.date or is_named(parts[-1].header, "second of day")):
+        parts.append(TimeColumn(table, weeks[0], other))
+    return TimeReader(table, parts, spread, choice, taken)
+
+
+def _not_times(table: Table) -> list[int]:
+    """Columns that are named like a time and are something else: a zone, or the Spanish "hora" of "hora, minuto"."""
+    found = [c for c, name in enumerate(table.names) if is_named(columns.TIME.header(name), "zone", "time correction")]
+    hours = DateParts.of(table, date=False, clock=True).clock[:1]
+    return found + [column for column in hours if _first_number(table, column) <= 24]
+
+
+def find_time_reader(table: Table, choice: TimeChoice, taken: Sequence[int | None] = ()) -> TimeReader | None:
+    """The table's times, if it has a column for them. The columns that are `taken` serve other ends."""
+    base = columns.named(table, choice.base) if choice.base else None
+    chosen = columns.named(table, choice.column) if choice.column else None
+    if EXACT in table.names and choice.column in ("", EXACT) and base is None:
+        return time_reader_of(table, [table.names.index(EXACT)], TimeChoice(), range(len(table.names)))
+    found = columns.TIME.candidates(table.names, [*taken, base, *_not_times(table)])
+    if chosen is None and not found and base is None:  # a "date" column may hold the whole time
+        found = columns.DAY_COUNT.exact(table.names, taken)
+        found = (
+            [c for c in found if _first_number(table, c) % 1] or columns.DATE.candidates(table.names, taken) or found
+        )
+    others = [c for c in second_columns(table) if EARLIEST_EPOCH_NS <= _first_number(table, c) * SECOND_NS < LATEST_NS]
+    others = [column for column in others if column not in (*taken, *found)]
+    both = list(dict.fromkeys([*found, *others * (len(others) == 1), *fraction_columns(table)]))
+    if chosen is not None and chosen not in both:
+        both.append(chosen)
+    chain = split_time(table, [c for c in both if c not in taken], choice) if base is None and len(both) > 1 else []
+    if chain and chosen in (None, *chain[: None if not choice.unit_ns else 1]):
+        return time_reader_of(table, chain, choice, taken)
+    column = columns.only(table, columns.TIME, found) if chosen is None else chosen
+    if column is not None and column == base:
+        raise InputError(
+            tr("Column {column} cannot be both the time and its base. Choose two columns.", column=quoted(choice.base))
+        )
+    if column is None:
+        return None
+    return time_reader_of(table, [column] if base is None else [column, base], choice, taken)

@@ -1,0 +1,128 @@
+"""Time zones and time scales: how far a clock runs ahead of UTC."""
+
+from __future__ import annotations
+
+import re
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from qgis.PyQt.QtCore import QDateTime, QTimeZone
+
+from ....solver.core import Ints
+from ..tables import SECOND_NS, vocabulary, words
+
+GPS_EPOCH_NS = 315_964_800 * SECOND_NS  # 6 January 1980
+# The days that have followed a leap second since then. A later one must be added here.
+_AFTER_LEAP_S = np.array(
+    [
+        "1981-07",
+        "1982-07",
+        "1983-07",
+        "1985-07",
+        "1988-01",
+        "1990-01",
+        "1991-01",
+        "1992-07",
+        "1993-07",
+        "1994-07",
+        "1996-01",
+        "1997-07",
+        "1999-01",
+        "2006-01",
+        "2009-01",
+        "2012-07",
+        "2015-07",
+        "2017-01",
+    ],
+    "datetime64[s]",
+).astype(np.int64)
+_AHEAD_IN_1980_S = {"GPS": 0, "TAI": 19}
+_SCALES = words.meanings(vocabulary.SCALES)
+_HOURS = words.meanings(vocabulary.ZONES)
+_UNCLEAR = words.entries(vocabulary.UNCLEAR_ZONES)
+_OFFSET = re.compile(
+    r"(?:utc|gmt)?\s*(?:([-+−–])\s*(\d\d?):?(\d\d)|([-+−–]?)\s*(\d\d?)(?::(\d\d)|([.,]\d\d?))?)\s*h?", re.ASCII
+)
+_QUARTER_S, _DAY_S = 900, 86_400  # clocks are put forward and back on a quarter of an hour
+
+
+class Zone(NamedTuple):
+    name: str
+    offset_s: int = 0
+    region: str = ""  # such as Europe/Berlin, whose offset depends on the date
+    scale: str = "UTC"
+    unclear: bool = False  # the name is unknown, or stands for several zones
+
+    @property
+    def is_utc(self) -> bool:
+        return not (self.offset_s or self.region or self.unclear) and self.scale == "UTC"
+
+    def ahead_s(self, wall_s: Ints) -> Ints:
+        """(2, n) how far it is ahead of UTC when it shows these times. The two differ where it skips or repeats."""
+        ahead = np.full((2, len(wall_s)), self.offset_s, np.int64)
+        if self.region and len(wall_s):
+            quarters, index = np.unique(wall_s // _QUARTER_S, return_inverse=True)
+            found = [_region_offsets(self.region, quarter * _QUARTER_S) for quarter in quarters.tolist()]
+            ahead += np.array(found, np.int64)[index].T
+        if self.scale != "UTC":
+            ahead += _AHEAD_IN_1980_S[self.scale]
+            ahead += np.searchsorted(_leap_ends_s(), wall_s - ahead[0], side="right")
+        return ahead
+
+    def in_leap_second(self, wall_s: Ints) -> bool:
+        """Whether any of these times of its scale falls in one."""
+        return self.scale != "UTC" and bool(np.isin(wall_s - _AHEAD_IN_1980_S[self.scale] + 1, _leap_ends_s()).any())
+
+
+UTC = Zone("UTC")
+
+
+def _leap_ends_s() -> Ints:
+    """In GPS time."""
+    return _AFTER_LEAP_S + np.arange(1, len(_AFTER_LEAP_S) + 1, dtype=np.int64)
+
+
+@lru_cache(maxsize=4096)
+def _region_offsets(region: str, wall_s: int) -> tuple[int, int]:
+    zone = QTimeZone(region.encode())
+
+    def at(utc_s: int) -> int:
+        return int(zone.offsetFromUtc(QDateTime.fromMSecsSinceEpoch(utc_s * 1000, QTimeZone.utc())))
+
+    before, after = at(wall_s - _DAY_S), at(wall_s + _DAY_S)
+    fitting = [offset for offset in (before, after) if at(wall_s - offset) == offset] or [before, after]
+    return fitting[0], fitting[-1]
+
+
+@cache
+def _regions() -> dict[str, str]:
+    """Qt knows them on every system; Python's own list is missing on Windows."""
+    ids = (bytes(one).decode() for one in QTimeZone.availableTimeZoneIds())
+    return {one.casefold(): one for one in ids if "/" in one}
+
+
+def fixed(offset_s: int) -> Zone:
+    hours, minutes = divmod(abs(offset_s) // 60, 60)
+    return Zone(f"UTC{'-' if offset_s < 0 else '+'}{hours:02}:{minutes:02}", offset_s) if offset_s else UTC
+
+
+@lru_cache(maxsize=1024)
+def _named(text: str) -> Zone | None:
+    folded = words.fold(text)
+    if folded in _SCALES:
+        return Zone(_SCALES[folded], scale=_SCALES[folded])
+    if folded in _HOURS or folded in _UNCLEAR:
+        return Zone(text.upper(), round(_HOURS.get(folded, 0) * 3600), unclear=folded in _UNCLEAR)
+    if found := _OFFSET.fullmatch(folded):
+        sign, hours, minutes = (found[1], found[2], found[3]) if found[1] else (found[4], found[5], found[6] or 0)
+        size = int(hours) * 3600 + int(minutes) * 60 + round(float((found[7] or "0").replace(",", ".")) * 3600)
+        return fixed(size if sign in "+" else -size) if size <= 14 * 3600 and int(minutes) < 60 else None
+    region = _regions().get(folded.replace(" ", "_")) if "/" in folded else None
+    return Zone(region, region=region) if region else None
+
+
+def zone_named(value: Any) -> Zone | None:
+    """From "UTC+2", "-03:30", "5.5", "CEST", "Europe/Berlin" or "GPST". None for anything else."""
+    text = str(value).strip().lstrip("'")
+    return _named(text) if len(text) < 50 else None

@@ -1,0 +1,255 @@
+"""Times as receivers write them come back to the nanosecond, and what is not understood is said."""
+
+import datetime
+from contextlib import suppress
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from running import write_csv
+
+from lightning_locator.plugin.reading.sources import TextTable
+from lightning_locator.plugin.reading.times import NO_TIME, TimeChoice, find_time_reader, mend_midnight, time_doubts
+from lightning_locator.solver import InputError
+
+S = 10**9
+DAY = 86_400 * S
+JUNE = 1_781_445_600_123_815_834  # 2026-06-14 14:00:00.123815834 UTC
+GPS_START = datetime.datetime(1980, 1, 6)
+
+
+def wall(ns, hours=0):
+    return datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=ns // S, hours=hours)
+
+
+def text(form, hours=0):
+    return lambda ns: f"{wall(ns, hours):{form}}".replace("NS", f"{ns % S:09d}").split("|")
+
+
+def gps(ns):
+    """Since 2017."""
+    return (wall(ns) - GPS_START + datetime.timedelta(seconds=18)) // datetime.timedelta(seconds=1) * S + ns % S
+
+
+def decimal(ns, power=9):
+    return f"{Decimal(ns).scaleb(-power):f}"
+
+
+def week_and(spell):
+    return lambda ns: [gps(ns) // (7 * DAY), *spell(gps(ns) % (7 * DAY))]
+
+
+def mjd(ns):
+    return (wall(ns).date() - datetime.date(1858, 11, 17)).days
+
+
+def read(folder, header, table, **choice):
+    source = TextTable(write_csv(folder / "t.csv", ["sensor", *header.split("|")], [("a", *row) for row in table]))
+    reader = find_time_reader(source, TimeChoice(**choice), [0])
+    if reader is None:
+        return None, []
+    times = np.concatenate([np.empty(0, np.int64), *map(reader.parse, source.blocks(reader.columns))])
+    return times.tolist(), time_doubts(reader, times[times != NO_TIME])
+
+
+ISO = "%Y-%m-%d %H:%M:%S.NS"
+FORMS = {
+    "gps_week|tow_s": week_and(lambda ns: [decimal(ns)]),
+    "GPSWeek|TOW": week_and(lambda ns: [decimal(ns)]),
+    "week|seconds_of_week": week_and(lambda ns: [decimal(ns)]),
+    "GPS week|GPS seconds": week_and(lambda ns: [decimal(ns)]),
+    "wn|sow|ns": week_and(lambda ns: divmod(ns, S)),
+    "week|tow_ms": week_and(lambda ns: [decimal(ns, 6)]),
+    "week|iTOW|nano": week_and(lambda ns: divmod(ns, 10**6)),
+    "GPS-Woche|Wochensekunde": week_and(lambda ns: [decimal(ns).replace(".", ",")]),
+    "wnR|towMsR|towSubMsR": week_and(lambda ns: divmod(ns, 10**6)),
+    "wnR|wnF|towMsR|towSubMsR|towMsF|towSubMsF|accEst": week_and(lambda ns: [7, *divmod(ns, 10**6), 5, 6, 20]),
+    "wnR|towMsR|towSubMsR|timeBase": lambda ns: [*week_and(lambda t: divmod(t, 10**6))(ns - 18 * S), 2],
+    "gps_seconds": lambda ns: [decimal(gps(ns))],
+    "gps_seconds|nanoseconds": lambda ns: divmod(gps(ns), S),
+    "GPST (ns)": lambda ns: [gps(ns)],
+    "time (s since 1980)": lambda ns: [decimal(gps(ns))],
+    "seconds since 2000-01-01": lambda ns: [decimal(ns - 946_684_800 * S)],
+    "Time (GPST)": lambda ns: text(ISO)(ns + 18 * S),
+    "date|GPST": lambda ns: text("%Y/%m/%d|%H:%M:%S.NS")(ns + 18 * S),
+    "date|time": lambda ns: text("%Y/%m/%d|%H:%M:%S.NS GPST")(ns + 18 * S),
+    "time|time_scale": lambda ns: text(ISO + "|GPS")(ns + 18 * S),
+    "time_tai": lambda ns: text(ISO)(ns + 37 * S),
+    "mjd|seconds": lambda ns: [mjd(ns), decimal(ns % DAY)],
+    "MJD|sod": lambda ns: [mjd(ns), decimal(ns % DAY)],
+    "MJD|UTC": lambda ns: [mjd(ns), *text("%H:%M:%S.NS")(ns)],
+    "mjd|ms_of_day|ns": lambda ns: [mjd(ns), *divmod(ns % DAY, 10**6)],
+    "MJD": lambda ns: [f"{mjd(ns) + Decimal(ns % DAY) / DAY:.16f}"],
+    "JD": lambda ns: [f"{mjd(ns) + Decimal('2400000.5') + Decimal(ns % DAY) / DAY:.16f}"],
+    "time": text("%Y-%jT%H:%M:%S.NS"),
+    "Timestamp": text("%Y:%j:%H:%M:%S.NS"),
+    "Date|Time": text("%Y%j|%H:%M:%S.NS"),
+    "year|doy|time": text("%Y|%j|%H:%M:%S.NS"),
+    "Year|Day of year|Seconds of day": lambda ns: [*text("%Y|%j")(ns), decimal(ns % DAY)],
+    "date|hhmmss": text("%Y%m%d|%H%M%S.NS"),
+    "ddmmyy|UTC (hhmmss.sss)": text("%d%m%y|%H%M%S.NS"),
+    "date|time_hhmmss|ns": lambda ns: [*text("%Y-%m-%d")(ns), int(text("%H%M%S")(ns)[0]), ns % S],
+    "datetime": text("%Y%m%d%H%M%S.NS"),
+    "Date (mm/dd/yyyy)|Time (hh:mm:ss.sss)": text("%m/%d/%Y|%H:%M:%S.NS"),
+    "date|time|AM/PM": text("%Y-%m-%d|%I:%M:%S.NS|%p"),
+    "time|period": lambda ns: [*text("%Y-%m-%d %I:%M:%S.NS+02:00", 2)(ns), "ap"[wall(ns, 2).hour > 11] + ". m."],
+    "year|month|day|hour|minute|second|ampm": text("%Y|%m|%d|%I|%M|%S.NS|%p"),
+    "year|month|day|hour (UTC-3)|minute|second": text("%Y|%m|%d|%H|%M|%S.NS", -3),
+    "año|mes|día|hora|minuto|segundo": text("%Y|%m|%d|%H|%M|%S.NS"),
+    "Дата|Время (МСК)": text("%d.%m.%Y|%H:%M:%S,NS", 3),
+    "data|hora (BRT)": text("%Y-%m-%d|%H:%M:%S.NS", -3),
+    "Horodatage": text(ISO + " CEST", 2),
+    "Zeit [MESZ]": text(ISO, 2),
+    "obstimeJST|time_JST": lambda ns: ["x", *text(ISO, 9)(ns)],
+    "time (+05:30)": text(ISO, 5.5),
+    "time\n(GMT -4)": text(ISO, -4),
+    "time|tz": text(ISO + "|EDT", -4),
+    "time|utc_offset": text(ISO + "|5.75", 5.75),
+    "date|time|zone": text("%Y-%m-%d|%H:%M:%S.NS|-03:30", -3.5),
+    "UTCDATETIME|LOCALDATETIME|NANOSECONDS": lambda ns: [wall(ns), wall(ns, -8), ns % S],
+    "sec|msec|usec|nsec": lambda ns: [ns // S, ns // 10**6 % 1000, ns // 1000 % 1000, ns % 1000],
+    "time|frac": lambda ns: [wall(ns), decimal(ns % S)],
+    "time (Europe/Berlin)": lambda ns: text(
+        ISO, datetime.datetime.fromtimestamp(ns // S, ZoneInfo("Europe/Berlin")).utcoffset().seconds / 3600
+    )(ns),
+}
+INSTANTS = st.lists(st.integers(1_500_000_000 * S, 1_750_000_000 * S), min_size=1, max_size=4)
+
+
+@pytest.mark.parametrize("header", FORMS)
+@settings(max_examples=12)
+@given(INSTANTS)
+@example([JUNE - 14 * 3600 * S, JUNE - 2 * 3600 * S, JUNE - 14 * 3600 * S - S])
+def test_every_form_round_trips(tmp_path, header, times):
+    times = [JUNE, *times]
+    got, doubts = read(tmp_path, header, map(FORMS[header], times))
+    assert (got == times and not doubts) or ("Berlin" in header and "repeat or skip" in doubts[0])
+
+
+@pytest.mark.parametrize(
+    ("day", "ahead"), [("1981-06-30", 0), ("1999-01-01", 13), ("2016-12-31", 17), ("2017-01-01", 18)]
+)
+def test_leap_seconds_are_those_of_the_day(tmp_path, day, ahead):
+    noon = int(np.datetime64(f"{day}T12", "ns").astype(np.int64))
+    assert read(tmp_path, "GPST", [[f"{day} 12:00:{ahead:02}.5"]])[0] == [noon + S // 2]
+
+
+def test_an_event_across_a_leap_second_stays_whole(tmp_path):
+    table = TextTable(
+        write_csv(
+            tmp_path / "t.csv", ["id", "GPST"], [(1, "2017-01-01 00:00:17.9999"), (1, "2017-01-01 00:00:18.0001")]
+        )
+    )
+    reader = find_time_reader(table, TimeChoice())
+    times = reader.parse(next(table.blocks(reader.columns)))
+    mend_midnight([reader], np.zeros(2, np.int32), times)
+    assert np.diff(times).tolist() == [200_000]
+
+
+@pytest.mark.parametrize(
+    "value", ["14 juin 2026", "14. Juni 2026", "14 июня 2026", "14 de junio de 2026", "June 14, 2026"]
+)
+def test_months_by_name(tmp_path, value):
+    assert read(tmp_path, "time", [[f"{value} 14:00:00.123815834"]]) == ([JUNE], [])
+
+
+@pytest.mark.parametrize(
+    ("header", "spell", "choice"),
+    [
+        ("time", text(ISO, 2), {"zone": "Europe/Berlin"}),
+        ("Local time", text(ISO, -5), {"zone": "utc-5"}),
+        ("time", text(ISO + " CST", 8), {"zone": "Asia/Shanghai"}),
+        ("time (IST)", text(ISO, 5.5), {"zone": "+05:30"}),
+        ("time", text(ISO + "Z"), {"zone": "UTC+2"}),
+        ("time", lambda ns: text(ISO)(ns + 18 * S), {"scale": "GPS"}),
+        ("time", lambda ns: [gps(ns)], {"scale": "GPS"}),
+        ("gps_time", text(ISO), {"scale": "UTC"}),
+        ("date|time", text("%y%m%d|%H:%M:%S.NS"), {"date_order": 3}),
+        ("A|B", lambda ns: divmod(ns, S), {"base": "A", "column": "B", "unit_ns": 1}),
+    ],
+)
+def test_the_user_can_say_it(tmp_path, header, spell, choice):
+    assert read(tmp_path, header, [spell(JUNE)], **choice) == ([JUNE], [])
+
+
+@pytest.mark.parametrize(
+    ("header", "spell", "said"),
+    [
+        ("Time (ship)", text(ISO), '"ship" is not understood'),
+        ("time_pett", text(ISO), '"pett" is not understood'),
+        ("time (UTC+5.5)", text(ISO), "is not understood"),
+        ("time (100 ns)", lambda ns: [ns], '"100" is not understood'),
+        ("time|leap_seconds", text(ISO + "|18"), '"leap_seconds" may belong'),
+        ("time|clock_offset_ns", text(ISO + "|40"), '"clock_offset_ns" may belong'),
+        ("time|remark", text(ISO + "|CEST"), '"remark" may belong'),
+        ("time|subsec", text("%Y-%m-%d %H:%M:%S|123"), '"subsec" may belong'),
+        ("time_ns|AM/PM", lambda ns: [ns, "PM"], '"AM/PM" may belong'),
+        ("time_ns (UTC+2)", lambda ns: [ns], "is not applied"),
+        ("gps_time", text(ISO), "read as GPS time"),
+        ("gps_seconds", lambda ns: ["4000000000.5"], "lie in the future"),
+        ("gps_week|tow", lambda ns: [325, "5.5"], "before August 1999"),
+        ("date|tow", lambda ns: ["2026-06-15", "86405.5"], '"date" could not be added'),
+        ("week|seconds", lambda ns: [24, "5.5"], '"week" could not be added'),
+        ("doy|time", text("%j|%H:%M:%S.NS"), '"doy" could not be added'),
+        ("time (Europe/Berlin)", lambda ns: ["2025-10-26 02:30:00.5"], "repeat or skip"),
+    ],
+)
+def test_what_is_doubtful_is_named(tmp_path, header, spell, said):
+    (doubt,) = read(tmp_path, header, [spell(JUNE)])[1]
+    assert said in doubt
+
+
+def test_nmea_dates_and_times_are_read_with_a_word(tmp_path):
+    times, doubts = read(tmp_path, "date|utc", [text("%d%m%y|%H%M%S.NS")(JUNE)])
+    assert times == [JUNE] and '"140000.123815834"' in doubts[0] and '"140626"' in doubts[1]
+
+
+def test_a_zone_above_the_header_is_named(tmp_path):
+    (tmp_path / "t.csv").write_text("# All times in CEST\nsensor,time\na,2026-06-14 16:00:00.5\n")
+    reader = find_time_reader(TextTable(tmp_path / "t.csv"), TimeChoice())
+    (doubt,) = time_doubts(reader, reader.parse(next(reader.table.blocks(reader.columns))))
+    assert "All times in CEST" in doubt
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "choice", "said"),
+    [
+        ("time", "2026-06-14 08:00:00.5 CST", {}, '"CST" in "2026-06-14 08:00:00.5 CST"'),
+        ("time (IST)", "2026-06-14 08:00:00.5", {}, r'"IST" in "time \(IST\)"'),
+        ("time (Europe/Atlantis)", "2026-06-14 08:00:00.5", {}, "Europe/Atlantis"),
+        ("time", "2026-06-14 08:00:00.5", {"zone": "Mars"}, '"Mars"'),
+        ("time", "50400.5", {}, '"50400.5"'),
+        ("mjd", "7.5", {}, '"7.5"'),
+    ],
+)
+def test_refusals_quote_the_value(tmp_path, header, value, choice, said):
+    with pytest.raises(InputError, match=said):
+        read(tmp_path, header, [[value]], **choice)
+
+
+@pytest.mark.parametrize("cells", ["2026-06-14|14:00:00.5|AM", "2026-06-14|02:00:00.5|", "2026-366|02:00:00.5|AM"])
+def test_impossible_times_are_unreadable(tmp_path, cells):
+    sound = ["2026-06-14", "02:00:00.123815834", "PM"]
+    assert read(tmp_path, "date|time|AM/PM", [sound, sound, cells.split("|")])[0] == [JUNE, JUNE, NO_TIME]
+
+
+JUNK = st.text("0123456789:.,-+/ TZeEAPMUCGS²٣", max_size=30) | st.text(
+    st.characters(blacklist_categories=["Cs", "Cc"]), max_size=12
+)
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(list(FORMS)), JUNK, st.integers(0, 40), st.integers(0, 9), st.integers(0, 3), st.booleans())
+def test_any_text_gives_a_time_or_a_message(tmp_path, header, junk, at, column, sound_rows, in_header):
+    sound = list(map(str, FORMS[header](JUNE)))
+    cells, column = list(sound), column % len(sound)
+    if in_header:
+        header = header[:at] + junk + header[at:]
+    else:
+        cells[column] = cells[column][:at] + junk + cells[column][at + len(junk) // 2 :]
+    with suppress(InputError):
+        times, _ = read(tmp_path, header, [*[sound] * sound_rows, cells])
+        assert times is None or all(time == NO_TIME or abs(time) < 4.6e18 for time in times)
