@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...solver import InputError
 from ...solver.streams import USUAL_MIN_SENSORS
 from ..common import quoted, tr
-from ..reading import EXACT, UNIT_NAMES, ZONE, DetectionTable, TimeColumn
+from ..reading import EXACT, UNIT_NAMES, ZONE, DetectionTable, TimeChoice, TimeColumn
 from ..running import Algorithm, Run, declare, group_triggers, read_inputs, reading_parameters, solver_parameters
 from ..writing import Copier, outputs
 
@@ -98,7 +98,7 @@ def _exact_times(run: Run, detected: DetectionTable) -> list[str | None]:
     """Each row's time as it was understood, if the copied columns alone would be read otherwise."""
     reader = detected.layout.time_readers[0]
     is_cut = _is_shapefile(run) and any(len(reader.table.names[column].encode()) > 10 for column in reader.columns)
-    if detected.uniform and not (reader.choice.zone or reader.choice.scale) and (reader.is_simple or not is_cut):
+    if detected.uniform and reader.choice == TimeChoice() and (reader.is_simple or not is_cut):
         return []
     times = np.full(detected.rows, None, object)
     times[detected.row] = list(map(str, detected.detections.time_ns.tolist()))

@@ -21,6 +21,8 @@ from .tables import Block, Table, columns, is_empty
 from .times import NO_TIME, checked_resolution_ns, mend_midnight, time_doubts
 from .values import EventIndex, SensorIndex, codes, id_text, numbers
 
+_SAMPLES_KEPT = 50  # of so many files
+
 
 @dataclass
 class DetectionTable:
@@ -162,6 +164,8 @@ def _check_times(table: Table, layouts: list[Layout], detections: Detections, pa
             own = time_ns[sensor == layout.wide_sensors[position]] if layout.is_wide else time_ns
             for doubt in time_doubts(time_reader, own):
                 table.warn(doubt)
+        if len(layouts) > _SAMPLES_KEPT:
+            layout.time_readers[0].table.forget_sample()
         if end > start:
             is_absolute = layout.time_readers[0].is_absolute(time_ns)
             absolute.setdefault(is_absolute, layout.time_readers[0].table.title)
@@ -202,6 +206,8 @@ def read_detections(
             reader.read(block, layouts[-1], source.title if len(table.parts) > 1 else "")
             work.progress((done + block.share_done) / len(table.parts))
         ends.append(reader.rows)
+        if done >= _SAMPLES_KEPT:
+            source.forget_sample()
     _describe(table, layouts, feedback)
     if not sum(map(len, reader.parts)):
         why = " ".join(reader.skipped.summaries()) or tr("It has no rows: check its filter or selection.")

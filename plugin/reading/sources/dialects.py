@@ -121,26 +121,27 @@ class Custom(Dialect):
 
 
 class Pattern(Dialect):
-    """A regular expression in Qt's syntax. If it starts with ^, its groups are the cells; otherwise it parts them."""
+    """A regular expression in Qt's syntax. Its groups are cells and, unless it starts with ^, so is what it parts."""
 
     def __init__(self, pattern: str, drops_empty: bool) -> None:
         self._pattern, self._anchored = QRegularExpression(pattern), pattern.startswith("^")
         self.drops_empty = drops_empty
 
     def split(self, line: str) -> list[str]:
+        groups = range(1, self._pattern.captureCount() + 1)
         if self._anchored:
             found = self._pattern.match(line)
-            groups = range(1, self._pattern.captureCount() + 1)
             cells = [found.captured(group) or "" for group in groups] if found.hasMatch() else [line]
         else:
             units = line.encode("utf-16-le", "replace")  # Qt counts in these
-            cuts, matches = [0], self._pattern.globalMatch(line)
+            cells, start, matches = [], 0, self._pattern.globalMatch(line)
             while matches.hasNext():
                 found = matches.next()
                 if found.capturedLength() or 0 < 2 * found.capturedStart() < len(units):
-                    cuts += [2 * found.capturedStart(), 2 * found.capturedEnd()]
-            ends = [*cuts[1::2], len(units)]
-            cells = [units[start:end].decode("utf-16-le", "replace") for start, end in zip(cuts[::2], ends)]
+                    cells.append(units[start : 2 * found.capturedStart()].decode("utf-16-le", "replace"))
+                    cells += [found.captured(group) or "" for group in groups]
+                    start = 2 * found.capturedEnd()
+            cells.append(units[start:].decode("utf-16-le", "replace"))
         return [cell for cell in cells if cell.strip() or not self.drops_empty]
 
 

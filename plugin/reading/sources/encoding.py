@@ -7,6 +7,8 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
+from ..tables import vocabulary
+
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -17,6 +19,11 @@ _MARKS = {
 _CYRILLIC = ("cp1251", "koi8-r", "cp866")
 _OTHERS = ("cp1252", "cp1250", "cp1254", "cp1253", "cp1257", "cp850", "mac-roman", "cp932", "gbk", "cp949", "big5")
 _CHUNK = 1 << 20
+# What a header may hold beyond ASCII. A degree sign that is lost would take its hemisphere with it.
+_IN_HEADERS = [
+    *(f"°{after}" for after in "nsewo)]"),
+    *(word for words in vocabulary.NAMES.values() for word in re.findall(r"[^\W_]{4,}", " ".join(words.values()))),
+]
 
 
 def _first_not_utf8(path: Path) -> bytes:
@@ -33,6 +40,7 @@ def _first_not_utf8(path: Path) -> bytes:
 def _code_page(sample: bytes, known: Collection[str]) -> str:
     """The page under which most of the known names appear; failing that, the one whose letters look likeliest."""
     accented = [name.casefold() for name in known if not name.isascii()][:200]
+    accented += [word for word in _IN_HEADERS if not word.isascii()]
     texts = {page: sample[:100_000].decode(page, "replace").casefold() for page in (*_OTHERS, *_CYRILLIC)}
     hits = {page: sum(name in text for name in accented) for page, text in texts.items()}
     if max(hits.values()):
@@ -43,6 +51,11 @@ def _code_page(sample: bytes, known: Collection[str]) -> str:
         return _OTHERS[0]
     letters = b"".join(runs[:5000])
     return max(_CYRILLIC, key=lambda page: sum(map(letters.decode(page, "replace").count, "оеаинтсрвлк")))
+
+
+def _has_known_word(text: str) -> bool:
+    start = text[:100_000].casefold()
+    return any(word in start for word in _IN_HEADERS if not word.isascii())
 
 
 def detect_encoding(path: Path, known: Collection[str] = (), declared: str = "") -> tuple[str, bool]:
@@ -56,6 +69,8 @@ def detect_encoding(path: Path, known: Collection[str] = (), declared: str = "")
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be", False
     sample = _first_not_utf8(path)
     if not sample:
+        return "utf-8", False
+    if _has_known_word(sample.decode("utf-8", "replace")):  # so it is UTF-8 with a stray byte
         return "utf-8", False
     try:
         if not codecs.lookup(declared).name.startswith("utf"):

@@ -9,6 +9,7 @@ from pathlib import Path
 from ....solver import InputError
 from ...common import listed, quoted, tr
 from ..tables import Table, columns
+from ..values import SensorIndex
 from .exact_text import from_text, restore_geojson_times, text_behind
 from .layers import LayerTable
 from .packed import File, holds_layers, is_layer_file
@@ -61,12 +62,19 @@ class _Opener:
             raise self.unopened(file.name)
         yield from ((f"{file.name[: -len(file.path.suffix)]}/{sheet.title}", self.ready(sheet)) for sheet in found)
 
+    def _is_log(self, file: File) -> bool:
+        """An empty one is that of a sensor that heard nothing."""
+        is_table = file.path.suffix.lower() in TEXT_SUFFIXES | WORKBOOK_SUFFIXES and file.path.is_file()
+        return is_table and file.path.stat().st_size > 0 and SensorIndex(list(self.sensors))(file.path.stem) >= 0
+
     def of_files(self, path: Path) -> Table:
         files, tables, failures = self.given.files(path), [], {}
         for file in files:
             try:
                 tables += list(self._tables_of(file))
             except InputError as error:
+                if self._is_log(file):
+                    raise
                 failures[file.name] = error
         if not tables:
             raise failures[min(failures, key=lambda name: Path(name).suffix.lower() not in TEXT_SUFFIXES)]
@@ -137,7 +145,7 @@ class _Opener:
     def open(self, whole_folder: bool) -> Table:
         given, path = self.given, self.given.path
         if whole_folder:
-            file = path or (given.layer and given.layer.file)
+            file = given.layer.file if given.layer else path
             if not file:
                 raise InputError(tr("{name} is no file, so it has no folder of logs.", name=quoted(given.name)))
             return self.of_files(file if file.is_dir() or file.suffix.lower() == ".zip" else file.parent)

@@ -10,6 +10,8 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsGeometry, QgsWkbTypes
 
+_SAMPLED_ROWS = 2000
+
 
 @dataclass
 class Block:
@@ -49,16 +51,24 @@ class Table(ABC):
 
     @cached_property
     def _first_rows(self) -> Block | None:
-        return next(self.blocks(range(len(self.names))), None)
+        block = next(self.blocks(range(len(self.names))), None)
+        if block is None:
+            return None
+        cells = {column: values[:_SAMPLED_ROWS] for column, values in block.columns.items()}
+        return Block(min(block.size, _SAMPLED_ROWS), cells, 0)
+
+    def forget_sample(self) -> None:
+        """Those of a thousand files would fill the memory."""
+        vars(self).pop("_first_rows", None)
 
     def sample(self, column: int) -> list[Any]:
         """Some of the column's first values that are not empty."""
         values = self._first_rows.columns[column] if self._first_rows else ()
-        return [value for value in values[:2000] if not is_empty(value)]
+        return [value for value in values if not is_empty(value)]
 
     def sample_rows(self, columns: Sequence[int]) -> list[tuple[Any, ...]]:
         """These columns of some of the first rows."""
-        return list(zip(*(self._first_rows.columns[column][:2000] for column in columns))) if self._first_rows else []
+        return list(zip(*(self._first_rows.columns[column] for column in columns))) if self._first_rows else []
 
     def values(self, column: int) -> Iterator[Any]:
         """All of them."""

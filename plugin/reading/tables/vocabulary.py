@@ -56,8 +56,8 @@ NAMES: dict[str, Words] = {
         "en": "t ts arrival_time time_of_arrival time_of_day date_time epoch epoch_time unix_time trigger_time",
         "ru": "дата_время время_прихода метка_времени",
         "de": "datum_zeit datum_uhrzeit",
-        "es": "fecha_hora marca_de_tiempo hora_de_llegada tiempo_de_llegada",
-        "pt": "data_hora hora_de_chegada tempo_de_chegada",
+        "es": "fecha_hora fecha_y_hora marca_de_tiempo hora_de_llegada tiempo_de_llegada",
+        "pt": "data_hora data_e_hora hora_de_chegada tempo_de_chegada",
         "fr": "date_heure heure_d_arrivée temps_d_arrivée",
     },
     # A unit with a day or a week, as in "seconds_of_week", counts as one of these too.

@@ -139,7 +139,9 @@ class TimeColumn:
             self.dated = 2 * sum(timestamp.dated for timestamp in timestamps) > len(timestamps)
             return
         marked = any(isinstance(value, str) and ("," in value or value.count(".") > 1) for value in sample)
-        self._mark = numbers.decimal_mark(table.values(column), self.name) if marked else "."
+        is_whole = is_count or is_named(self.header, "nanosecond of millisecond")
+        self._mark = numbers.mark_beside_groups(sample) if is_whole else ""
+        self._mark = self._mark or (numbers.decimal_mark(table.values(column), self.name) if marked else ".")
         values = sorted(number for value in sample if (number := numbers.exact(value, self._mark)) is not None)
         if is_count:
             self._settle_count(values)

@@ -115,5 +115,6 @@ def parse_angle(value: Any) -> Angle | None:
     text = (value if value.isascii() else value.translate(_SIGNS)).replace("*", _DEGREE).replace("`", _MINUTE)
     text = text.strip().lstrip("'")
     if plain := _PLAIN.fullmatch(text):
-        return Angle(abs(float(text.replace(",", "."))), plain[1] == "-", "", 0 if plain[3] else len(plain[2]))
+        size = abs(float(text.replace(",", ".")))
+        return Angle(size, plain[1] == "-", "", len(str(int(size)) if plain[3] else plain[2]))
     return _spelled(text)

@@ -58,7 +58,7 @@ class _Coordinate:
             parts = [Angle(0, False) if is_empty(cell) else _smaller_part(cell) for cell in given]
             sound = [part for part in (angle, *parts) if part]
             size = from_parts(*[*(part.size for part in sound), 0, 0][:3])
-            if None in parts or math.isnan(size) or is_empty(given[0]):
+            if None in parts or math.isnan(size) or (is_empty(given[-1]) and not sound[1].size % 1):
                 return None
             angle = Angle(size, any(part.negative for part in sound), max(part.letter for part in sound))
         if found.letters is None or (is_empty(cells[-1]) and (angle.letter or angle.negative or self.usual)):
@@ -177,6 +177,15 @@ class CoordinateReader:
                     '"lat_min", "lat_sec", "NS", "EW" or the like under the advanced parameters.',
                     table=quoted(table.title),
                     names=listed(table.names[column] for column in unread),
+                )
+            )
+        if len({(one.found.minutes is None, one.found.seconds is None) for one in self._axes}) > 1:
+            table.warn(
+                tr(
+                    "In {table}, only one coordinate has a column of minutes or seconds. Check that the other lacks "
+                    "none: the columns read are {names}.",
+                    table=quoted(table.title),
+                    names=listed(table.names[column] for column in self.columns),
                 )
             )
         for one in self._axes:

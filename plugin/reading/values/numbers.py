@@ -52,6 +52,12 @@ def decimal_mark(values: Iterable[Any], column: str) -> str:
     return "."
 
 
+def mark_beside_groups(values: Iterable[Any]) -> str:
+    """For numbers that should be whole, where 2.373 has a thousands separator: the other mark. Empty if none has."""
+    texts = [_undecorated(value) for value in values if isinstance(value, str)]
+    return next((other for mark, other in (".,", ",.") if any(map(_GROUPED[mark].fullmatch, texts))), "")
+
+
 def exact(value: Any, mark: str = ".") -> Decimal | None:
     """The number with all of its digits. A float counts as its shortest spelling."""
     if isinstance(value, bool) or not isinstance(value, (str, int, float)):

@@ -120,7 +120,14 @@ def test_a_row_of_units_below_the_names(tmp_path):
     (tmp_path / "p.csv").write_text(
         "Sensor,Latitude,,,Longitude\n,deg S,min,sec,°W\na,33,24,44.442,70.654321\n", encoding="utf-8"
     )
-    assert read(str(tmp_path / "p.csv"))[0].tolist() == [pytest.approx(SANTIAGO)]
+    got, (warning,) = read(str(tmp_path / "p.csv"))
+    assert got[0] == pytest.approx(SANTIAGO) and "only one coordinate has a column of minutes" in warning
+
+
+@pytest.mark.parametrize(("encoding", "stray"), [("cp949", b""), ("cp932", b""), ("cp850", b""), ("utf-8", b"\xff")])
+def test_a_degree_sign_keeps_its_hemisphere_in_any_encoding(tmp_path, encoding, stray):
+    (tmp_path / "p.csv").write_bytes("lat (°S),lon (°W),id\n33.412345,70.654321,a".encode(encoding) + stray + b"\n")
+    assert read(str(tmp_path / "p.csv"))[0][0] == pytest.approx(SANTIAGO)
 
 
 @pytest.mark.parametrize(

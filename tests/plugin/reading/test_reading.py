@@ -1,50 +1,18 @@
 """The same detections, brought in other ways, give the same strikes."""
 
-import datetime
-
 import numpy as np
 import pytest
+from cases import Case, clock, saved_as
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
-from running import Log, exact_ns, locate, memory_layer, opened, positions, rows, run, scene_files, write_csv
-from scenes import START_NS, Scene, apart
+from running import Log, exact_ns, locate, memory_layer, opened, positions, rows, run, write_csv
+from scenes import START_NS, Scene
 
-EVERY = slice(None)
 FORMATS = ["csv", "xlsx", "ods", "gpkg", "shp", "geojson"]
-
-
-def clock(ns, form="%Y-%m-%dT%H:%M:%S"):
-    return f"{datetime.datetime.fromtimestamp(ns // 10**9, datetime.timezone.utc):{form}}.{ns % 10**9:09d}"
-
-
-class Case:
-    def __init__(self, scene, folder):
-        self.scene, self.folder = scene, folder
-        self.sensors, self.clean = scene_files(scene, folder)
-        self.table = [(e, f"S{s}", t) for e, s, t in zip(*(column.tolist() for column in scene.reports()))]
-        self.want = rows(locate(self.sensors, self.clean)["STRIKES"])
-
-    def csv(self, header, table):
-        return write_csv(self.folder / "other.csv", header, table)
-
-    def iso(self):
-        return self.csv(["event", "sensor", "time"], [(e, s, clock(t) + "Z") for e, s, t in self.table])
-
-    def check(self, detections, sensors=None, events=EVERY, shift_ns=0, log=None, **options):
-        got = rows(locate(sensors or self.sensors, detections, log, **options)["STRIKES"])
-        assert [exact_ns(row) + shift_ns for row in got] == list(map(exact_ns, self.want[events]))
-        assert apart(positions(got), positions(self.want[events])).max() < 0.01
-        return got
 
 
 @pytest.fixture
 def case(rng, tmp_path):
     return Case(Scene.regional(rng, 4), tmp_path)
-
-
-def saved_as(layer, path):
-    import processing
-
-    return processing.run("native:savefeatures", {"INPUT": layer, "OUTPUT": str(path)})["OUTPUT"]
 
 
 @pytest.mark.parametrize("suffix", FORMATS)

@@ -68,6 +68,7 @@ FORMS = {
     "wnR|towMsR|towSubMsR": week_and(lambda ns: divmod(ns, 10**6)),
     "wnR|wnF|towMsR|towSubMsR|towMsF|towSubMsF|accEst": week_and(lambda ns: [7, *divmod(ns, 10**6), 5, 6, 20]),
     "wnR|towMsR|towSubMsR|timeBase": lambda ns: [*week_and(lambda t: divmod(t, 10**6))(ns - 18 * S), 2],
+    "gps_week|towMs|towSubMs": lambda ns: [f"{n:,}".replace(",", ".") for n in FORMS["wnR|towMsR|towSubMsR"](ns)],
     "gps_seconds": lambda ns: [decimal(gps(ns))],
     "gps_seconds|nanoseconds": lambda ns: divmod(gps(ns), S),
     "GPST (ns)": lambda ns: [gps(ns)],
