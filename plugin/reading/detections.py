@@ -15,13 +15,12 @@ from ..common import exact_time, listed, place, quoted, tr
 from . import skipped
 from .events import ids_restart, join_respelled
 from .layout import DetectionChoice, Layout, find_layout
+from .parts import SAMPLES_KEPT, check_times, describe_layouts
 from .sensors import Sensors
 from .skipped import Skipped
 from .tables import Block, Table, columns, is_empty
-from .times import NO_TIME, checked_resolution_ns, mend_midnight, time_doubts
+from .times import NO_TIME, checked_resolution_ns, mend_midnight
 from .values import EventIndex, SensorIndex, codes, id_text, numbers
-
-_SAMPLES_KEPT = 50  # of so many files
 
 
 @dataclass
@@ -133,12 +132,6 @@ def _ids_by_part(
     return [f"{parts[pair // len(ids)].title}: {ids[pair % len(ids)]}" for pair in pairs.tolist() if pair >= 0]
 
 
-def _describe(table: Table, layouts: list[Layout], feedback: QgsProcessingFeedback) -> None:
-    for description in dict.fromkeys(layout.description for layout in layouts):
-        titles = [part.title for part, layout in zip(table.parts, layouts) if layout.description == description]
-        feedback.pushInfo(tr("Columns of {tables}: {columns}.", tables=listed(titles), columns=description))
-
-
 def _show_first(detected: DetectionTable, sensors: Sensors, feedback: QgsProcessingFeedback) -> None:
     first = int(detected.row.argmin())
     sensor, event = detected.detections.sensor[first], detected.detections.event[first]
@@ -151,42 +144,6 @@ def _show_first(detected: DetectionTable, sensors: Sensors, feedback: QgsProcess
             time=exact_time(detected.detections.time_ns[first], detected.absolute),
         )
     )
-
-
-def _check_times(table: Table, layouts: list[Layout], detections: Detections, part: Ints) -> bool:
-    """Warn of all that is doubtful. Returns whether the times count from 1970."""
-    absolute: dict[bool, str] = {}
-    undated: Counter[int] = Counter()
-    bounds = np.searchsorted(part, np.arange(len(layouts) + 1, dtype=np.int64))
-    for layout, start, end in zip(layouts, bounds, bounds[1:]):
-        time_ns, sensor = detections.time_ns[start:end], detections.sensor[start:end]
-        for position, time_reader in enumerate(layout.time_readers if end > start else ()):
-            own = time_ns[sensor == layout.wide_sensors[position]] if layout.is_wide else time_ns
-            for doubt in time_doubts(time_reader, own):
-                table.warn(doubt)
-        if len(layouts) > _SAMPLES_KEPT:
-            layout.time_readers[0].table.forget_sample()
-        if end > start:
-            is_absolute = layout.time_readers[0].is_absolute(time_ns)
-            absolute.setdefault(is_absolute, layout.time_readers[0].table.title)
-            undated.update(() if is_absolute else np.unique(sensor).tolist())
-    if len(absolute) > 1:
-        raise InputError(
-            tr(
-                "The times of {dated} have a date, and those of {undated} have none. Write them the same way.",
-                dated=quoted(absolute[True]),
-                undated=quoted(absolute[False]),
-            )
-        )
-    if max(undated.values(), default=0) > 1:
-        table.warn(
-            tr(
-                "The times in {table} have no date, and a sensor is in several of its files or sheets. If those are "
-                "different days, they get mixed up: add a date column.",
-                table=quoted(table.title),
-            )
-        )
-    return True in absolute
 
 
 def read_detections(
@@ -206,9 +163,9 @@ def read_detections(
             reader.read(block, layouts[-1], source.title if len(table.parts) > 1 else "")
             work.progress((done + block.share_done) / len(table.parts))
         ends.append(reader.rows)
-        if done >= _SAMPLES_KEPT:
+        if done >= SAMPLES_KEPT:
             source.forget_sample()
-    _describe(table, layouts, feedback)
+    describe_layouts(table, layouts, feedback)
     if not sum(map(len, reader.parts)):
         why = " ".join(reader.skipped.summaries()) or tr("It has no rows: check its filter or selection.")
         raise InputError(tr("{table} holds no usable detection. {why}", table=quoted(table.title), why=why))
@@ -252,7 +209,7 @@ def read_detections(
         rows=reader.rows,
         events=events,
         skipped=reader.skipped,
-        absolute=_check_times(table, layouts, detections, part),
+        absolute=check_times(table, layouts, detections, part),
         resolution_ns=0,
         uniform=len({one.description for one in layouts}) == 1,
     )

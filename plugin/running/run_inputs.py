@@ -48,6 +48,9 @@ class Inputs:
     def locations(self) -> dict[str, Location]:
         """Where the inputs are stored, by their labels."""
         found = {self._labels[name]: one.location() for name, one in self._inputs.items()}
+        for name, one in self._inputs.items():
+            logs = one.logs(name in self._whole_folders)
+            found.update({f"{self._labels[name]}: {log.name}": Location(log) for log in logs})
         return {label: location for label, location in found.items() if location}
 
     def file(self, name: str) -> Path:

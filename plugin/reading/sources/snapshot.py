@@ -28,7 +28,7 @@ from qgis.PyQt.QtCore import QVariant
 
 from ...common import Location, postgres_location
 from ..tables import is_empty
-from .packed import File, Unpacker, holds_layers, is_packed
+from .packed import MOST_FILES, File, Unpacker, holds_layers, is_packed
 from .textfile import TEXT_SUFFIXES
 
 
@@ -147,6 +147,14 @@ class Input:
         """The plain files that it stands for: itself, or all that its folder, zip or gzip file holds."""
         path = path or self.path
         return self._unpackers.setdefault(path, Unpacker(path)).files() if path else []
+
+    def logs(self, whole_folder: bool) -> list[Path]:
+        """The text files that are read because they are in its folder, or with `whole_folder` beside it."""
+        path = self.layer.file if self.layer else self.path
+        if path is None or not (whole_folder or (path.is_dir() and not self.layer)):
+            return []
+        every = islice((path if path.is_dir() else path.parent).rglob("*"), MOST_FILES)
+        return [file for file in every if file.suffix.lower() in TEXT_SUFFIXES]
 
     def close(self) -> None:
         """Remove what was unpacked."""

@@ -41,6 +41,7 @@ _NEGATIVE = entries(vocabulary.NEGATIVE)
 _WORDLIKE = entries(vocabulary.WORDLIKE_ZONES)
 _HARMLESS = entries(vocabulary.HARMLESS) | names("sensor", "event", "flash", "id", "date")
 _COUNTED_WITHIN = {**dict.fromkeys(names("day"), "sod"), **dict.fromkeys(names("week"), "tow")}
+_DAY_COUNTS = names("mjd", "jd")
 _SIZES = {symbol: size for units in vocabulary.UNITS.values() for symbol, (size, _) in units.items()}
 _NAMED = {
     "time": names("time", "whole time", "date", "week", "second of week"),
@@ -57,6 +58,7 @@ def _units(quantity: str) -> dict[str, tuple[str, str]]:
 
 
 _ZONE_WORDS = " ".join([*vocabulary.ZONES.values(), vocabulary.UNCLEAR_ZONES]).split()
+_SHIFTED_ZONE = re.compile(rf"\b(?:{'|'.join(_ZONE_WORDS)})\s?[-+−]\s?\d\d?\b")
 _QUALIFIERS = {
     **{quantity: _units(quantity) for quantity in vocabulary.UNITS},
     "time": {
@@ -117,6 +119,8 @@ def _time_phrases(text: str, found: dict[str, list[str]]) -> str:
     if offset := ZONE.search(text):
         zone = f"UTC{'+' if offset['sign'] == '+' else '-'}{offset['zh']:0>2}:{offset['zm'] or '00'}"
         found["zone"], text = [zone, *found.get("zone", [])], ZONE.sub(" ", text, 1)
+    if shifted := _SHIFTED_ZONE.search(text):  # no zone that is known, so the user will be asked
+        found["zone"], text = [shifted[0]], text.replace(shifted[0], " ")
     if (date := _DATE_PATTERN.search(text)) and "m" in fold(date[0]).replace("м", "m"):
         first = fold(date[0]).split(date[2])[0]
         found["form"] = ["mdy" if first[0] in "mм" else "ymd" if len(first) == 4 or first[0] in "yг" else "dmy"]
@@ -128,8 +132,9 @@ def _angle_phrases(text: str) -> str:
     text = _ANGLE_PATTERN.sub(r"\1", re.sub(r"(?i)\bdd[.,]mm(ss)?s*\b", r"ddmm\1", text))
     text = re.sub(r"\b[eoвс](?= [^\W\d]{3})", " ", _RUSSIAN_HEMISPHERE.sub(r" \1\2 ", text))  # "and", "or", "in"
     text = re.sub(r"(?<=[^\W\d])['’](?=[^\W\d])", " ", text).replace("''", '"').translate(_SIGNS)
+    text = re.sub(r"[-−]ve\b", " negative ", text.replace("+ve", " positive "))
     sign = r"(?<![^\s(\[/,;=])[-−](?=\s?[NSEW]\b)|(?<=\b[NSEW])\s?=?\s?[-−](?=\s*[)\]/,;])"
-    return _BRACKETS.sub(lambda part: re.sub(sign, " negative ", part[0]), text)
+    return _BRACKETS.sub(lambda part: re.sub(sign, " negative ", part[0]).replace("+", " positive "), text)
 
 
 def _parted(word: str, quantity: str) -> list[str]:
@@ -138,7 +143,7 @@ def _parted(word: str, quantity: str) -> list[str]:
     if len(word) < 30 and fold(word) not in named and fold(word) not in qualifiers:
         for cut in range(2, len(word)):
             left, right = fold(word[:cut]), fold(word[cut:])
-            long_enough = len(right) > 1 or (quantity == "angle" and len(left) == 3)
+            long_enough = len(right) > 1 or (quantity == "angle" and len(left) <= 4)
             if (left in named and right in qualifiers and long_enough) or (
                 left in qualifiers
                 and (right in named or (quantity == "time" and left == "gps" and right in qualifiers))
@@ -151,10 +156,28 @@ def _hemisphere(letters: list[str], words: list[str]) -> str:
     """The side that is positive: "W negative" and "+E/-W" both mean east."""
     marks = [position for position, word in enumerate(words) if word in _NEGATIVE]
     sides = [position for position, word in enumerate(words) if word in HEMISPHERES]
-    if not marks or not sides:
+    positive = [position for position, word in enumerate(words) if word.startswith("positiv")]
+    if not (marks or positive) or not sides:
         return "".join(dict.fromkeys(letters))
-    nearest = min(sides, key=lambda side: (abs(side - marks[0]), -side))
-    return OPPOSITE.get(HEMISPHERES[words[nearest]], "")
+    mark = min(marks + positive)
+    # "W positive, E negative" and "positive W, negative E": the first mark goes with the first side.
+    side = sides[0] if marks and positive else min(sides, key=lambda side: (abs(side - mark), -side))
+    letter = HEMISPHERES[words[side]]
+    return OPPOSITE.get(letter, "") if mark in marks else letter
+
+
+def _settle_time(words: list[str], remarks: list[str], found: dict[str, list[str]]) -> None:
+    """Change these where the parts of a header mean something else together."""
+    if "unit" in found and "".join(words) in _COUNTED_WITHIN:
+        words[:] = [_COUNTED_WITHIN["".join(words)]]
+    counts = [word for word in (*words, *remarks) if word in _DAY_COUNTS]
+    if counts and {*words, *remarks} - {*counts} <= _NAMED["time"]:  # "time (MJD)"
+        words[:], remarks[:] = counts[:1], []
+    if "unit" in found and "sub" in words:  # "sub_ms_ns" is in ns
+        found["unit"] = found["unit"][-1:]
+    if zones := [zone for zone in dict.fromkeys(found.get("zone", [])) if zone != LOCAL]:
+        offsets = [zone for zone in zones if zone.startswith("UTC") or "/" in zone]
+        found["zone"] = offsets[-1:] or ["/".join(zones)]  # of "CET/CEST" the user will be asked
 
 
 @lru_cache(maxsize=4096)
@@ -178,14 +201,15 @@ def read_header(text: str, quantity: str = "") -> Header:
             kind, meaning = qualifiers.get(word, ("", ""))
             if kind and not (kind == "zone" and word in _WORDLIKE and not spelled.isupper()):
                 found.setdefault(kind, []).append(meaning)
-            elif word not in FILLERS and not (quantity == "angle" and word in _NEGATIVE and "hemisphere" in found):
+            elif word not in FILLERS:
                 others.append(word)
-    if quantity == "time" and "unit" in found and "".join(words) in _COUNTED_WITHIN:
-        words = [_COUNTED_WITHIN["".join(words)]]
+    if quantity == "time":
+        _settle_time(words, remarks, found)
     if text.endswith("_in"):  # an input's column, which an output has set aside
         whole, words = whole + "in", [*words, "in"]
     if "hemisphere" in found:
         found["hemisphere"] = [_hemisphere(found["hemisphere"], all_words(text))]
+        words, remarks = ([word for word in some if word not in _NEGATIVE] for some in (words, remarks))
     units = list(dict.fromkeys(found.get("unit", [])))
     if quantity == "angle" and len(units) > 1 and units[0] == "deg":  # "deg min sec" tells how the cells are written
         found["unit"] = ["deg"]

@@ -55,7 +55,7 @@ NAMES: dict[str, Words] = {
     "whole time": {
         "en": "t ts arrival_time time_of_arrival time_of_day date_time epoch epoch_time unix_time trigger_time",
         "ru": "дата_время время_прихода метка_времени",
-        "de": "datum_zeit datum_uhrzeit",
+        "de": "ortszeit datum_zeit datum_uhrzeit",
         "es": "fecha_hora fecha_y_hora marca_de_tiempo hora_de_llegada tiempo_de_llegada",
         "pt": "data_hora data_e_hora hora_de_chegada tempo_de_chegada",
         "fr": "date_heure heure_d_arrivée temps_d_arrivée",
@@ -82,7 +82,7 @@ NAMES: dict[str, Words] = {
         "fr": "fraction",
     },
     "date": {
-        "en": "date day yyyymmdd yymmdd ddmmyy ddmmyyyy mmddyy",
+        "en": "date day yyyyddd yyyydoy yyyymmdd yymmdd ddmmyy ddmmyyyy mmddyy",
         "ru": "дата",
         "de": "datum",
         "es": "fecha",
@@ -119,23 +119,27 @@ NAMES: dict[str, Words] = {
         "fr": "heure heures",
     },
     "minute": {
-        "en": "minute minutes min",
+        "en": "minute minutes min mi",
         "ru": "минута минуты мин",
         "de": "minute minuten",
         "es": "minuto minutos",
         "pt": "minuto minutos",
         "fr": "minute minutes",
     },
+    # These count only in the column after the year or the hour.
+    "month or minute": {"en": "m mm", "ru": "м мм"},
+    "hour, perhaps": {"en": "h", "ru": "ч чч"},
     "half day": {"en": "am_pm meridiem"},
     "zone": {
-        "en": "tz time_zone utc_offset tz_offset gmt_offset zone_offset time_scale time_system time_base",
+        "en": "tz time_zone utc_offset utc_offset_h utc_offset_hours tz_offset gmt_offset zone_offset "
+        "time_scale time_system time_base",
         "ru": "часовой_пояс пояс шкала_времени",
         "de": "zeitzone zeitskala",
         "es": "zona_horaria huso_horario escala_de_tiempo",
         "pt": "fuso fuso_horário escala_de_tempo",
         "fr": "fuseau fuseau_horaire échelle_de_temps",
     },
-    "zone, perhaps": {"en": "zone scale", "ru": "зона", "es": "zona"},  # if it holds the names of zones
+    "zone, perhaps": {"en": "zone scale offset", "ru": "зона", "es": "zona"},  # if it holds the names of zones
     "time correction": {
         "en": "leap leaps leap_seconds dst offset time_offset clock_offset clock_bias time_correction",
         "ru": "поправка_часов поправка_времени",
@@ -229,7 +233,7 @@ FILLERS: Words = {
 HARMLESS: Words = {
     "en": "detection detected trigger pulse peak ltg obs observation recorded reception received rx iso iso8601 8601 "
     "unix posix stamp decimal dec wgs wgs84 84 epsg 4326 epsg4326 etrs89 gps gnss geographic geo coord coordinate "
-    "antenna position pos positive msl asl amsl signed 24h 12h",
+    "antenna position pos positive is msl asl amsl signed 24h 12h",
     "ru": "прихода регистрации десятичные географическая",
     "de": "dezimal geographische geografische geogr",
     "es": "llegada decimal decimales",

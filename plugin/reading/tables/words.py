@@ -40,6 +40,7 @@ def entries(*lists: str | Mapping[str, str]) -> frozenset[str]:
     return frozenset(map("".join, (*split, *bare)))
 
 
+@cache
 def names(*keys: str) -> frozenset[str]:
     """What the vocabulary calls these things, in every language."""
     return entries(*(vocabulary.NAMES[key] for key in keys))

@@ -17,10 +17,14 @@ _EPOCH = datetime.date(1970, 1, 1)
 
 def _found(table: Table, roles: Sequence[str]) -> list[int | None]:
     headers = [columns.TIME.header(name) for name in table.names]
-    return [
-        next((c for c, header in enumerate(headers) if {header.name, header.whole} & known and not header.unit), None)
-        for known in map(words.names, roles)
-    ]
+    spelled = [header.name or header.whole if not header.unit else "" for header in headers]
+    for column in range(1, len(spelled)):
+        if spelled[column] in words.names("month or minute"):
+            if spelled[column - 1] in words.names("hour", "hour, perhaps"):
+                spelled[column - 1 : column + 1] = "hour", "minute"
+            elif spelled[column - 1] in words.names("year", "day"):
+                spelled[column] = "month"
+    return [next((c for c, name in enumerate(spelled) if name in known), None) for known in map(words.names, roles)]
 
 
 def part_columns(table: Table) -> list[int]:

@@ -10,7 +10,7 @@ import numpy as np
 from ....solver import InputError
 from ....solver.core import Ints
 from ...common import quoted, tr
-from ..tables import SECOND_NS, Table, columns, words
+from ..tables import SECOND_NS, Header, Table, columns, words
 from ..values import numbers
 from .date_parts import DateParts
 from .time_column import (
@@ -52,7 +52,9 @@ def _first_number(table: Table, column: int) -> float:
 
 
 def fraction_columns(table: Table) -> list[int]:
-    return [c for c, name in enumerate(table.names) if is_named(columns.TIME.header(name), "fraction")]
+    """Those named like "frac" or "tow_frac_ns"."""
+    fraction, named = words.names("fraction"), map(set, map(columns.words, table.names))
+    return [c for c, own in enumerate(named) if own & fraction and own - fraction <= columns.TIME.tiers[0]]
 
 
 def _are_fractions(table: Table, column: int) -> bool:
@@ -92,10 +94,10 @@ def split_time(table: Table, found: Sequence[int], choice: TimeChoice) -> list[i
     return []
 
 
-def _week(table: Table, main: TimeColumn, taken: Sequence[int | None]) -> list[int]:
+def _week(table: Table, header: Header, taken: Sequence[int | None]) -> list[int]:
     """A week of the year is no GPS week."""
     found = columns.WEEK.exact(table.names, taken)
-    is_gps = is_named(main.header, "second of week", "millisecond of week", "nanosecond of millisecond")
+    is_gps = is_named(header, "second of week", "millisecond of week", "nanosecond of millisecond")
     return [
         c
         for c in found
@@ -144,6 +146,9 @@ def time_reader_of(
     """
     other = choice.for_other_columns
     headers = [_without(table.names[column], sensor) for column in chain]
+    last = columns.TIME.header(headers[-1])
+    if not unit_in(last) and _week(table, last, taken) and 0 <= _first_number(table, chain[-1]) * SECOND_NS < WEEK_NS:
+        headers[-1] += " (s)"  # beside a GPS week, a bare "time" is in seconds
     parts = [TimeColumn(table, chain[0], choice, header=headers[0])]
     parts += [TimeColumn(table, c, other, SECOND_NS, header=header) for c, header in zip(chain[1:], headers[1:])]
     if any(part.dated for part in parts):
@@ -156,7 +161,7 @@ def time_reader_of(
     spread = DateParts.of(table, date=within_day, clock=within_minute)
     has_clock, used = has_time_of_day or bool(spread.clock), [*taken, *chain]
     day = _date(table, parts[-1], used, has_clock, other) if within_day and not spread.date else None
-    weeks = _week(table, parts[-1], used) if _mostly_below(times, WEEK_NS + SECOND_NS) else []
+    weeks = _week(table, parts[-1].header, used) if _mostly_below(times, WEEK_NS + SECOND_NS) else []
     if day:
         parts.append(day)
     elif weeks and not (has_clock or spread.date or is_named(parts[-1].header, "second of day")):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -18,13 +17,13 @@ from ....solver.core import Ints
 from ...common import quoted, tr, utc
 from ..tables import SECOND_NS, Header, Table, columns, words
 from ..values import id_text, numbers
+from .run_together import CLOCK, DATE_AND_CLOCK, clock_text, could_be_clocks, date_and_clock_text, date_text, form_of
 from .timestamps import (
     DAY_NS,
     DateOrder,
     Timestamp,
     TimestampParser,
     date_order,
-    day_text,
     has_open_order,
     looks_like_timestamp,
     timestamp_text,
@@ -40,9 +39,6 @@ SCALES = ("", "UTC", "GPS", "TAI")  # by position in the TIME_SCALE parameter
 WEEK_NS = 7 * DAY_NS
 _MJD_NS, _JD_NS = -40_587 * DAY_NS, -4_881_175 * DAY_NS // 2  # where their days count from
 _ORDERS = {"dmy": DateOrder.DAY_FIRST, "mdy": DateOrder.MONTH_FIRST, "ymd": DateOrder.YEAR_FIRST}
-_CLOCK_DIGITS = re.compile(r"(\d{1,6})([.,]\d*)?(\s*[^\W\d].*)?")
-_VALID_CLOCK = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d(?:[0-5]\d|60)")
-_DATE_AND_CLOCK_DIGITS = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d[0-5]\d[0-6]\d(?:[.,]\d+)?\s*[A-Z]*)")
 
 
 @dataclass(frozen=True)
@@ -79,22 +75,6 @@ def unit_in(header: Header) -> int | None:
 
 def as_times(times: Iterable[int | None]) -> Ints:
     return np.array([t if t is not None and abs(t) < LATEST_NS else NO_TIME for t in times], np.int64)
-
-
-def _clock_text(value: Any) -> str:
-    """140000.5 as T140000.5. A number has lost its leading zeros."""
-    found = _CLOCK_DIGITS.fullmatch(timestamp_text(value))
-    return f"T{found[1]:0>6}{(found[2] or '').rstrip('.,')}{found[3] or ''}" if found else timestamp_text(value)
-
-
-def _date_text(value: Any, order: DateOrder) -> str:
-    """140626 or 14062026 with marks between its parts, where their order is known."""
-    text = id_text(value) if isinstance(value, float) else day_text(value)
-    if not order or not text.isdigit() or len(text) not in (5, 6, 8):
-        return text
-    text = text.zfill(6)
-    is_year_first = len(text) == 8 and (order == DateOrder.YEAR_FIRST or text[4:6] not in ("19", "20"))
-    return text if is_year_first else f"{text[:2]}/{text[2:4]}/{text[4:]}"
 
 
 class TimeColumn:
@@ -159,20 +139,11 @@ class TimeColumn:
 
     def _settle_form(self, sample: list[Any], has_unit: bool, is_base: bool) -> None:
         """Whether its numbers are the digits of a clock."""
-        texts = [text for text in map(timestamp_text, sample) if text[:1].isdigit()]
-        clocks = [found for found in map(_CLOCK_DIGITS.fullmatch, texts) if found]
-        if texts and not has_unit and all(map(_DATE_AND_CLOCK_DIGITS.fullmatch, texts)):
-            self.form = "yyyymmddhhmmss"
-        elif self.header.form == "hhmmss":
-            self.form = "hhmmss"
-        elif (
-            not has_unit
-            and len(clocks) == len(texts)
-            and not columns.DATE.candidates([self.header_text])
-            and any(len(found[1]) == 6 and (found[2] or is_base) for found in clocks)
-            and all(_VALID_CLOCK.fullmatch(found[1].zfill(6)) for found in clocks)
-        ):
-            self.form = "hhmmss"
+        seen = "" if has_unit else form_of(sample, is_base)
+        if seen == DATE_AND_CLOCK or self.header.form == CLOCK:
+            self.form = seen or CLOCK
+        elif seen and not columns.DATE.candidates([self.header_text]):
+            self.form = CLOCK
             self.assumptions.append(
                 tr(
                     "Column {column} names no unit, and its {value} is read as hours, minutes and seconds. If it is a "
@@ -240,7 +211,9 @@ class TimeColumn:
     ) -> None:
         typical = values[len(values) // 2] if values else Decimal(0)
         epochs = [unit for unit in UNIT_NAMES if EARLIEST_EPOCH_NS <= typical * unit < LATEST_NS]
-        if not unit_ns and is_named(self.header, "fraction"):  # of a second, unless it is a count of something
+        if not unit_ns and words.names("fraction") & set(
+            self.header.words
+        ):  # of a second, unless it is a count of something
             last_resort_ns = SECOND_NS if typical < 1 else None
         self.unit_ns = unit_ns or (epochs[0] if epochs else last_resort_ns if values else 1)
         if self.unit_ns is None:
@@ -249,6 +222,16 @@ class TimeColumn:
                     'Column {column} holds numbers such as {value}, and their unit is unknown. Set "Time unit", or end '
                     'the column\'s name with the unit, as in "time_us" or "time_hhmmss". Dates that became numbers '
                     "must be exported as text.",
+                    column=quoted(self.name),
+                    value=quoted(self.example),
+                )
+            )
+        could_be_clock = could_be_clocks(values) and typical >= 10_000
+        if not unit_ns and not epochs and could_be_clock:
+            self.assumptions.append(
+                tr(
+                    'Column {column} names no unit, and its {value} is read as seconds. End its name with "_s", or '
+                    'with "_hhmmss" if it holds hours, minutes and seconds.',
                     column=quoted(self.name),
                     value=quoted(self.example),
                 )
@@ -303,12 +286,12 @@ class TimeColumn:
 
     def _text(self, value: Any) -> Any:
         """In a spelling that the parser knows."""
-        if self.form == "hhmmss":
-            return _clock_text(value)
+        if self.form == CLOCK:
+            return clock_text(value)
         if self.form:
-            return _DATE_AND_CLOCK_DIGITS.sub(r"\1T\2", timestamp_text(value))
+            return date_and_clock_text(value)
         if self._day_only or (self._is_date and id_text(value).isdigit()):
-            return _date_text(value, self._order)
+            return date_text(value, self._order)
         return value
 
     def _timestamp(self, value: Any) -> Timestamp | None:

@@ -13,7 +13,7 @@ from ...common import listed, quoted, tr
 from ..tables import LOCAL, SECOND_NS, Table, columns, words
 from ..values import numbers
 from .date_parts import part_columns
-from .finding import fraction_columns, second_columns
+from .finding import second_columns
 from .time_column import EARLIEST_EPOCH_NS, WEEK_NS, is_named, unit_in
 from .time_reader import TimeReader
 from .timestamps import DAY_NS, TimestampParser
@@ -64,8 +64,10 @@ def _bears_on_time(time_reader: TimeReader, column: int, time_ns: Ints) -> bool:
         return any(zone and not zone.is_utc and zone.scale != "GPS" for zone in map(zone_named, sample))
     if any(part.unit_ns == WEEK_NS for part in time_reader.parts) and is_named(header, "day of week"):
         return True
-    unit_ns = unit_in(header)
-    if column in fraction_columns(table) or (not header.name and (unit_ns or SECOND_NS) < SECOND_NS):
+    unit_ns, own = unit_in(header), set(header.words)
+    if own & words.names("time correction") and own - words.names("time correction") <= _KNOWN | {"h"}:
+        return True
+    if own & words.names("fraction") or (own <= _KNOWN and (unit_ns or SECOND_NS) < SECOND_NS):
         return not (time_ns % (1000 * (unit_ns or 1))).any()  # or else the times have these digits already
     return False
 

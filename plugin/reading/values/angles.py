@@ -59,6 +59,7 @@ def unpacked(size: float, form: str) -> float:
 
 
 def _tokens(text: str) -> list[str]:
+    text = re.sub(r"^(\d{1,3})\s?([NSEW])\s?(\d\d?\b.*)", r"\1 \3 \2", text)  # 33S24'44"
     text = _FRACTION_AFTER_MARK.sub(r"\2\1\4\3", text.replace("''", _SECOND))
     text = re.sub(r"(?i)\b([сювз])\.\s?([шд])", r"\1\2", _DOTTED.sub(r"\1 \2 \3", text))
     text = re.sub(r"(?<=\d)o(?=\s?\d)", _DEGREE, re.sub(r"(?<=[^\W\d])\.(?!\d)", " ", text))

@@ -13,13 +13,15 @@ from ...common import quoted, tr
 from .angles import parse_angle
 
 _DECORATION = str.maketrans({"−": "-", **dict.fromkeys(" \t'’_\u00a0\u202f\u2009")})
+_TWO_NUMBERS = re.compile(r"\d[\s_]+\d{4}")  # a GPS week and its seconds are no number in groups
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _NUMBER = re.compile(r"[-+]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{2,3}})*[{mark}]\d{{3}}") for mark in ".,"}
 
 
 def _undecorated(text: str) -> str:
-    text = text.translate(_DECORATION)
+    if not _TWO_NUMBERS.search(text):
+        text = text.translate(_DECORATION)
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
@@ -55,7 +57,7 @@ def decimal_mark(values: Iterable[Any], column: str) -> str:
 def mark_beside_groups(values: Iterable[Any]) -> str:
     """For numbers that should be whole, where 2.373 has a thousands separator: the other mark. Empty if none has."""
     texts = [_undecorated(value) for value in values if isinstance(value, str)]
-    return next((other for mark, other in (".,", ",.") if any(map(_GROUPED[mark].fullmatch, texts))), "")
+    return next((",."[mark == ","] for mark in ".," if any(map(_GROUPED[mark].fullmatch, texts))), "")
 
 
 def exact(value: Any, mark: str = ".") -> Decimal | None:

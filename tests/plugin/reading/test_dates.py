@@ -33,6 +33,8 @@ LAYOUTS = [
     ("Year,Month,Day,Time", "%Y,%m,%d,%H:%M:%S.NS"),
     ("date,hour,minute,seconds", "%d.%m.%Y,%H,%M,%S.NS"),
     ("date,time", "%Y-%m-%d %H:%M:%S,%H:%M:%S.NS"),
+    ("yyyy,mm,dd,hh,mm,ss", "%Y,%m,%d,%H,%M,%S.NS"),
+    ("date,h,m,s", "%Y-%m-%d,%H,%M,%S.NS"),
     ("unix_seconds,nanoseconds", "EPOCH,NS"),
     ("LTG_DATE,LTG_TIME", "%Y%m%d,%H:%M:%S.NS"),
 ]
@@ -68,7 +70,7 @@ def test_a_zone_in_the_header_applies_to_values_without_their_own(tmp_path):
         ("install_date,time", "%Y-%m-%d,%H:%M:%S.NS", '"install_date" could not be added'),
         ("date,time", "%y%m%d,%H:%M:%S.NS", '"date" could not be added'),
         ("uptime_s,ns", "%d,NS", '"uptime_s" could not be added'),
-        ("date,h,m,s", "%Y-%m-%d,%H,%M,%S.NS", "first minute"),
+        ("date,a,b,s", "%Y-%m-%d,%H,%M,%S.NS", "first minute"),
         ("time,utc_offset", "%Y-%m-%d %H:%M:%S.NS,summer", '"utc_offset" may belong'),
         ("year,day,time", "%Y,%j,%H:%M:%S.NS", '"year", "day" could not be added'),
         ("Local time", "%Y-%m-%d %H:%M:%S.NS", "read as UTC"),

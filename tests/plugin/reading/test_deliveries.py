@@ -10,7 +10,7 @@ from cases import Case, clock, saved_as
 from osgeo import ogr
 from qgis.core import QgsProcessingException, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
-from running import Log, exact_ns, locate, opened, rows, run, write_csv
+from running import Log, exact_ns, locate, opened, positions, rows, run, write_csv
 from scenes import Scene
 
 from lightning_locator.plugin.reading.sources import packed
@@ -133,6 +133,13 @@ def test_one_log_a_sensor(case, name):
     check(case, zipped(case.folder / "logs.zip", {f"storm/{name}": text for name, text in files.items()}))
 
 
+def test_no_output_replaces_a_log(case):
+    folder = folder_of(case, logs(case))
+    with pytest.raises(QgsProcessingException, match="would overwrite"):
+        locate(case.sensors, folder, STRIKES=folder / "S3.csv")
+    check(case, folder)
+
+
 def test_logs_with_no_header(case):
     check(case, folder_of(case, logs(case, header="# receiver 2.1")))
 
@@ -242,6 +249,18 @@ def test_the_log_shows_the_first_row_as_understood(tmp_path):
     locate(sensors, write_csv(tmp_path / "d.csv", ["event", "sensor", "time"], table), log)
     first = 'of event "E1", by sensor "A" at 33.500000° S, 70.250000° W, at 2026-06-14 14:00:00.000123456 UTC.'
     assert first in "\n".join(log.notes)
+
+
+def test_calibrated_sensors_keep_no_column_of_their_old_spelling(rng, tmp_path):
+    case, log = Case(Scene.regional(rng, 60, centre=(-70, -33)), tmp_path), Log()
+    table = [
+        (f"S{n}", *divmod(-60 * lat, 60), "S", *divmod(-60 * lon, 60), "W")
+        for n, (lon, lat) in enumerate(case.scene.sensors)
+    ]
+    network = write_csv(tmp_path / "n.csv", ["id", "lat_d", "lat_m", "NS", "lon_d", "lon_m", "EW"], table)
+    saved = run("calibrate", SENSORS=network, DETECTIONS=case.clean, OUTPUT=tmp_path / "c.csv")["OUTPUT"]
+    assert positions(rows(saved)) == pytest.approx(case.scene.sensors)
+    assert locate(saved, case.clean, log)["LOCATED"] == 60 and not log.warnings
 
 
 def test_a_refused_position_is_quoted(case):

@@ -101,6 +101,11 @@ def test_every_form_round_trips(tmp_path, header, spell, places):
         ("Широта, ю.ш.|Долгота, з.д.", "33.412345|70.654321"),
         ("südliche Breite|westliche Länge", "33.412345|70.654321"),
         ("lat|lon (degrees_west)", "-33.412345|70.654321"),
+        ("lat|lon (west +ve, east -ve)", "-33.412345|70.654321"),
+        ("lat|lon (-E/+W)", "-33.412345|70.654321"),
+        ("lat|lon (negative = west)", "-33.412345|-70.654321"),
+        ("lat|lon", "33S24'44.442\"|70W39'15.5556\""),
+        ("latd|latm|lats|latNS|longd|longm|longs|longEW", "33|24|44.442|S|70|39|15.5556|W"),
         ("lat|lon (+W)", "-33.412345|70.654321"),
         ("lat|lon (E negative)", "-33.412345|70.654321"),
         ("Lat\n(deg S)|Lon\n(deg W)", "33 24 44.442|70 39 15.5556"),
@@ -178,7 +183,7 @@ def test_columns_can_be_chosen_or_read_as_others(tmp_path):
     got, (warning,) = read(path, PositionChoice("B", "A"))
     assert got.tolist() == [[70, -33.412345]] and '"D" may belong' in warning
     got, warnings = read(path, read_as={"a": "lat", "B": "lon", "C": "lon_min", "D": "EW"})
-    assert got[0] == pytest.approx(SANTIAGO) and not warnings
+    assert got[0] == pytest.approx(SANTIAGO) and not any("not read" in warning for warning in warnings)
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,12 @@ FORMS = {
     "GPSWeek|TOW": week_and(lambda ns: [decimal(ns)]),
     "week|seconds_of_week": week_and(lambda ns: [decimal(ns)]),
     "GPS week|GPS seconds": week_and(lambda ns: [decimal(ns)]),
+    "GPS_Week|GPS_Time": week_and(lambda ns: [decimal(ns)]),
+    "week|tow|tow_frac_ns": week_and(lambda ns: divmod(ns, S)),
+    "week|tow_ms|sub_ms_ns": week_and(lambda ns: divmod(ns, 10**6)),
+    "time (MJD)": lambda ns: FORMS["MJD"](ns),
+    "Hora local (UTC-4)": text(ISO, -4),
+    "date|time|offset": text("%Y-%m-%d|%H:%M:%S.NS|+02:00", 2),
     "wn|sow|ns": week_and(lambda ns: divmod(ns, S)),
     "week|tow_ms": week_and(lambda ns: [decimal(ns, 6)]),
     "week|iTOW|nano": week_and(lambda ns: divmod(ns, 10**6)),
@@ -185,6 +191,8 @@ def test_the_user_can_say_it(tmp_path, header, spell, choice):
         ("time (100 ns)", lambda ns: [ns], '"100" is not understood'),
         ("time|leap_seconds", text(ISO + "|18"), '"leap_seconds" may belong'),
         ("time|clock_offset_ns", text(ISO + "|40"), '"clock_offset_ns" may belong'),
+        ("time|utc_offset_min", text(ISO + "|120"), '"utc_offset_min" may belong'),
+        ("date|time|ns", lambda ns: ["2026-06-14", 40000, 5], '"40000" is read as seconds'),
         ("time|remark", text(ISO + "|CEST"), '"remark" may belong'),
         ("time|subsec", text("%Y-%m-%d %H:%M:%S|123"), '"subsec" may belong'),
         ("time_ns|AM/PM", lambda ns: [ns, "PM"], '"AM/PM" may belong'),
@@ -201,6 +209,10 @@ def test_the_user_can_say_it(tmp_path, header, spell, choice):
 def test_what_is_doubtful_is_named(tmp_path, header, spell, said):
     (doubt,) = read(tmp_path, header, [spell(JUNE)])[1]
     assert said in doubt
+
+
+def test_a_week_and_its_seconds_in_one_cell_are_no_number(tmp_path):
+    assert read(tmp_path, "time_s", [["2373 482727.031311826"]])[0] == [NO_TIME]
 
 
 def test_nmea_dates_and_times_are_read_with_a_word(tmp_path):
@@ -222,6 +234,8 @@ def test_a_zone_above_the_header_is_named(tmp_path):
         ("time (IST)", "2026-06-14 08:00:00.5", {}, r'"IST" in "time \(IST\)"'),
         ("time (Europe/Atlantis)", "2026-06-14 08:00:00.5", {}, "Europe/Atlantis"),
         ("time", "2026-06-14 08:00:00.5", {"zone": "Mars"}, '"Mars"'),
+        ("Zeit (MEZ/MESZ)", "2026-06-14 08:00:00.5", {}, '"MEZ/MESZ"'),
+        ("Время (МСК+2)", "2026-06-14 08:00:00.5", {}, r'"МСК\+2"'),
         ("time", "50400.5", {}, '"50400.5"'),
         ("mjd", "7.5", {}, '"7.5"'),
     ],
