@@ -21,7 +21,6 @@ from .run_together import CLOCK, DATE_AND_CLOCK, clock_text, could_be_clocks, da
 from .timestamps import (
     DAY_NS,
     DateOrder,
-    Timestamp,
     TimestampParser,
     date_order,
     has_open_order,
@@ -259,9 +258,7 @@ class TimeColumn:
     def parse_with_zones(self, values: Sequence[Any]) -> tuple[Ints, list[Zone | None]]:
         """Also the zone that each value names; no list if none does."""
         if not self.unit_ns:
-            timestamps = list(map(self._timestamp, values))
-            zones = [timestamp and timestamp[3] for timestamp in timestamps]
-            return as_times(timestamp and timestamp[0] for timestamp in timestamps), zones if any(zones) else []
+            return self._timestamps(values)
         if not self.origin_ns and set(map(type, values)) <= {str, int}:
             try:
                 whole = np.fromiter(map(int, values), np.int64, len(values))
@@ -294,10 +291,18 @@ class TimeColumn:
             return date_text(value, self._order)
         return value
 
-    def _timestamp(self, value: Any) -> Timestamp | None:
-        timestamp = self._parser(self._text(value) if self.form or self._is_date else value)
-        if timestamp is None or timestamp.dated != self.dated:
-            return None
-        if timestamp.leap:
-            self.leap_seconds_ns.add(timestamp.ns // SECOND_NS * SECOND_NS % DAY_NS)
-        return timestamp
+    def _timestamps(self, values: Sequence[Any]) -> tuple[Ints, list[Zone | None]]:
+        times: list[int | None] = []
+        zones: list[Zone | None] = []
+        for whole, fraction_ns in map(
+            self._parser.split, map(self._text, values) if self.form or self._is_date else values
+        ):
+            if whole is None or whole.dated != self.dated:
+                times.append(None)
+                zones.append(None)
+                continue
+            if whole.leap:
+                self.leap_seconds_ns.add(whole.ns // SECOND_NS * SECOND_NS % DAY_NS)
+            times.append(whole.wall_ns + fraction_ns)
+            zones.append(whole.zone)
+        return as_times(times), zones if any(zones) else []

@@ -32,7 +32,7 @@ _TIMESTAMP = re.compile(
                |[(\[]?(?P<zone>[^\W\d_]{1,5}|[a-z]+/[-+\w/]+)[)\]]?)?)?""",
     re.VERBOSE | re.IGNORECASE,
 )
-_FRACTION = re.compile(r"(.*:\d\d:\d\d)[.,](\d{1,9})(?!\d)(.*)")
+_FRACTION = re.compile(r"(.*:\d\d:\d\d)[.,](\d{1,9})(?![\d.,:])(.*)")
 
 
 class DateOrder(IntEnum):
@@ -181,15 +181,17 @@ class TimestampParser:
         found = _parse(text, self._order)
         return None if found and found.zone and found.zone.unclear and not self._unclear_zones else found
 
-    def __call__(self, value: Any) -> Timestamp | None:
+    def split(self, value: Any) -> tuple[Timestamp | None, int]:
+        """Its whole second, and the ns after that."""
         text = value.strip() if type(value) is str and value[:1] != "'" else timestamp_text(value)
         parts = _FRACTION.fullmatch(text) if len(text) < 90 else None
-        if parts and parts[3][:1] in (".", ",", ":"):
-            return None
         key = parts[1] + parts[3] if parts else text
         if key not in self._seconds:
             if len(self._seconds) > 10_000:
                 self._seconds.clear()
             self._seconds[key] = self._whole(key)
-        whole = self._seconds[key]
-        return Timestamp(whole[0] + int(parts[2].ljust(9, "0")), *whole[1:]) if whole and parts else whole
+        return self._seconds[key], int(parts[2].ljust(9, "0")) if parts else 0
+
+    def __call__(self, value: Any) -> Timestamp | None:
+        whole, fraction_ns = self.split(value)
+        return whole and whole._replace(wall_ns=whole.wall_ns + fraction_ns)

@@ -141,7 +141,7 @@ class WallClock:
     def _zones(self, block: Block, own: Sequence[Zone | None]) -> Sequence[Zone | None]:
         """Each row's; None where its cell cannot be read."""
         if self.zone_column is None:
-            return [zone or self.zone for zone in own] if None in own else own or [self.zone]
+            return [zone or self.zone for zone in own] if own else [self.zone]
         header = columns.TIME.header(self._table.names[self.zone_column])
         return [
             zone or (self.zone if is_empty(cell) else _zone_in_cell(header, cell))
@@ -176,9 +176,9 @@ class WallClock:
         if self.half_day is not None:
             wall_ns = self._with_halves(wall_ns, block.columns[self.half_day])
         zones = self._zones(block, own)
-        distinct = {zone: number for number, zone in enumerate(dict.fromkeys(zones))}
-        if len(distinct) == 1:
+        if zones.count(zones[0]) == len(zones):
             return self._shifted(wall_ns, zones[0], id_text(cells[0]))
+        distinct = {zone: number for number, zone in enumerate(dict.fromkeys(zones))}
         which, time_ns = codes(zones, distinct.__getitem__), wall_ns.copy()
         for zone, number in distinct.items():
             rows = np.flatnonzero(which == number)
