@@ -37,7 +37,11 @@ def join_respelled(ids: list[str], detections: Detections) -> tuple[list[str], I
     Returns the ids that remain, and each event's new number, with -1 last for none.
     """
     own = np.arange(len(ids), dtype=np.int64)
-    if "".join(ids).isdigit() and not any(text[0] == "0" and text != "0" for text in ids):
+    if (
+        (joined := "".join(ids)).isascii()
+        and joined.isdigit()
+        and not any(text[0] == "0" and text != "0" for text in ids)
+    ):
         return ids, np.append(own, -1)
     first: dict[str, int] = {}
     leader = np.array([first.setdefault(loose(text), number) for number, text in enumerate(ids)], np.int64)

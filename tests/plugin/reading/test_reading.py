@@ -228,3 +228,8 @@ def test_a_failed_write_is_an_error(case):
         locate(case.sensors, case.clean, STRIKES=case.clean / "strikes.shp")
     with pytest.raises(QgsProcessingException, match="cannot be written"):
         locate(case.sensors, case.clean, REPORT=case.clean / "report.html")
+
+
+def test_an_event_id_in_full_width_digits_is_the_same_event(case):
+    table = [("\uff11" if (e, s) == (1, "S3") else e, s, t) for e, s, t in case.table]
+    assert [row["n_sensors"] for row in case.check(case.csv(["event", "sensor", "time"], table))] == [8] * 4
