@@ -1,7 +1,9 @@
 """Locate lightning from arrival times: arrays in, arrays out, and no QGIS. docs/python.md describes these names."""
 
+from .calibration import NetworkModel, calibrate, read_calibration, write_calibration
 from .core import (
     WGS84,
+    Altitude,
     Area,
     Basis,
     Detections,
@@ -12,18 +14,21 @@ from .core import (
     Network,
     Quality,
     Settings,
+    SkyWaves,
     Status,
     Work,
 )
 from .locating import Locator, locate
-from .network import Faults, Sources, Storm, calibrate, expected_accuracy, random_storm, simulate
+from .network import Defects, Faults, Sources, Storm, expected_accuracy, random_storm, simulate, with_defects
 from .streams import associate
 from .strokes import Ellipses, FlashRule, chance_of_any, chance_within, group_flashes
 
 __all__ = [
     "WGS84",
+    "Altitude",
     "Area",
     "Basis",
+    "Defects",
     "Detections",
     "Earth",
     "Ellipses",
@@ -34,8 +39,10 @@ __all__ = [
     "Locator",
     "Method",
     "Network",
+    "NetworkModel",
     "Quality",
     "Settings",
+    "SkyWaves",
     "Sources",
     "Status",
     "Storm",
@@ -48,5 +55,8 @@ __all__ = [
     "group_flashes",
     "locate",
     "random_storm",
+    "read_calibration",
     "simulate",
+    "with_defects",
+    "write_calibration",
 ]

@@ -8,7 +8,9 @@ from headless import ROOT
 # From the top down. A folder's own files stand above its subfolders.
 ORDER = {
     (): ["plugin", "solver"],
-    ("solver",): ["network", "strokes", "streams", "drawing", "locating", "triads", "core"],
+    ("solver",): [
+        *("network", "calibration", "strokes", "streams", "drawing", "locating", "survey", "fitting", "triads", "core")
+    ],
     ("plugin",): [
         *("desktop", "provider.py", "models", "algorithms", "running", "styles", "report", "writing", "geometry"),
         *("reading", "common"),

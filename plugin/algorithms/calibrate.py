@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingOutputNumber
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import calibrate
+from ...solver.calibration import Calibration
 from ...solver.core import LIGHT_KM_S
-from ...solver.network import Calibration
 from ..common import listed, tr
 from ..geometry import points
 from ..reading import Sensors, columns

@@ -9,8 +9,9 @@ from html import escape
 import numpy as np
 
 from ...solver import Locator, Method, Quality, Settings, Status
-from ...solver.locating import RunStatistics, TimingError
+from ...solver.locating import RunStatistics
 from ...solver.network import Health
+from ...solver.survey import TimingError
 from ..common import tr
 from ..reading import MEANINGS, STATUS_NAMES, DetectionTable, Sensors
 from .charts import bar_chart

@@ -23,40 +23,58 @@ from .arrays import (
     run_starts,
     unit,
 )
-from .earth import HALF_WORLD_M, PAPER_RADIUS_KM, WGS84, Earth, compass
+from .clocks import Clock, Jump, knot_weights, ramp
+from .corrections import Corrections
+from .earth import HALF_WORLD_M, MEAN_RADIUS_M, PAPER_RADIUS_KM, WGS84, Earth, compass
 from .events import Batch, Events, evenly_by_event, sort_events
+from .ground import BUMP_WIDTH, Ground
+from .heights import USUAL_SQUARE_M2, Altitude, Heights, slant_paths
 from .inputs import MOST_SENSORS_AN_EVENT, Area, Detections, InputError, Method, Network, Settings
-from .propagation import LIGHT_KM_S
+from .propagation import LIGHT_KM_S, Effects, Propagation
 from .results import Basis, Fixes, Phantoms, Places, Quality, Residuals, Status, Strikes, Triads
+from .sky import IONOSPHERE_KM, SkyWaves, daylight, hop_height_m, hop_path, logistic
 from .work import Work
 
 __all__ = [
+    "BUMP_WIDTH",
     "HALF_WORLD_M",
+    "IONOSPHERE_KM",
     "LIGHT_KM_S",
+    "MEAN_RADIUS_M",
     "MOST_SENSORS_AN_EVENT",
     "PAPER_RADIUS_KM",
     "TINY",
+    "USUAL_SQUARE_M2",
     "WGS84",
+    "Altitude",
     "Area",
     "Basis",
     "Batch",
+    "Clock",
     "Columns",
+    "Corrections",
     "Detections",
     "Earth",
+    "Effects",
     "Events",
     "Fixes",
     "Floats",
+    "Ground",
+    "Heights",
     "InputError",
     "Ints",
+    "Jump",
     "Mask",
     "Method",
     "Network",
     "Phantoms",
     "Places",
+    "Propagation",
     "Quality",
     "Radians",
     "Residuals",
     "Settings",
+    "SkyWaves",
     "Status",
     "Strikes",
     "Triads",
@@ -68,15 +86,22 @@ __all__ = [
     "as_index",
     "compass",
     "cross",
+    "daylight",
     "dot",
     "evenly",
     "evenly_by_event",
+    "hop_height_m",
+    "hop_path",
+    "knot_weights",
+    "logistic",
     "norm",
     "pick",
     "quick_angle",
+    "ramp",
     "ranges",
     "rank_in_run",
     "run_starts",
+    "slant_paths",
     "sort_events",
     "unit",
 ]

@@ -6,7 +6,7 @@ local radius to about one part in 10,000, so the paper's spherical formulas give
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from pyproj import Geod
 from .arrays import TINY, Floats, Vectors, dot, unit
 
 PAPER_RADIUS_KM = 6371.302
+MEAN_RADIUS_M = 6_371_000.0
 HALF_WORLD_M = 2.0e7
 
 
@@ -29,6 +30,10 @@ class Earth:
     @classmethod
     def sphere(cls, radius_km: float = PAPER_RADIUS_KM) -> Earth:
         return cls(radius_km * 1e3)
+
+    def rough(self) -> Earth:
+        """Paths to 5,000 km are good to 20 m without pyproj, which is ample for matching and choosing."""
+        return replace(self, series_limit=0.8)
 
     @cached_property
     def geod(self) -> Geod:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, arange, evenly, unit
+from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, arange, evenly, quick_angle, unit
+from .heights import Heights
 from .inputs import Detections, Network, Settings
+from .propagation import Effects
 from .work import Work
 
 
@@ -19,10 +22,14 @@ class Batch(Columns):
     settings: Settings
     start_ns: Ints  # (E,)
     row: Ints  # (N, E) position in the detections
+    sensor: Ints  # (N, E) position in the network
     sites: Vectors  # (3, N, E)
     path_m: Floats  # (N, E)
     sigma_m: Floats  # (N, E)
     bearing: Radians | None = None  # (N, E), NaN where there is none
+    site_m: Floats | None = None  # (N, E) the sensors' heights
+    hops: Mask | None = None  # (N, E) the detections that are taken for sky waves
+    heights: Heights | None = None  # with these, the sources are fitted aloft
 
     @property
     def size(self) -> int:
@@ -42,6 +49,14 @@ class Batch(Columns):
     def centre(self) -> Vectors:
         return unit(self.sites.sum(1))
 
+    def corrected(self, at: Vectors) -> Batch:
+        """With the delays of slow ground and of its hops taken out, for strikes at these places."""
+        wave = self.settings.propagation
+        distance_m = quick_angle(at[:, None], self.sites) * self.radius_m()
+        late_m, variance = wave.lateness_m(at, self.sites, self.sensor, self.start_ns, distance_m, self.hops)
+        variance *= self.settings.effects.noise_scale**2
+        return replace(self, path_m=self.path_m - late_m, sigma_m=np.sqrt(self.sigma_m**2 + variance))
+
 
 class Events:
     """The detections sorted by event. Within one they run by time, so the order of the input does not matter."""
@@ -60,6 +75,14 @@ class Events:
         """The same events with only some of `rows`."""
         return self if keep.all() else Events(self.network, self.detections, self.settings, self.rows[keep])
 
+    def without(self, event: Ints) -> Events:
+        return self.keeping(~np.isin(self.detections.event[self.rows], event))
+
+    def with_effects(self, effects: Effects) -> Events:
+        events = copy(self)
+        events.settings = replace(self.settings, effects=effects)
+        return events
+
     def by_time(self, event: Ints) -> Ints:
         """These events, none of them empty, in the order of their first detections."""
         return event[np.argsort(self.detections.time_ns[self.rows[self.first[event]]], kind="stable")]
@@ -69,16 +92,21 @@ class Events:
         size = self.size[event]
         wave = self.settings.propagation
         sigma_m = wave.path_m(self.network.sigma_or(sigma_ns, self.settings.rounding_ns))
-        bearing_deg = self.detections.bearing_deg
+        sigma_m *= self.settings.effects.noise_scale
+        bearing_deg, height_m = self.detections.bearing_deg, self.network.height_m
         for count in np.unique(size[size >= 3]):
             where = np.flatnonzero(size == count)
             row = self.rows[self.first[event[where]] + arange(count)[:, None]]
             sensor, time_ns = self.detections.sensor[row], self.detections.time_ns[row]
             start_ns = time_ns[count // 2]  # the median, which a wild detection cannot drag away
-            path_m = wave.path_m(time_ns - start_ns - self.network.delay_ns[sensor])
+            late_ns = self.network.delay_ns[sensor]
+            if corrections := self.settings.corrections:
+                late_ns += corrections.clock_ns(sensor, start_ns)
+            path_m = wave.path_m(time_ns - start_ns - late_ns)
             bearing = None if bearing_deg is None else np.radians(bearing_deg[row])
             sites = self.sites.take(sensor, axis=1)
-            yield where, Batch(self.settings, start_ns, row, sites, path_m, sigma_m[sensor], bearing)
+            site_m = height_m[sensor] if height_m.any() else None
+            yield where, Batch(self.settings, start_ns, row, sensor, sites, path_m, sigma_m[sensor], bearing, site_m)
 
 
 def sort_events(network: Network, detections: Detections, settings: Settings, work: Work | None = None) -> Events:

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from .arrays import Columns, Floats, Ints, Mask
+from .corrections import Corrections
 from .earth import WGS84, Earth
-from .propagation import LIGHT_KM_S, Propagation
+from .heights import Altitude
+from .propagation import LIGHT_KM_S, Effects, Propagation
 
 
 class InputError(ValueError):
@@ -37,13 +39,15 @@ class Network(Columns):
     lat: Floats
     delay_ns: Floats
     sigma_ns: Floats
+    height_m: Floats  # it matters only for sources aloft
 
-    def __init__(self, lon: Any, lat: Any, delay_ns: Any = None, sigma_ns: Any = None) -> None:
+    def __init__(self, lon: Any, lat: Any, delay_ns: Any = None, sigma_ns: Any = None, height_m: Any = None) -> None:
         self.lon, self.lat = np.array(lon, float), np.array(lat, float)
         self.delay_ns = _floats(delay_ns, len(self.lon), 0.0)
         self.sigma_ns = _floats(sigma_ns, len(self.lon), np.nan)
-        if not (np.isfinite(self.lon + self.delay_ns) & (np.abs(self.lat) <= 90)).all():
-            raise InputError("Every sensor needs a finite longitude and delay, and a latitude within ±90°.")
+        self.height_m = _floats(height_m, len(self.lon), 0.0)
+        if not (np.isfinite(self.lon + self.delay_ns + self.height_m) & (np.abs(self.lat) <= 90)).all():
+            raise InputError("Every sensor needs a finite longitude, height and delay, and a latitude within ±90°.")
         if (self.sigma_ns <= 0).any():
             raise InputError("A sensor's timing error must be above zero.")
 
@@ -117,6 +121,9 @@ class Settings:
     dead_time_ns: float = 0.0  # grouping passes over a trigger this soon after the same sensor's last one
     keep_twins: bool = True  # work out the phantom of strikes that are not ambiguous
     keep_triads: bool = False
+    corrections: Corrections | None = None  # from `NetworkModel.apply`
+    altitude: Altitude = Altitude.AUTOMATIC
+    effects: Effects = Effects()  # noqa: RUF009 - it is frozen. Locating fills it in from the data
 
     def __post_init__(self) -> None:
         if self.method == Method.PUBLISHED and self.earth.flattening:
@@ -126,7 +133,7 @@ class Settings:
 
     @property
     def propagation(self) -> Propagation:
-        return Propagation(self.earth, self.speed_km_s)
+        return Propagation(self.earth, self.speed_km_s, self.corrections, self.effects.sky)
 
     @property
     def metres_per_ns(self) -> float:

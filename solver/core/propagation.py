@@ -1,4 +1,7 @@
-"""How a wave travels from a strike to a sensor. Everything that needs a travel time asks this model."""
+"""How a wave travels from a strike to a sensor. Everything that needs a travel time asks this model.
+
+Its parts are in `ground.py`, `heights.py` and `sky.py`.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +9,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Radians, Vectors
+from .arrays import Floats, Ints, Mask, Radians, Vectors
+from .corrections import Corrections
 from .earth import Earth
+from .heights import Heights
+from .sky import SkyWaves, daylight
 
 LIGHT_KM_S = 299792.458
+
+
+@dataclass(frozen=True)
+class Effects:
+    """What a run's own data shows, beyond ground waves from the surface that are all timed equally well."""
+
+    heights: Heights | None = None
+    sky: SkyWaves | None = None
+    tail_dof: float = np.inf  # of Student's t, where the timing error differs from event to event
+    noise_scale: float = 1.0  # multiplies every timing error
 
 
 @dataclass(frozen=True)
@@ -18,6 +34,8 @@ class Propagation:
 
     earth: Earth
     speed_km_s: float
+    corrections: Corrections | None = None
+    sky: SkyWaves | None = None
 
     @property
     def metres_per_ns(self) -> float:
@@ -33,8 +51,18 @@ class Propagation:
         """The path from each strike to each sensor, and how much it shortens for a metre's step east and north."""
         return self.earth.paths(at, sites)
 
-    def travel_ns(self, at: Vectors, sites: Vectors) -> Floats:
-        return self.time_ns(self.paths(at, sites)[0])
+    def lateness_m(
+        self, at: Vectors, sites: Vectors, sensor: Ints, time_ns: Ints, distance_m: Floats, hops: Mask | None = None
+    ) -> tuple[Floats, Floats]:
+        """What slow ground or a hop adds to each (N, E) path, and the variance that it adds to the sensor's own."""
+        late_m, variance = np.zeros((2, *sensor.shape))
+        if corrections := self.corrections:
+            late_m = self.path_m(corrections.ground_ns(at, sensor))
+            variance = corrections.own_variance_ns2(at, sensor, time_ns, distance_m) * self.metres_per_ns**2
+        if self.sky and hops is not None:
+            hop_m, hop_variance = self.sky.late_m(distance_m, daylight(at, sites, time_ns))
+            late_m, variance = np.where(hops, hop_m, late_m), variance + hops * hop_variance
+        return late_m, variance
 
     def crossing_ns(self, baseline: Radians) -> Floats:
         """The time that a wave takes between two sensors this far apart, to a few parts in a thousand."""

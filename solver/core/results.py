@@ -76,6 +76,9 @@ class Strikes(Places):
     ambiguous: Mask
     basis: Ints
     quality: Ints
+    alt_m: Floats
+    alt_err_m: Floats
+    cloud: Floats  # 1, 0 or unknown
 
 
 @dataclass
@@ -96,6 +99,7 @@ class Residuals(Columns):
     row: Ints  # position in the detections
     status: Ints
     resid_ns: Floats
+    hops: Floats  # 0 or 1 where the detection was used
 
 
 @dataclass
@@ -121,4 +125,4 @@ class Fixes(Columns):
     @classmethod
     def unlocated(cls, row: Ints, status: Ints) -> Fixes:
         """Detections that gave no strike."""
-        return replace(cls.none(), reports=Residuals(row, status, np.full(len(row), np.nan)))
+        return replace(cls.none(), reports=Residuals(row, status, *np.full((2, len(row)), np.nan)))

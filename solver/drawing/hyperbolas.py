@@ -55,6 +55,7 @@ class Pairs(Columns):
     sensor: Ints  # (2, n): a heard first
     dt_ns: Floats  # b less a, with the sensors' delays taken out
     resid_ns: Floats
+    farther_m: Floats  # b than a from the strike, along the ground
     used: Mask
     anchors: Vectors  # (3, 2, n) the strike and its phantom, or the strike twice
     reach_m: Floats  # the line is drawn this far around them
@@ -77,7 +78,8 @@ def pairs_of(network: Network, detections: Detections, settings: Settings, fixes
     sites = earth.vectors(network.lon, network.lat)[:, heard.sensor]
     at = earth.vectors(strikes.lon, strikes.lat)
     reach_m = np.zeros(len(strikes.event))
-    np.maximum.at(reach_m, strike, _DEFAULT_REACH * earth.distance_m(at[:, strike], sites))
+    distance_m = earth.distance_m(at[:, strike], sites)
+    np.maximum.at(reach_m, strike, _DEFAULT_REACH * distance_m)
     phantoms = fixes.phantoms.take(np.flatnonzero(np.isin(fixes.phantoms.event, strikes.event)))
     owner = np.searchsorted(strikes.event, phantoms.event)
     if drawing.range_km is None:  # a phantom on the far side of the globe would only clutter the map
@@ -89,19 +91,23 @@ def pairs_of(network: Network, detections: Detections, settings: Settings, fixes
     other[:, owner] = earth.vectors(phantoms.lon, phantoms.lat)
 
     delay_ns = network.delay_ns[heard.sensor]
+    if settings.corrections:
+        delay_ns += settings.corrections.clock_ns(heard.sensor, heard.time_ns)
     pairs = Pairs(
         event=heard.event[a],
         time_ns=strikes.time_ns[strike[a]],
         sensor=np.stack([heard.sensor[a], heard.sensor[b]]),
         dt_ns=heard.time_ns[b] - heard.time_ns[a] - delay_ns[b] + delay_ns[a],
         resid_ns=residuals.resid_ns[b] - residuals.resid_ns[a],
+        farther_m=distance_m[b] - distance_m[a],
         used=used[a] & used[b],
         anchors=np.stack([at, other], axis=1)[..., strike[a]],
         reach_m=reach_m[strike[a]],
     )
     # Noise can push a sound pair just past Eq. 12; it gets the limiting curve. An outlier past it has none.
     baseline_m = earth.distance_m(sites[:, a], sites[:, b])
-    exists = (baseline_m > MAST_M) & (pairs.used | (settings.propagation.path_m(np.abs(pairs.dt_ns)) < baseline_m))
+    gap_m = pairs.farther_m + settings.propagation.path_m(pairs.resid_ns)
+    exists = (baseline_m > MAST_M) & (pairs.used | (np.abs(gap_m) < baseline_m))
     return pairs.take(np.flatnonzero(exists))
 
 
@@ -125,8 +131,9 @@ class _Curves:
         baseline_m = self.earth.distance_m(a, b)
         # Near a baseline's extension, rounding exact times to whole nanoseconds moves a curve by hundreds of metres.
         # So much of the residual says nothing about the strike, and is not drawn.
-        dt_ns = pairs.dt_ns - np.clip(pairs.resid_ns, -_ROUNDING_NS, _ROUNDING_NS)
-        share = np.clip(settings.propagation.path_m(dt_ns) / baseline_m, -1 + 1e-9, 1 - 1e-9)
+        resid_ns = pairs.resid_ns - np.clip(pairs.resid_ns, -_ROUNDING_NS, _ROUNDING_NS)
+        # This is the measured gap, less what height, slow ground and hops have added to it.
+        share = np.clip((pairs.farther_m + settings.propagation.path_m(resid_ns)) / baseline_m, -1 + 1e-9, 1 - 1e-9)
         self.gap_m = share * baseline_m
         self.spherical = Hyperbola.of(a, b, share * angle(a, b))
 

@@ -9,12 +9,12 @@ from ..core import HALF_WORLD_M, Floats
 HALF_SIGMAS = float(np.sqrt(2 * np.log(2)))  # the ellipse of this many sigmas holds half of a Gaussian
 
 
-def half_ellipse(covariance: Floats, dof: float = np.inf) -> tuple[Floats, Floats, Floats]:
+def half_ellipse(covariance: Floats, dof: Floats | float = np.inf) -> tuple[Floats, Floats, Floats]:
     """Semi-axes (m) and azimuth (0° to 180°) of the 50% ellipse of a (3, ...) covariance.
 
     With the timing error estimated from only `dof` degrees of freedom, Fisher's F takes the place of chi².
     """
-    sigmas = HALF_SIGMAS if np.isinf(dof) else np.sqrt(dof * (4 ** (1 / dof) - 1))
+    sigmas = HALF_SIGMAS if np.isinf(dof).all() else np.sqrt(dof * (4 ** (1 / dof) - 1))
     east, both, north = covariance
     mean, half_difference = (east + north) / 2, np.sqrt(((north - east) / 2) ** 2 + both**2)
     major, minor = (

@@ -20,18 +20,18 @@ from ..core import (
     ranges,
     sort_events,
 )
+from ..fitting import best_fit, solve
+from ..survey import Survey, estimate_timing_error
 from . import repeats
-from .best_fit import best_fit
 from .published import published
 from .scatter import triads_around
 from .tables import Tables
-from .timing_error import estimate_timing_error
 
 FARTHEST_HEARD_KM = 10_000  # by the nearest sensor, unless a range is given
 
 
 class Locator:
-    """A run: its timing error is settled on creation, and iterating gives the `Fixes` of one batch at a time."""
+    """A run. Its `noise` and `effects` are settled on creation; iterating gives the `Fixes` of a batch at a time."""
 
     def __init__(self, network: Network, detections: Detections, settings: Settings, work: Work | None = None) -> None:
         self.settings = settings
@@ -50,11 +50,15 @@ class Locator:
         self.noise = estimate_timing_error(events.keeping(first), prepare.part(0.3, 0.5))
         self._unchecked = np.empty(0, np.int64)
         if not first.all():
-            best, self._unchecked = repeats.best_fitting(events, first, self.noise, prepare.part(0.5, 0.9))
+            best, self._unchecked = repeats.best_fitting(events, first, self.noise, prepare.part(0.5, 0.8))
             events = events.keeping(best)
-            self.noise = estimate_timing_error(events, prepare.part(0.9, 1))
+            self.noise = estimate_timing_error(events, prepare.part(0.8, 0.9))
         self._status[events.rows] = Status.USED
-        self.events = events
+        self.echoes = np.empty(0, np.int64)  # the events that are second triggers of an earlier one
+        if settings.method == Method.BEST_FIT:
+            survey = Survey(events, self.noise, prepare.part(0.9, 1))
+            events, self.noise, self.echoes = events.with_effects(survey.effects), survey.noise, survey.echoes
+        self.events, self.effects = events, events.settings.effects
 
     def __iter__(self) -> Iterator[Fixes]:
         aside = np.flatnonzero(self._status != Status.USED)
@@ -81,20 +85,20 @@ class Locator:
         if self.settings.method == Method.PUBLISHED:
             solution, triads = published(batch, self.noise.cut)
         else:
-            solution = best_fit(batch, self.noise.cut)
+            batch, solution = solve(batch, self.noise.cut, best_fit)
             triads = triads_around(batch, solution.fit)
         fit = solution.fit
         solution.status[(solution.status == Status.USED) & (fit.n_used < self.settings.min_sensors)] = Status.TOO_FEW
-        solution.doubtful |= np.isin(event, self._unchecked) | (not self.noise.credible)
+        solution.doubtful |= np.isin(event, self._unchecked) | np.isin(event, self.echoes) | (not self.noise.credible)
         # A fault can make a few detections fit a place near the antipode, where no sensor could have heard it.
         solution.doubtful |= fit.distance_m.min(0) > 1e3 * (self.settings.max_range_km or FARTHEST_HEARD_KM)
-        return Tables(event, batch, solution, triads).fixes(self.noise, self.events.detections.sensor)
+        return Tables(event, batch, solution, triads).fixes(self.noise)
 
 
 def locate(
     network: Network, detections: Detections, settings: Settings | None = None, work: Work | None = None
 ) -> Fixes:
-    """Locate every event. The detections come back in the order of the detections."""
+    """Locate every event. The residuals come back in the order of the detections."""
     fixes = Fixes.join([Fixes.none(), *Locator(network, detections, settings or Settings(), work)])
     fixes.reports = fixes.reports.take(np.argsort(fixes.reports.row))
     return fixes

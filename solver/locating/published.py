@@ -8,10 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from ..core import Basis, Batch, Floats, Ints, Radians, Vectors, arange, pick, quick_angle
+from ..fitting import Fit, Solution, agrees, choose_solution, evaluate, outer
 from ..triads import cross_triads
-from .fit import Fit, evaluate
-from .outliers import agrees
-from .phantoms import Solution, choose_solution
 from .scatter import TriadSet
 
 
@@ -71,8 +69,7 @@ def published(batch: Batch, cut: float) -> tuple[Solution, TriadSet]:
     best_here.resid_m += best_here.slope[0] * first.step_m[0] + best_here.slope[1] * first.step_m[1]
     solution.doubtful = ~agrees(batch, best_here, cut)
     # The strike is not the least-squares point, so its error also holds the way there.
-    east_m, north_m = first.step_m
-    first.covariance += np.stack([east_m * east_m, east_m * north_m, north_m * north_m])
+    first.covariance += outer(*first.step_m)
     first.timing_chi2 = ((first.resid_m / batch.sigma_m) ** 2).sum(0)
 
     every = np.broadcast_to(members[..., None], (*members.shape, batch.count))

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..core import Batch, Floats, Ints, Mask, Quality, dot
+from ..fitting import Fit, product
 from ..triads import MAST_M, far_apart
-from .fit import Fit, product
 
 GOOD_M, FAIR_M = 1_000.0, 10_000.0  # the largest major semi-axis of each quality
 GOOD_PLACES = 5

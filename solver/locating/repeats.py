@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..core import Events, Ints, Mask, Work, run_starts
+from ..fitting import consensus
+from ..survey import TimingError
 from ..triads import seed_from_many_triads
-from .outliers import consensus
-from .timing_error import TimingError
 
 
 def _keys(events: Events) -> Ints:

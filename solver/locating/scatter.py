@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import Batch, Floats, Ints, Mask, Vectors, angle, arc, dot, norm, pick, unit
+from ..fitting import Fit
 from ..triads import MAST_M, cross_triads, spread_triads
-from .fit import Fit
 
 TRIADS_KEPT = 10  # by the best fit: all those of five sensors
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import Batch, Fixes, Floats, Ints, Phantoms, Residuals, Status, Strikes, Triads, Vectors
+from ..core import Batch, Fixes, Floats, Ints, Method, Phantoms, Residuals, Status, Strikes, Triads, Vectors
+from ..fitting import Solution, beyond_range_m, heights_of, rms
+from ..survey import TimingError
 from .ellipse import half_ellipse
-from .phantoms import Solution, rms
 from .quality import grade, well_checked, widest_gap_deg
 from .scatter import TriadSet, scatter
-from .timing_error import TimingError
 
 
 @dataclass
@@ -21,17 +21,17 @@ class Tables:
     solution: Solution
     triads: TriadSet
 
-    def fixes(self, noise: TimingError, sensor: Ints) -> Fixes:
-        """`sensor` is that of every detection of the run."""
+    def fixes(self, noise: TimingError) -> Fixes:
         batch, solution, fit = self.batch, self.solution, self.solution.fit
         located = solution.status == Status.USED
         status = np.where(located, np.where(fit.used, Status.USED, Status.OUTLIER), solution.status)
         resid_ns = np.where(located, batch.settings.propagation.time_ns(fit.resid_m), np.nan)
+        hops = np.where(status == Status.USED, 0 if batch.hops is None else batch.hops, np.nan)
         return Fixes(
             self._strikes(noise).take(np.flatnonzero(located)),
             self._phantoms(np.flatnonzero(located & solution.has_phantom)),
-            self._triads(sensor) if batch.settings.keep_triads else Fixes.none().triads,
-            Residuals(batch.row.T.ravel(), status.T.ravel(), resid_ns.T.ravel()),
+            self._triads() if batch.settings.keep_triads else Fixes.none().triads,
+            Residuals(batch.row.T.ravel(), status.T.ravel(), resid_ns.T.ravel(), hops.T.ravel()),
         )
 
     def _places(
@@ -45,12 +45,9 @@ class Tables:
     def _strikes(self, noise: TimingError) -> Strikes:
         batch, solution, fit = self.batch, self.solution, self.solution.fit
         n_used = fit.n_used
-        major_m, minor_m, angle_deg = half_ellipse(fit.covariance, noise.dof)
-        chi2 = fit.timing_chi2 / np.where(n_used > 3, n_used - 3, np.nan)
-        # Detections that contradict each other are worse than sigma says, and so is the strike.
-        widen = np.where(solution.doubtful, np.sqrt(np.fmax(chi2, 1)), 1)
-        if (widen > 1).any():
-            major_m, minor_m, _ = half_ellipse(fit.covariance * widen**2, noise.dof)
+        chi2 = fit.timing_chi2 / np.where(fit.dof > 0.25, fit.dof, np.nan)
+        major_m, minor_m, angle_deg = self._ellipses(noise, chi2)
+        alt_m, alt_err_m, cloud = heights_of(batch, solution)
         return Strikes(
             *self._places(slice(None), fit.at, fit.origin_m, rms(fit.resid_m, fit.used)),
             n_used,
@@ -64,7 +61,23 @@ class Tables:
             ambiguous=solution.ambiguous,
             basis=solution.basis,
             quality=grade(major_m, well_checked(batch, fit), solution.doubtful, solution.ambiguous),
+            alt_m=alt_m,
+            alt_err_m=alt_err_m,
+            cloud=cloud,
         )
+
+    def _ellipses(self, noise: TimingError, chi2: Floats) -> tuple[Floats, Floats, Floats]:
+        settings, solution, fit = self.batch.settings, self.solution, self.solution.fit
+        factor = fit.variance_factor(self.batch)
+        # Detections that contradict each other are worse than sigma says, and so is the strike.
+        widen = np.where(solution.doubtful, np.fmax(chi2 / factor, 1), 1)
+        dof = np.minimum(noise.dof, settings.effects.tail_dof + fit.dof.clip(0))
+        major_m, minor_m, angle_deg = half_ellipse((fit.covariance * factor + solution.doubt_m2) * widen, dof)
+        if settings.max_range_km and settings.method == Method.BEST_FIT:
+            # Half of the range covers half of the places that are left, unless the strike itself lies far beyond it.
+            longest_m = np.maximum(beyond_range_m(fit, settings.max_range_km), 1e3 * settings.max_range_km / 2)
+            major_m, minor_m = np.minimum(major_m, longest_m), np.minimum(minor_m, longest_m)
+        return major_m, minor_m, angle_deg
 
     def _phantoms(self, index: Ints) -> Phantoms:
         batch, solution = self.batch, self.solution
@@ -76,10 +89,12 @@ class Tables:
             ambiguous=solution.ambiguous[index],
         )
 
-    def _triads(self, sensor: Ints) -> Triads:
+    def _triads(self) -> Triads:
         batch, solution, triads = self.batch, self.solution, self.triads
         misfit = np.zeros(triads.origin_m.shape)
-        for site, path_m, used in zip(batch.sites.swapaxes(0, 1), batch.path_m, solution.fit.used):
+        fit = solution.fit
+        along_ground_m = fit.origin_m + fit.distance_m + fit.resid_m if fit.height else batch.path_m
+        for site, path_m, used in zip(batch.sites.swapaxes(0, 1), along_ground_m, fit.used):
             distance_m = batch.settings.earth.distance_m(triads.at, site[:, None, None])
             misfit += (path_m - triads.origin_m - distance_m) ** 2 * used
         kept = triads.solved & (solution.status == Status.USED)
@@ -90,7 +105,7 @@ class Tables:
         chosen = -1 if triads.chosen is None else triads.chosen[which]
         return Triads(
             *self._places(which, at, origin_m, rms_m),
-            sensors=sensor[batch.row[triads.members[:, triad, which], which]],
+            sensors=batch.sensor[triads.members[:, triad, which], which],
             actual=side == triads.second_actual[triad, which],
             chosen=side * len(kept) + triad == chosen,
         )

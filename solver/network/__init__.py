@@ -1,12 +1,12 @@
 """The network of sensors: its calibration, its health, its accuracy, and simulating what it would detect."""
 
 from .accuracy import area_around, expected_accuracy
-from .calibration import Calibration, calibrate
+from .defects import Defects, with_defects
 from .health import Health, assess
 from .simulation import Faults, Kind, Sources, Storm, false_trigger_count, places_around, random_storm, simulate
 
 __all__ = [
-    "Calibration",
+    "Defects",
     "Faults",
     "Health",
     "Kind",
@@ -14,10 +14,10 @@ __all__ = [
     "Storm",
     "area_around",
     "assess",
-    "calibrate",
     "expected_accuracy",
     "false_trigger_count",
     "places_around",
     "random_storm",
     "simulate",
+    "with_defects",
 ]

@@ -14,6 +14,7 @@ from ..core import (
     Area,
     Columns,
     Detections,
+    Effects,
     Events,
     Floats,
     InputError,
@@ -26,7 +27,9 @@ from ..core import (
     arange,
     unit,
 )
-from ..locating import DEFAULT_SIGMA_NS, HALF_SIGMAS, TimingError, best_fit, evaluate, half_ellipse
+from ..fitting import best_fit, evaluate, with_uncertainty
+from ..locating import HALF_SIGMAS, half_ellipse
+from ..survey import DEFAULT_SIGMA_NS, TimingError
 
 
 @dataclass
@@ -58,7 +61,8 @@ def expected_accuracy(network: Network, settings: Settings, lon: Floats, lat: Fl
     """Locate a faultless strike at each place, heard by every sensor in range."""
     if len(network) > MOST_SENSORS_AN_EVENT[Method.BEST_FIT]:
         raise InputError(f"At most {MOST_SENSORS_AN_EVENT[Method.BEST_FIT]:,} sensors can be mapped. Filter the layer.")
-    settings = replace(settings, method=Method.BEST_FIT, keep_twins=False)
+    corrections = settings.corrections and replace(settings.corrections, clocks={})
+    settings = replace(settings, method=Method.BEST_FIT, keep_twins=False, corrections=corrections, effects=Effects())
     earth, noise = settings.earth, TimingError(settings.sigma_ns or DEFAULT_SIGMA_NS)
     at = earth.vectors(lon, lat)
     distance_m = earth.distance_m(at[..., None], earth.vectors(network.lon, network.lat)[:, None])
@@ -72,8 +76,11 @@ def expected_accuracy(network: Network, settings: Settings, lon: Floats, lat: Fl
     for where, batch in events.batches(enough, noise.sigma_ns):
         cell = enough[where]
         batch.path_m = settings.propagation.paths(at[:, None, cell], batch.sites)[0]
+        doubt_m2 = np.zeros((3, 1))
+        if corrections:
+            batch, doubt_m2 = with_uncertainty(batch, at[:, cell])
         solution = best_fit(batch, noise.cut)
-        major_m, minor_m, _ = half_ellipse(evaluate(batch, at[:, cell], batch.everyone()).covariance)
+        major_m, minor_m, _ = half_ellipse(evaluate(batch, at[:, cell], batch.everyone()).covariance + doubt_m2)
         # Where the rival is the nearer solution, it is the one that gets reported.
         miss_m = np.hypot(median_miss_m(major_m, minor_m), earth.distance_m(solution.fit.at, at[:, cell]))
         located = solution.status == Status.USED

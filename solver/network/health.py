@@ -1,24 +1,22 @@
 """Which sensors of a run look faulty.
 
 A fit passes one sensor's fault on to the residuals of others, most of all when the fit leans on that sensor. So blame
-rests on a calibration, which takes that into account, and never on the residuals alone.
+rests on what a calibration can determine, and never on the residuals alone.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..calibration import FEWEST_DETECTIONS, Learnt, learn, scatter_of
 from ..core import Floats, InputError, Ints, Mask, Method, Status, Work, evenly_by_event
 from ..locating import Locator, RunStatistics
-from .calibration import Calibration, calibrate
 
-_ENOUGH_DETECTIONS = 10  # to judge a sensor by
 _SAMPLE_DETECTIONS = 16_000
-_MAD_TO_SIGMA = 1.4826
 _SURE = 5.0  # standard errors
+_UNLIKELY = 7.0  # a negative log probability
 _TELLING_SPEED = 5e-4  # a relative error
 
 
@@ -35,9 +33,20 @@ class Health:
     seldom_grouped: Mask
     late_ns: Floats  # NaN unless it is surely early or late, against most others
     noisy_ns: Floats  # NaN unless its timing error is surely over twice the others'
+    wander_ns: Floats  # NaN unless its clock drifts or jumps
+    off_m: Floats  # NaN unless it stands away from its position
     judged: bool = False  # a calibration was possible
     unexplained: bool = False  # detections are steadily off, and nothing says whose
+    slow_ground: bool = False
     speed_km_s: float | None = None  # where another fits surely better
+
+
+def _often_dropped(dropped: Floats, checked: Ints) -> Mask:
+    """Far more often than the other sensors, and more than luck explains: by Chernoff's bound on the binomial."""
+    usual = np.clip((dropped.sum() - dropped) / np.maximum(checked.sum() - checked, 1), 0.01, 0.99)
+    share = np.clip(dropped / np.maximum(checked, 1), 1e-9, 1 - 1e-9)
+    surprise = checked * (share * np.log(share / usual) + (1 - share) * np.log((1 - share) / (1 - usual)))
+    return (share > np.clip(3 * usual, 0.2, 0.8)) & (surprise > _UNLIKELY)
 
 
 def _statistics(locator: Locator, statistics: RunStatistics) -> Health:
@@ -45,49 +54,53 @@ def _statistics(locator: Locator, statistics: RunStatistics) -> Health:
     rows = np.flatnonzero(np.isfinite(statistics.resid_ns))
     sensor = every[rows]
     made, checked = (np.bincount(some, minlength=sensors) for some in (every, sensor))
-    used = np.bincount(sensor, statistics.status[rows] == Status.USED, sensors) / np.where(checked, checked, np.nan)
-    bias, scatter, late, noisy = np.full((4, sensors), np.nan)
-    for index, resid in enumerate(
-        np.split(statistics.resid_ns[rows][np.argsort(sensor)], np.cumsum(checked, dtype=np.int64)[:-1])
-    ):
-        if len(resid):
-            bias[index] = np.median(resid)
-            scatter[index] = _MAD_TO_SIGMA * np.median(np.abs(resid - bias[index]))
-
-    def stands_out(share: Floats, count: Ints, bar: Callable[[float], float]) -> Mask:
-        enough = count >= _ENOUGH_DETECTIONS
-        return enough & (share > bar(float(np.median(share[enough])))) if enough.any() else enough
+    used = np.bincount(sensor, statistics.status[rows] == Status.USED, sensors)
+    bias, scatter, *faults = np.full((6, sensors), np.nan)
+    by_sensor = np.split(statistics.resid_ns[rows][np.argsort(sensor)], np.cumsum(checked, dtype=np.int64)[:-1])
+    for index in np.flatnonzero(checked):
+        bias[index], scatter[index] = np.median(by_sensor[index]), scatter_of(by_sensor[index])
 
     stray = np.bincount(every[statistics.status == Status.NO_EVENT], minlength=sensors) / np.maximum(made, 1)
-    often_dropped = stands_out(1 - used, checked, lambda usual: max(0.2, 3 * usual))
-    seldom_grouped = stands_out(stray, made, lambda usual: 1 - (1 - usual) / 5)
-    return Health(made, checked, used, bias, scatter, often_dropped, seldom_grouped, late, noisy)
+    enough = made >= FEWEST_DETECTIONS
+    seldom_grouped = enough & (1 - stray < (1 - np.median(stray[enough])) / 5) if enough.any() else enough
+    used_share = used / np.where(checked, checked, np.nan)
+    return Health(
+        made, checked, used_share, bias, scatter, _often_dropped(checked - used, checked), seldom_grouped, *faults
+    )
 
 
-def _blame(health: Health, locator: Locator, fitted: Calibration) -> None:
-    given, settings = locator.events.network, locator.settings
-    judged = fitted.reports >= _ENOUGH_DETECTIONS
+def _blame(health: Health, locator: Locator, learnt: Learnt) -> None:
+    given, settings, model = locator.events.network, locator.settings, learnt.model
+    judged = learnt.reports >= FEWEST_DETECTIONS
     if not judged.any():
         return
     health.judged = True
-    late_ns, sigma_ns = fitted.network.delay_ns - given.delay_ns, fitted.network.sigma_ns
+    late_ns, sigma_ns = model.listed.delay_ns - given.delay_ns, model.listed.sigma_ns
     late_ns -= np.median(late_ns[judged])
-    usual_ns = np.median(sigma_ns[judged])
-    late = judged & (np.abs(late_ns) > np.maximum(_SURE * fitted.delay_error_ns, usual_ns))
+    usual_ns = max(np.median(sigma_ns[judged]), np.nanmedian(np.abs(health.bias_ns[judged])) * ~learnt.determined.any())
+    # Where the strikes leave the delays open, only a sensor that stands far out from all others can be named.
+    least_ns = np.where(learnt.stands_out, _SURE * usual_ns, np.inf)
+    if not model.corrections.ground:
+        least_ns = np.fmin(least_ns, np.maximum(_SURE * learnt.delay_error_ns, usual_ns))
+    late = judged & (np.abs(late_ns) > least_ns)
     expected_ns = np.fmax(given.sigma_ns, usual_ns)
-    noisy = judged & (sigma_ns > expected_ns + np.maximum(_SURE * fitted.sigma_error_ns, expected_ns))
+    noisy = judged & (sigma_ns > expected_ns + np.maximum(_SURE * learnt.sigma_error_ns, expected_ns))
+    wander_ns = model.wander_ns()
+    wanders, moved = wander_ns > 2 * usual_ns, model.off_m > 2 * settings.propagation.path_m(usual_ns)
     health.late_ns[late], health.noisy_ns[noisy] = late_ns[late], sigma_ns[noisy]
-    # Dropping follows the residuals, so it can hit a sound neighbour of a sensor that is late or noisy.
-    if late.any() or noisy.any():
-        health.often_dropped &= late | noisy | ~judged
+    health.wander_ns[wanders], health.off_m[moved] = wander_ns[wanders], model.off_m[moved]
+    # Dropping follows the residuals, so it can hit a sound neighbour of a faulty sensor. Calibrating ends that.
+    faulty = late | noisy | wanders | moved
+    if faulty.any():
+        health.often_dropped &= faulty | ~(learnt.kept_share > 0.9)
 
-    if abs(fitted.speed_km_s - settings.speed_km_s) > max(
-        _SURE * fitted.speed_error_km_s, _TELLING_SPEED * settings.speed_km_s
-    ):
-        health.speed_km_s = fitted.speed_km_s
+    if abs(model.speed_km_s / settings.speed_km_s - 1) > max(_SURE * learnt.speed_error, _TELLING_SPEED):
+        health.speed_km_s = model.speed_km_s
+    health.slow_ground = learnt.shows_ground and not settings.corrections
     offset_ns = np.abs(health.bias_ns)
-    off = judged & (offset_ns > usual_ns) & (offset_ns * np.sqrt(health.checked) > _SURE * health.scatter_ns)
-    health.unexplained = bool(off.any() and not (late.any() or health.often_dropped.any() or health.speed_km_s))
+    off = (offset_ns > np.median(sigma_ns[judged])) & (offset_ns * np.sqrt(health.checked) > _SURE * health.scatter_ns)
+    named = faulty.any() or health.often_dropped.any() or health.speed_km_s or health.slow_ground
+    health.unexplained = bool((off & judged).any() and not named)
 
 
 def assess(locator: Locator, statistics: RunStatistics, work: Work) -> Health:
@@ -95,8 +108,10 @@ def assess(locator: Locator, statistics: RunStatistics, work: Work) -> Health:
     health, events = _statistics(locator, statistics), locator.events
     if locator.settings.method == Method.BEST_FIT:
         sample = evenly_by_event(events.detections, _SAMPLE_DETECTIONS * len(events) // max(len(events.rows), 1) + 1)
+        if corrections := locator.settings.corrections:  # a clock that is corrected already is no fault
+            sample.time_ns -= np.rint(corrections.clock_ns(sample.sensor, sample.time_ns)).astype(np.int64)
         try:
-            _blame(health, locator, calibrate(events.network, sample, locator.settings, work=work))
+            _blame(health, locator, learn(events.network, sample, locator.settings, work=work))
         except InputError:
             work.progress(1)  # raises again if the cause was Cancel, and not a lack of checked events
     return health

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -15,18 +15,24 @@ from ..core import (
     Earth,
     Floats,
     Ints,
+    Mask,
     Network,
+    Propagation,
     Settings,
+    SkyWaves,
     Work,
     arange,
+    daylight,
     ranges,
     rank_in_run,
+    slant_paths,
     unit,
 )
 
 _STROKE_GAP_S = 0.06  # the usual interval between the strokes of a flash
 _STROKE_SPREAD_M = 700.0
 _SKY_WAVE_NS = (20e3, 200e3)  # how late an outlier is
+_CLOUD_M = (4e3, 13e3)
 _PATHS_AT_ONCE = 250_000
 
 
@@ -34,6 +40,8 @@ class Kind(IntEnum):
     SIGNAL = 0
     OUTLIER = 1
     FALSE = 2
+    SKY = 3  # the first hop, in place of the ground wave
+    ECHO = 4  # the first hop, after it
 
 
 @dataclass
@@ -44,6 +52,14 @@ class Sources(Columns):
     lat: Floats
     time_ns: Ints
     flash: Ints
+    alt_m: Floats | None = None  # NaN on the ground
+
+    def lifted(self, rng: np.random.Generator, share: float) -> Sources:
+        """With this share of them in the cloud."""
+        if not share:
+            return self
+        aloft = rng.random(len(self.lon)) < share
+        return replace(self, alt_m=np.where(aloft, rng.uniform(*_CLOUD_M, len(aloft)), np.nan))
 
 
 @dataclass(frozen=True)
@@ -60,7 +76,7 @@ class Storm:
 
 @dataclass(frozen=True)
 class Faults:
-    """How a network falls short. Its own delays and timing errors, and the range in the settings, also apply."""
+    """How a network falls short. Its own delays and timing errors apply too, as do the settings."""
 
     sigma_ns: float = 0.0
     rounding_ns: int = 1
@@ -69,6 +85,9 @@ class Faults:
     false_per_s: float = 0.0  # at each sensor
     delay_spread_ns: float = 0.0
     bearing_sigma_deg: float | None = None  # None: no bearings
+    unevenness: float = 0.0  # the standard deviation of the log of each stroke's own timing error
+    sky: SkyWaves | None = None  # None: those of the settings, if any
+    echo_share: float = 0.0  # of the ground waves, after which the sensor triggers again
 
 
 def places_around(
@@ -106,27 +125,59 @@ def _rounded(start_ns: Ints, offset_ns: Floats, step_ns: int) -> Ints:
     return (whole + np.floor((rest + offset_ns) / step_ns + 0.5).astype(np.int64)) * step_ns
 
 
+def _paths(
+    network: Network, sources: Sources, wave: Propagation, distance_m: Floats, hops: Mask
+) -> tuple[Floats, Floats]:
+    """(N, E) how long after its strike each signal arrives, and the variance that its path adds, in ns."""
+    at, sites = wave.earth.vectors(sources.lon, sources.lat), wave.earth.vectors(network.lon, network.lat)[..., None]
+    sensor = np.broadcast_to(arange(len(network))[:, None], distance_m.shape)
+    late_m, variance = wave.lateness_m(at, sites, sensor, sources.time_ns, distance_m, hops)
+    path_m = distance_m
+    if sources.alt_m is not None:
+        site_m = network.height_m[:, None]
+        square_m2 = np.nan_to_num(sources.alt_m - site_m.mean()).clip(0) ** 2
+        path_m = np.where(np.isnan(sources.alt_m) | hops, distance_m, slant_paths(distance_m, square_m2, site_m)[0])
+    clock_ns = wave.corrections.clock_ns(sensor, sources.time_ns) if wave.corrections else 0
+    return wave.time_ns(path_m + late_m) + clock_ns, variance / wave.metres_per_ns**2
+
+
 def _signals(
     rng: np.random.Generator, network: Network, sources: Sources, settings: Settings, faults: Faults, work: Work
 ) -> Iterator[tuple[Detections, Ints]]:
-    earth = settings.earth
-    sites = earth.vectors(network.lon, network.lat)[:, None]
+    earth, sky = settings.earth, faults.sky or settings.effects.sky
+    corrections = settings.corrections and settings.corrections.taken_as_true()
+    wave = replace(
+        settings.propagation, corrections=corrections, sky=sky or (SkyWaves() if faults.echo_share else None)
+    )
+    sites = earth.vectors(network.lon, network.lat)
     delay_ns = network.delay_ns + rng.normal(0, faults.delay_spread_ns, len(network))
     for part in work.slices(len(sources.lon), _PATHS_AT_ONCE // len(network) + 1):
-        at = earth.vectors(sources.lon[part], sources.lat[part])[..., None]
-        distance_m, east, north = earth.paths(sites, at)
+        some = sources.take(part)
+        at = earth.vectors(some.lon, some.lat)
+        distance_m, east, north = earth.paths(sites[:, None], at[..., None])
         heard = rng.random(distance_m.shape) < faults.detection_chance
         heard &= distance_m <= 1e3 * (settings.max_range_km or np.inf)
-        event, sensor = np.nonzero(heard)
-        late = rng.random(len(event)) < faults.outlier_share
-        offset_ns = settings.propagation.travel_ns(at, sites)[heard] + delay_ns[sensor]
-        offset_ns += rng.normal(0, network.sigma_or(faults.sigma_ns)[sensor]) + late * rng.uniform(
-            *_SKY_WAVE_NS, len(event)
-        )
-        bearing = np.degrees(np.arctan2(east[heard], north[heard]))
-        bearing = (bearing + rng.normal(0, faults.bearing_sigma_deg or 0, len(event))) % 360
-        time_ns = _rounded(sources.time_ns[part[event]], offset_ns, faults.rounding_ns)
-        yield Detections(part[event], sensor, time_ns, bearing), np.where(late, Kind.OUTLIER, Kind.SIGNAL)
+        hops = np.zeros(heard.shape, bool)
+        if sky:
+            hops = rng.random(heard.shape) < sky.chance(distance_m.T, daylight(at, sites[..., None], some.time_ns)).T
+        scale = rng.lognormal(0, faults.unevenness, len(part)) if faults.unevenness else np.ones(len(part))
+        waves = [(heard, hops, np.where(hops, Kind.SKY, Kind.SIGNAL))]
+        if faults.echo_share:
+            again = heard & ~hops & (rng.random(heard.shape) < faults.echo_share)
+            waves.append((again, again, np.full(heard.shape, Kind.ECHO, np.int64)))
+        for triggered, by_sky, kind in waves:
+            event, sensor = np.nonzero(triggered)
+            late = (rng.random(len(event)) < faults.outlier_share) & (kind[triggered] != Kind.ECHO)
+            travel_ns, variance = (
+                values.T[triggered] for values in _paths(network, some, wave, distance_m.T, by_sky.T)
+            )
+            noise_ns = rng.normal(0, scale[event] * np.hypot(network.sigma_or(faults.sigma_ns)[sensor], variance**0.5))
+            offset_ns = travel_ns + delay_ns[sensor] + (noise_ns + late * rng.uniform(*_SKY_WAVE_NS, len(event)))
+            bearing = np.degrees(np.arctan2(east[triggered], north[triggered]))
+            bearing = (bearing + rng.normal(0, faults.bearing_sigma_deg or 0, len(event))) % 360
+            time_ns = _rounded(some.time_ns[event], offset_ns, faults.rounding_ns)
+            event = np.where(kind[triggered] == Kind.ECHO, -1, part[event])
+            yield Detections(event, sensor, time_ns, bearing), np.where(late, Kind.OUTLIER, kind[triggered])
 
 
 def false_trigger_count(network: Network, sources: Sources, faults: Faults) -> int:
@@ -141,7 +192,7 @@ def simulate(
     faults: Faults,
     work: Work | None = None,
 ) -> tuple[Detections, Ints]:
-    """The network's triggers in time order, with each one's `Kind`. A false trigger has no event."""
+    """The network's triggers in time order, with each one's `Kind`. A false trigger or an echo has no event."""
     parts = list(_signals(rng, network, sources, settings, faults, work or Work()))
     count = false_trigger_count(network, sources, faults)
     when_ns = sources.time_ns.min() + rng.integers(0, max(np.ptp(sources.time_ns), 10**9), count)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import TINY, Batch, Columns, Floats, Ints, Mask, Vectors, arange
-from ..locating import Fit, agrees, evaluate, refine, reject_outliers
+from ..fitting import Fit, agrees, evaluate, refine, reject_outliers
 from .propose import Proposals
-from .record import Record
+from .record import Record, Tolerance
 
 CUT = 4.5
 _LEAST_LOG_ODDS = -3.5  # the prior behind the odds is vague, so real strikes in a busy storm score below zero
@@ -25,13 +25,19 @@ class Candidates(Columns):
     members: Ints  # (N, n) each sensor's trigger, or -1
 
 
-def _batch(record: Record, anchor: Ints, members: Ints, sigma_ns: Floats, sensor: Ints | None = None) -> Batch:
-    """Candidates as events of these sensors or, by default, of every sensor."""
-    wave, start_ns = record.wave, record.time_ns[anchor]
+def _batch(
+    record: Record, anchor: Ints, members: Ints, at: Vectors, tolerance: Tolerance, sensor: Ints | None = None
+) -> Batch:
+    """Candidates near these places, as events of these sensors or, by default, of every sensor."""
+    wave, start_ns, height_m = record.wave, record.time_ns[anchor], record.network.height_m
     sensor = arange(len(members))[:, None] if sensor is None else sensor
     sites = np.broadcast_to(record.sites[:, sensor], (3, *members.shape))
-    sigma_m = np.broadcast_to(wave.path_m(sigma_ns[sensor]), members.shape)
-    return Batch(record.settings, start_ns, members, sites, wave.path_m(record.time_ns[members] - start_ns), sigma_m)
+    sensor = np.broadcast_to(sensor, members.shape)
+    path_m, sigma_m = wave.path_m(record.time_ns[members] - start_ns), wave.path_m(tolerance.sigma_ns)[sensor]
+    batch = Batch(record.settings, start_ns, members, sensor, sites, path_m, sigma_m, heights=tolerance.heights)
+    if tolerance.heights and height_m.any():
+        batch.site_m = height_m[sensor]
+    return batch.corrected(at) if wave.corrections else batch
 
 
 def _fit(batch: Batch, at: Vectors) -> Fit:
@@ -47,7 +53,7 @@ def least_log_odds(record: Record) -> float:
 def _gather(record: Record, batch: Batch, fit: Fit, free: Mask) -> Ints:
     """(N, n) each sensor's free trigger at the time that the fit predicts, or -1."""
     wave = record.wave
-    trigger, off_ns = record.nearest_free(batch.start_ns + wave.time_ns(fit.origin_m + fit.distance_m), free)
+    trigger, off_ns = record.nearest_free(record.time_ns[batch.row] - wave.time_ns(fit.resid_m), free)
     window_ns = wave.time_ns(CUT * np.sqrt(batch.sigma_m**2 + np.maximum(fit.predicted_variance(), 0)))
     heard = (off_ns <= window_ns) & (fit.used | (2 * window_ns * record.rate[trigger] < _MOST_CHANCE))
     return np.where(heard & _in_range(record, fit), trigger, -1)
@@ -76,6 +82,9 @@ def _log_odds(record: Record, batch: Batch, fit: Fit) -> Floats:
     spot_m2 = np.minimum(2 * np.pi * np.sqrt(np.maximum(east * north - both * both, TINY)), area_m2)
     prior = (log_rate * used).sum(0) / count + np.log(spot_m2 / area_m2 * np.sqrt(2 * np.pi / fit.weight_sum))
 
+    if fit.height and batch.heights:
+        prior += np.log(fit.height.error_m2 / batch.heights.spread_m2)
+
     # A strike is heard by the sensors nearest to it; chance picks any of them.
     sensors = len(used)
     log_factorial = np.cumsum(np.log(arange(sensors + 2).clip(1)), dtype=float)
@@ -95,11 +104,11 @@ def _outside_area(record: Record, fit: Fit) -> Mask:
     return ~settings.area.holds(*settings.earth.lonlat(fit.at))
 
 
-def _screen(record: Record, proposals: Proposals, sigma_ns: Floats, fewest: int) -> tuple[Ints, Vectors, Ints]:
+def _screen(record: Record, proposals: Proposals, tolerance: Tolerance, fewest: int) -> tuple[Ints, Vectors, Ints]:
     """The proposals whose own triggers survive a fit, their places, and their (N, n) members."""
     listed = np.take_along_axis(proposals.members, np.argsort(proposals.members < 0, axis=0, kind="stable"), axis=0)
     listed = listed[: (listed >= 0).sum(0).max()]
-    batch = _batch(record, proposals.anchor, listed, sigma_ns, record.sensor[listed])
+    batch = _batch(record, proposals.anchor, listed, proposals.at, tolerance, record.sensor[listed])
     fit = _fit(batch, proposals.at)
     kept = np.flatnonzero((fit.n_used >= fewest) & agrees(batch, fit, CUT))
     members = np.full((len(record.network), len(kept)), -1, np.int32)
@@ -109,30 +118,33 @@ def _screen(record: Record, proposals: Proposals, sigma_ns: Floats, fewest: int)
     return kept, fit.at[:, kept], members
 
 
-def _complete(record: Record, anchor: Ints, members: Ints, fit: Fit, free: Mask, sigma_ns: Floats) -> None:
+def _complete(record: Record, anchor: Ints, members: Ints, fit: Fit, free: Mask, tolerance: Tolerance) -> None:
     """Gather and fit in turn, updating `members` and `fit`, until the members stay the same."""
     active = arange(len(anchor))
     for _ in range(3):
         state = fit.take(active)
-        found = _gather(record, _batch(record, anchor[active], members[:, active], sigma_ns), state, free)
+        found = _gather(record, _batch(record, anchor[active], members[:, active], state.at, tolerance), state, free)
         changed = (found != np.where(state.used, members[:, active], -1)).any(0)
         active, found = active[changed], found[:, changed]
         if not len(active):
             break
         members[:, active] = found
-        fit.put(active, _fit(_batch(record, anchor[active], found, sigma_ns), fit.at[:, active]))
+        at = fit.at[:, active]
+        fit.put(active, _fit(_batch(record, anchor[active], found, at, tolerance), at))
 
 
-def confirm(record: Record, proposals: Proposals, free: Mask, sigma_ns: Floats, fewest: int, bar: float) -> Candidates:
+def confirm(
+    record: Record, proposals: Proposals, free: Mask, tolerance: Tolerance, fewest: int, bar: float
+) -> Candidates:
     """The proposals whose log odds reach the bar."""
-    kept, at, members = _screen(record, proposals, sigma_ns, fewest)
-    batch = _batch(record, proposals.anchor[kept], members, sigma_ns)
+    kept, at, members = _screen(record, proposals, tolerance, fewest)
+    batch = _batch(record, proposals.anchor[kept], members, at, tolerance)
     fit = evaluate(batch, at, members >= 0)
     promising = np.flatnonzero(_log_odds(record, batch, fit) >= bar - _GATHERING_GAIN)
     kept, members, fit = kept[promising], members[:, promising], fit.take(promising)
-    _complete(record, proposals.anchor[kept], members, fit, free, sigma_ns)
+    _complete(record, proposals.anchor[kept], members, fit, free, tolerance)
 
-    batch = _batch(record, proposals.anchor[kept], members, sigma_ns)
+    batch = _batch(record, proposals.anchor[kept], members, fit.at, tolerance)
     log_odds = _log_odds(record, batch, fit)
     sound = (fit.n_used >= fewest) & (log_odds >= bar) & agrees(batch, fit, CUT) & ~_outside_area(record, fit)
     return Candidates(kept, log_odds, np.where(fit.used, members, -1)).take(np.flatnonzero(sound))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core import Columns, Floats, Ints, Mask, Vectors, arange, as_index, quick_angle, ranges, rank_in_run, run_starts
 from ..triads import MAST_M, cross_triads
-from .record import Record
+from .record import Record, Tolerance
 
 MOST_FOLLOWERS = 24
 _TRIAD_FOLLOWERS = 12  # the followers that make triads; the rest only bear witness
@@ -58,13 +58,15 @@ def _triads(followers: int, needed: int) -> Ints:
     return np.stack([np.zeros_like(second), second + 1, third + 1])
 
 
-def _propose(record: Record, triggers: Ints, sigma_ns: Floats, fewest: int) -> Proposals:
+def _propose(record: Record, triggers: Ints, tolerance: Tolerance, fewest: int) -> Proposals:
     """The best proposals of anchors that have equally many followers: `triggers` is (1 + P, A)."""
     wave, sensor = record.wave, record.sensor[triggers]
     sites, radius_m = record.sites.take(sensor, axis=1), record.radius_m[sensor].mean(0)
     arrival = wave.path_m(record.time_ns[triggers] - record.time_ns[triggers[0]]) / radius_m
     reach = record.baseline[sensor[0], sensor]
-    window = _WINDOW_SIGMAS * wave.path_m(sigma_ns[sensor]) / radius_m + wave.sphere_misfit(reach)
+    window = _WINDOW_SIGMAS * wave.path_m(tolerance.rough_ns[sensor]) / radius_m + wave.sphere_misfit(reach)
+    if tolerance.heights:
+        window += tolerance.heights.surface_misfit_m(reach.max(0) * radius_m / 6) / radius_m
     worth = np.maximum(-np.log(2 * wave.time_ns(window * radius_m) * record.rate[triggers]), 0.1)
 
     members = _triads(len(triggers) - 1, fewest - 1)
@@ -94,9 +96,9 @@ def _propose(record: Record, triggers: Ints, sigma_ns: Floats, fewest: int) -> P
     return Proposals(triggers[0, anchor[order]], at[:, order], support[order], listed)
 
 
-def propose(record: Record, anchors: Ints, free: Mask, sigma_ns: Floats, fewest: int) -> Proposals:
+def propose(record: Record, anchors: Ints, free: Mask, tolerance: Tolerance, fewest: int) -> Proposals:
     """Places where at least `fewest` free triggers agree, a few for each anchor."""
-    owner, follower = _followers(record, anchors, free, sigma_ns)
+    owner, follower = _followers(record, anchors, free, tolerance.rough_ns)
     count = np.bincount(as_index(owner), minlength=len(anchors))
     first = np.cumsum(count, dtype=np.int64) - count
     parts = [
@@ -105,5 +107,5 @@ def propose(record: Record, anchors: Ints, free: Mask, sigma_ns: Floats, fewest:
     for followers in np.unique(count[count >= fewest - 1]):
         alike = np.flatnonzero(count == followers)
         triggers = np.vstack([anchors[alike], follower[first[alike] + arange(followers)[:, None]]])
-        parts.append(_propose(record, triggers, sigma_ns, fewest))
+        parts.append(_propose(record, triggers, tolerance, fewest))
     return Proposals.join(parts)

@@ -2,9 +2,26 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from ..core import Floats, InputError, Ints, Mask, Network, Settings, angle, arange, run_starts
+from ..core import (
+    MEAN_RADIUS_M,
+    Detections,
+    Events,
+    Floats,
+    Heights,
+    InputError,
+    Ints,
+    Mask,
+    Network,
+    Settings,
+    angle,
+    arange,
+    run_starts,
+    sort_events,
+)
 
 MOST_SENSORS = 1000
 MOST_IN_A_CROSSING = 1000  # triggers, network-wide, in the time that a wave takes to cross the network
@@ -20,7 +37,7 @@ def _awake(sensor: Ints, time_ns: Ints, dead_ns: float) -> Mask:
 
 
 class Record:
-    """Distinct triggers in time order. Times are corrected for delays, and start at 0."""
+    """Distinct triggers in time order. Times are corrected for delays and clocks, and start at 0."""
 
     def __init__(self, network: Network, sensor: Ints, time_ns: Ints, settings: Settings) -> None:
         network.check_index(sensor)
@@ -32,16 +49,22 @@ class Record:
             )
         place = np.lexsort((network.lat[present], network.lon[present]))
         sensor = np.argsort(place).astype(np.int32)[sensor]
-        self.network, self.settings, self.wave = network.take(present[place]), settings, settings.propagation
-        time_ns = time_ns - np.rint(self.network.delay_ns).astype(np.int64)[sensor]
+        self.network = network.take(present[place])
+        late_ns = self.network.delay_ns[sensor]
+        if settings.corrections:
+            corrections = settings.corrections.take(present[place])
+            late_ns += corrections.clock_ns(sensor, time_ns)
+            settings = replace(settings, corrections=corrections.of_place_alone())
+        self.settings, self.wave = settings, settings.propagation
+        time_ns = time_ns - np.rint(late_ns).astype(np.int64)
         order = np.lexsort((sensor, time_ns))
         distinct = run_starts(time_ns[order], sensor[order])
         self.row = order[distinct]
         if settings.dead_time_ns:
             self.row = self.row[_awake(sensor[self.row], time_ns[self.row], settings.dead_time_ns)]
-        self.sensor = sensor[self.row]
+        self.sensor, self._absolute_ns = sensor[self.row], time_ns[self.row]
         self.time_ns = np.cumsum(
-            np.minimum(np.diff(time_ns[self.row], prepend=time_ns.min()), _LONGEST_GAP_NS), dtype=np.int64
+            np.minimum(np.diff(self._absolute_ns, prepend=time_ns.min()), _LONGEST_GAP_NS), dtype=np.int64
         )
 
         self.sites = settings.earth.vectors(self.network.lon, self.network.lat)
@@ -57,6 +80,12 @@ class Record:
 
     def __len__(self) -> int:
         return len(self.row)
+
+    def events(self, event: Ints) -> Events:
+        """The events that these numbers make of the triggers."""
+        grouped = event >= 0
+        detections = Detections(event[grouped], self.sensor[grouped], self._absolute_ns[grouped])
+        return sort_events(replace(self.network, delay_ns=np.zeros(len(self.network))), detections, self.settings)
 
     def _local_rates(self) -> Floats:
         """Triggers per ns at each trigger's sensor, around that time."""
@@ -93,3 +122,30 @@ class Record:
             better = (off < best_off) & (self.sensor[trigger] == sensor) & free[trigger]
             best, best_off = np.where(better, trigger, best), np.where(better, off, best_off)
         return best, best_off
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """What a trigger is measured against."""
+
+    run_ns: float  # the timing error of sensors that have none of their own
+    sigma_ns: Floats  # by sensor
+    ground_ns: float  # how much slow ground and range add, where the strike's place is not yet known
+    heights: Heights | None
+
+    @classmethod
+    def of(cls, record: Record, sigma_ns: float, scale: float = 1.0, heights: Heights | None = None) -> Tolerance:
+        ground_ns = 0.0
+        if corrections := record.settings.corrections:
+            every = np.broadcast_to(arange(len(record.network))[:, None], record.baseline.shape)
+            range_km = np.median(record.baseline) * MEAN_RADIUS_M / 1e3
+            ground_ns = corrections.ground_ns(record.sites, every).std() / 3 + corrections.growth_ns_km * range_km
+        by_sensor_ns = scale * record.network.sigma_or(sigma_ns, record.settings.rounding_ns)
+        return cls(scale * sigma_ns, by_sensor_ns, float(ground_ns), heights)
+
+    def at_least(self, sigma_ns: float) -> Tolerance:
+        return replace(self, run_ns=max(self.run_ns, sigma_ns), sigma_ns=np.maximum(self.sigma_ns, sigma_ns))
+
+    @property
+    def rough_ns(self) -> Floats:
+        return self.sigma_ns + self.ground_ns

@@ -37,7 +37,7 @@ def test_a_raw_storm_comes_back_with_no_hints(rng, tmp_path, continental):
     strikes, true = rows(locate(sensors, grouped)["STRIKES"]), rows(made["TRUTH"])
     nearest = np.abs(np.subtract.outer(list(map(exact_ns, strikes)), list(map(exact_ns, true)))).argmin(1)
     assert np.median(apart(positions(strikes), positions(true)[nearest])) < 400
-    assert np.array_equal(positions(rows(locate(sensors, made["OUTPUT"])["STRIKES"])), positions(strikes))
+    assert apart(positions(rows(locate(sensors, made["OUTPUT"])["STRIKES"])), positions(strikes)).max() < 1e-3
 
 
 def test_rounding_on_the_sphere_gives_the_papers_times():

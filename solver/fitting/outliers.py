@@ -44,8 +44,8 @@ def agrees(batch: Batch, fit: Fit, cut: float) -> Mask:
 
 
 def cost(batch: Batch, fit: Fit, cut: float) -> Floats:
-    """chi², with each dropped detection charged as if it lay just at the cut."""
-    return fit.chi2 + cut**2 * (batch.size - fit.n_used)
+    """The deviance, with each dropped detection charged as if it lay just at the cut."""
+    return fit.deviance(batch) + cut**2 * (batch.size - fit.n_used)
 
 
 def fit_from_seed(batch: Batch, seeds: Seeds, seed: Ints, cut: float) -> Fit:

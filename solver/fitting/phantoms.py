@@ -27,13 +27,16 @@ class Solution(Columns):
     phantom_at: Vectors
     phantom_origin_m: Floats
     phantom_rms_m: Floats
+    doubt_m2: Floats  # (3, E) to add to the covariance: what the shape of chi² at its minimum does not show
+    cloud_odds: Floats  # the log odds, by the event's own detections, that its source is aloft; NaN if not weighed
 
     @classmethod
     def of(cls, fit: Fit, solved: Mask, distinct: Mask) -> Solution:
         """So far with no phantom."""
         status = np.select([solved, distinct], [Status.USED, Status.IMPOSSIBLE], Status.SAME_PLACE)
         no, zero = np.zeros(len(solved), bool), np.zeros(len(solved))
-        return cls(fit, status, no, no.copy(), zero.astype(np.int64), no.copy(), fit.at.copy(), zero, zero.copy())
+        phantom = no.copy(), fit.at.copy(), zero, zero.copy()
+        return cls(fit, status, no, no.copy(), zero.astype(np.int64), *phantom, 0 * fit.at, zero + np.nan)
 
     def set_phantom(self, index: Ints, phantom: Fit, used: Mask) -> None:
         self.has_phantom[index] = True
@@ -69,7 +72,8 @@ def choose_solution(batch: Batch, solution: Solution, index: Ints, rival: Fit) -
     """Set the strikes at `index` against rivals, and record the outcome. Returns where the rival won."""
     part, first = batch.take(index), solution.fit.take(index)
     distinct = _distinct(part, first, rival)
-    timing_lead, lead = first.timing_chi2 - rival.timing_chi2, first.chi2 - rival.chi2
+    lead = first.deviance(part) - rival.deviance(part)
+    timing_lead = lead - (first.bearing_chi2 - rival.bearing_chi2)
 
     # Each rule: where it decides, and whether for the rival. The first that decides counts.
     decisive = np.abs(lead) >= ABOUT_AS_WELL

@@ -6,13 +6,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import HALF_WORLD_M, TINY, Batch, Columns, Floats, Mask, Vectors
+from ..core import HALF_WORLD_M, TINY, Batch, Columns, Floats, Heights, Mask, Vectors, slant_paths
 
 BEARING_CAP = 16.0  # a bearing over four sigma off costs this much and no longer pulls
 MOST_STEPS = 40
 _SETTLED_CHI2 = 2.5e-3  # a step this small, 0.05 sigma, and shorter than _SETTLED_M is the last
 _SETTLED_M = 30.0
 _FLAT_CHI2 = 1e-7  # a step that gains less is the last, however long
+_HEIGHT_STEPS = 3
+_HIGHEST_M2 = 30_000.0**2
+
+
+@dataclass
+class Height(Columns):
+    """The square of each source's height, as is best at one place."""
+
+    square_m2: Floats  # (E,)
+    error_m2: Floats  # (E,) were the place known
+    by_place: Floats  # (2, E) its change per metre east and north
+    lift_m: Floats  # (N, E) change of each predicted arrival for one such error, less their mean
+    prior_chi2: Floats  # (E,)
+    dof: Floats  # (E,) the share of it that the detections decide, and not the prior
+
+    @classmethod
+    def none(cls, batch: Batch) -> Height:
+        square_m2, error_m2, prior_chi2, dof = np.zeros((4, batch.count))
+        return cls(square_m2, error_m2, np.zeros((2, batch.count)), np.zeros(batch.path_m.shape), prior_chi2, dof)
 
 
 @dataclass
@@ -32,10 +51,27 @@ class Fit(Columns):
     timing_chi2: Floats  # (E,)
     bearing_chi2: Floats  # (E,)
     toward: Floats  # (2, N, E) east and north parts of the direction to each sensor
+    height: Height | None = None
 
     @property
     def chi2(self) -> Floats:
-        return self.timing_chi2 + self.bearing_chi2
+        return self.timing_chi2 + self.bearing_chi2 + (self.height.prior_chi2 if self.height else 0)
+
+    @property
+    def dof(self) -> Floats:
+        return self.n_used - 3 - (self.height.dof if self.height else 0)
+
+    def variance_factor(self, batch: Batch) -> Floats | float:
+        """How much larger than the run's the event's own variance is, where that differs from event to event."""
+        tail = batch.settings.effects.tail_dof
+        return 1.0 if np.isinf(tail) else (tail + self.timing_chi2) / (tail + self.dof.clip(0))
+
+    def deviance(self, batch: Batch) -> Floats:
+        """chi², or what takes its place under Student's t."""
+        tail = batch.settings.effects.tail_dof
+        if np.isinf(tail):
+            return self.chi2
+        return self.chi2 - self.timing_chi2 + (tail + self.dof.clip(0)) * np.log1p(self.timing_chi2 / tail)
 
     @property
     def n_used(self) -> np.ndarray:
@@ -43,7 +79,19 @@ class Fit(Columns):
 
     def predicted_variance(self) -> Floats:
         """Variance of each predicted arrival, in m²."""
-        return quadratic(self.covariance, *self.slope) + 1 / self.weight_sum
+        variance = quadratic(self.covariance, *self.slope) + 1 / self.weight_sum
+        return variance + self.height.lift_m**2 if self.height else variance
+
+    def response(self, batch: Batch) -> Floats:
+        """(2, N, E) how far the strike moves for a metre of each detection's lateness."""
+        return -product(self.covariance, *self.slope) * (self.used / batch.sigma_m**2)
+
+    def unexplained(self, batch: Batch, late_m: Floats) -> Floats:
+        """What would be left of these (N, E) delays in the residuals, after the fit had taken up all that it can."""
+        weighted = late_m * self.used / batch.sigma_m**2
+        east_m, north_m = product(self.covariance, *_total(self.slope, weighted))
+        left_m = late_m - weighted.sum(0) / self.weight_sum - self.slope[0] * east_m - self.slope[1] * north_m
+        return left_m - self.height.lift_m * _total(self.height.lift_m, weighted) if self.height else left_m
 
     def redundancy(self, batch: Batch) -> Floats:
         """Variance of each residual over that of its detection: under 1 where it is used, over 1 where it is not."""
@@ -51,8 +99,12 @@ class Fit(Columns):
         return np.maximum(np.where(self.used, 1 - leverage, 1 + leverage), 1e-4)
 
     def surprise(self, batch: Batch) -> Floats:
-        """Each studentised residual, squared: the rise in chi² that using the detection causes."""
-        return (self.resid_m / batch.sigma_m) ** 2 / self.redundancy(batch)
+        """Each studentised residual, squared: the rise in the deviance that using the detection causes."""
+        rise, tail = (self.resid_m / batch.sigma_m) ** 2 / self.redundancy(batch), batch.settings.effects.tail_dof
+        if np.isinf(tail):
+            return rise
+        others = np.maximum(self.timing_chi2 - rise * self.used, 0)
+        return (tail + self.dof.clip(0) + ~self.used) * np.log1p(rise / (tail + others))
 
 
 def quadratic(matrix: Floats, x: Floats, y: Floats) -> Floats:
@@ -63,6 +115,11 @@ def quadratic(matrix: Floats, x: Floats, y: Floats) -> Floats:
 def product(matrix: Floats, x: Floats, y: Floats) -> Floats:
     """M (x, y)ᵀ for such a matrix."""
     return np.stack([matrix[0] * x + matrix[1] * y, matrix[1] * x + matrix[2] * y])
+
+
+def outer(x: Floats, y: Floats) -> Floats:
+    """(x, y)ᵀ (x, y), as such a matrix."""
+    return np.stack([x * x, x * y, y * y])
 
 
 def invert(matrix: Floats) -> Floats:
@@ -96,17 +153,45 @@ def _bearing_terms(batch: Batch, at: Vectors, distance_m: Floats, toward: Floats
     return *_normal_equations(slope, resid, weight * (cost < BEARING_CAP)), np.minimum(cost, BEARING_CAP).sum(0)
 
 
+def _aloft(
+    batch: Batch, prior: Heights, distance_m: Floats, toward: Floats, weight: Floats
+) -> tuple[Floats, Floats, Height]:
+    """The paths from the best height, and their slopes when the height follows the place."""
+    share, precision = weight / (weight.sum(0) + TINY), prior.spread_m2**-2
+    square_m2, lowest_m2 = np.full(batch.count, prior.mean_m2, float), -(distance_m.min(0) ** 2) / 2
+    for _ in range(_HEIGHT_STEPS):
+        path_m, by_square, steepness = slant_paths(distance_m, square_m2, batch.site_m)
+        lever = by_square - _total(by_square, share)
+        weighted = lever * weight
+        information = _total(weighted, lever) + precision
+        pull = _total(weighted, batch.path_m - path_m) + (prior.mean_m2 - square_m2) * precision
+        step_m2 = np.clip(square_m2 + pull / information, lowest_m2, _HIGHEST_M2) - square_m2
+        square_m2 += step_m2
+    slope = toward * steepness
+    by_place, error_m2 = _total(slope, weighted) / information, information**-0.5
+    prior_chi2, dof = (square_m2 - prior.mean_m2) ** 2 * precision, 1 - precision / information
+    height = Height(square_m2, error_m2, by_place, lever * error_m2, prior_chi2, dof)
+    return path_m + by_square * step_m2, slope - by_place[:, None] * lever, height
+
+
 def evaluate(batch: Batch, at: Vectors, used: Mask) -> Fit:
     """The state at these places. Time enters linearly, so it is eliminated by taking out weighted means."""
     distance_m, east, north = batch.settings.propagation.paths(at[:, None], batch.sites)
     toward = np.stack([east, north])
     weight = used / batch.sigma_m**2
     weight_sum = weight.sum(0) + TINY
-    resid_m = batch.path_m - distance_m
+    path_m, slope, height = distance_m, toward, None
+    if prior := batch.heights:
+        path_m, slope, height = _aloft(batch, prior, distance_m, toward, weight)
+    resid_m = batch.path_m - path_m
     origin_m = _total(resid_m, weight) / weight_sum
     resid_m -= origin_m
-    slope = toward - (_total(toward, weight) / weight_sum)[:, None]
+    slope = slope - (_total(slope, weight) / weight_sum)[:, None]
     matrix, pull = _normal_equations(slope, resid_m, weight)
+    if prior and height:  # the prior counts as one more detection
+        off_m2 = height.square_m2 - prior.mean_m2
+        more = _normal_equations(height.by_place[:, None], off_m2[None], np.full((1, 1), prior.spread_m2**-2, float))
+        matrix, pull = matrix + more[0], pull + more[1]
     bearing_chi2 = np.zeros(batch.count)
     if batch.bearing is not None:
         more_matrix, more_pull, bearing_chi2 = _bearing_terms(batch, at, distance_m, toward)
@@ -127,6 +212,7 @@ def evaluate(batch: Batch, at: Vectors, used: Mask) -> Fit:
         timing_chi2=_total(resid_m * weight, resid_m),
         bearing_chi2=bearing_chi2,
         toward=toward,
+        height=height,
     )
 
 
@@ -164,5 +250,7 @@ def refine(batch: Batch, at: Vectors, used: Mask, most_steps: int = MOST_STEPS) 
             fit = trial
         else:
             fit.put(moving[better], trial if better.all() else trial.take(np.flatnonzero(better)))
+    if batch.heights:
+        return evaluate(batch, batch.settings.earth.nudge(fit.at, *(fit.step_m * _settled(fit))), used)
     _finish(batch, fit)
     return fit

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import MOST_SENSORS_AN_EVENT, Batch, Events, Floats, Ints, Status, Work, evenly, pick
+from ..core import Batch, Events, Floats, Ints, Status, Work, evenly, pick
+from ..fitting import FEWEST_TO_AGREE, refine
 from ..triads import seed_from_many_triads
-from .best_fit import robust_fit
-from .fit import refine
-from .outliers import FEWEST_TO_AGREE
+from .fitted import checked_events, fit_pooled
 
 DEFAULT_SIGMA_NS = 1000.0
 LARGEST_CREDIBLE_NS = 20_000.0  # twice the worst of real networks
@@ -43,7 +42,7 @@ class TimingError:
         return float(np.exp(np.interp(1 / self.dof, inverse_dof, cuts)))
 
 
-def _median_of_chi2(dof: Floats) -> Floats:
+def median_of_chi2(dof: Floats) -> Floats:
     return dof * (1 - 2 / (9 * dof)) ** 3  # Wilson and Hilferty
 
 
@@ -56,14 +55,14 @@ def _trimmed_variance(batch: Batch) -> Floats:
     for _ in range(2):
         fit = refine(batch, at, misfit <= np.sort(misfit, axis=0)[keep - 1], most_steps=8)
         at, misfit = fit.at, np.abs(fit.resid_m / batch.sigma_m)
-    return (fit.timing_chi2 / _median_of_chi2(fit.n_used - 3))[np.isfinite(seeds.score.min(0))]
+    return (fit.timing_chi2 / median_of_chi2(fit.n_used - 3))[np.isfinite(seeds.score.min(0))]
 
 
 def _misfit(events: Events, batch: Batch, cut: float) -> Floats:
     """(2, E) chi² and degrees of freedom of the detections that have no timing error of their own."""
-    solution, _ = robust_fit(batch, cut)
+    batch, solution = fit_pooled(batch, cut)
     fit = solution.fit
-    counted = fit.used & np.isnan(events.network.sigma_ns)[events.detections.sensor[batch.row]]
+    counted = fit.used & np.isnan(events.network.sigma_ns)[batch.sensor]
     chi2, dof = (((fit.resid_m / batch.sigma_m) ** 2 * counted).sum(0), (fit.redundancy(batch) * counted).sum(0))
     return np.stack([chi2, dof])[:, (solution.status == Status.USED) & (fit.n_used > 3) & (dof > 0.25)]
 
@@ -75,7 +74,7 @@ def improve_estimate(events: Events, sample: Ints, noise: TimingError, floor_ns:
     if not len(dof):
         return None
     # The median sets aside events with a fault that could not be dropped; the mean of the rest is more precise.
-    typical = np.median(chi2 / _median_of_chi2(dof))
+    typical = np.median(chi2 / median_of_chi2(dof))
     sound = (chi2 <= typical * (dof + 4 * np.sqrt(2 * dof) + 10) * noise.cut / _CUT) | (len(dof) <= 2)
     sigma_ns = noise.sigma_ns * np.sqrt(chi2[sound].sum() / dof[sound].sum())
     return TimingError(max(float(sigma_ns), floor_ns), max(float(dof[sound].sum()), 1.0))
@@ -88,9 +87,7 @@ def estimate_timing_error(events: Events, work: Work) -> TimingError:
     if settings.sigma_ns:
         return TimingError(float(np.hypot(settings.sigma_ns, settings.rounding_ns)))
     fallback = TimingError(max(DEFAULT_SIGMA_NS, step_ns))
-    redundant = events.by_time(
-        np.flatnonzero((events.size > 3) & (events.size <= MOST_SENSORS_AN_EVENT[settings.method]))
-    )
+    redundant = checked_events(events)
     if not len(redundant) or not np.isnan(events.network.sigma_ns).any():
         return fallback
     typical_size = int(events.size[redundant].mean())

@@ -11,7 +11,7 @@ from ..triads import MOST_TRIADS, Seeds, bearing_fix, seed_from_many_triads, see
 from .fit import BEARING_CAP, refine
 from .outliers import FEWEST_TO_AGREE, agrees, consensus, physically_possible
 from .phantoms import Solution, choose_solution
-from .profile_likelihood import widen_by_profile
+from .profile_likelihood import keep_in_range, widening_by_profile
 
 _QUICK_TRIADS = 2
 _TRIADS_OF_MANY = 20  # with over a dozen detections, a few outliers leave most triads clean
@@ -31,6 +31,17 @@ class _PhantomSeed(Columns):
     def of(cls, batch: Batch, seeds: Seeds, seed: Ints) -> _PhantomSeed:
         phantom = seeds.phantom(seed)
         return cls(pick(seeds.at, phantom), seeds.triad(seed), seeds.misfit(batch, phantom))
+
+
+def rough_place(batch: Batch) -> Vectors:
+    """Each event's best seed."""
+    seeds = seed_from_triads(batch, spread_triads(batch, _QUICK_TRIADS))
+    seed = seeds.score.argmin(0)
+    at, rest = pick(seeds.at, seed), np.flatnonzero(seeds.misfit(batch, seed).max(0) >= 2)
+    if len(rest):
+        seeds = seed_from_many_triads(batch.take(rest), _TRIADS_OF_MANY)
+        at[:, rest] = pick(seeds.at, seeds.score.argmin(0))
+    return at
 
 
 def _quick(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed, Mask]:
@@ -123,5 +134,6 @@ def best_fit(batch: Batch, cut: float) -> Solution:
         _weigh_bearings(batch, batch.bearing, solution)
     if batch.settings.keep_twins:
         _add_phantoms(batch, solution, phantom, phantom_at)
-    widen_by_profile(batch, fit)
+    keep_in_range(batch, fit)
+    solution.doubt_m2 += widening_by_profile(batch, fit)
     return solution

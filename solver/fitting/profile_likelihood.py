@@ -9,13 +9,14 @@ from __future__ import annotations
 import numpy as np
 
 from ..core import TINY, Batch, Floats, Ints, Mask, Vectors, arange, norm
-from .fit import Fit, evaluate, invert, product, quadratic
+from .fit import Fit, evaluate, invert, outer, product, quadratic
 from .outliers import ABOUT_AS_WELL
 
 _NEAR_SIGMAS = 40.0  # with the sensors farther away on average, the shape at the minimum holds
 _FIRST_STEP_SIGMAS = 6.0  # twice as far as chi² should stay low
 _LONGEST_STEP_M = 3e6
 _MOST_STEPS = 12
+_LOOSE_SHARE = 0.1  # of the sensor range: a strike with a larger error is kept within that range
 
 
 def _outward(fit: Fit) -> Floats:
@@ -36,13 +37,13 @@ def _across_profile(batch: Batch, at: Vectors, used: Mask) -> Fit:
 
 def _farthest(batch: Batch, fit: Fit, step_m: Floats) -> Vectors:
     """The last place that fits about as well, walking outward in steps that double."""
-    farthest, direction = fit.at.copy(), _outward(fit)
+    farthest, direction, least = fit.at.copy(), _outward(fit), fit.deviance(batch)
     walking: Ints = arange(batch.count)
     for number in range(_MOST_STEPS):
         length_m = np.minimum(step_m[walking] * 2 ** max(number - 1, 0), _LONGEST_STEP_M)
         target = batch.settings.earth.nudge(farthest[:, walking], *(direction * length_m))
         trial = _across_profile(batch.take(walking), target, fit.used[:, walking])
-        low = trial.chi2 < fit.chi2[walking] + ABOUT_AS_WELL
+        low = trial.deviance(batch) < least[walking] + ABOUT_AS_WELL
         farthest[:, walking[low]] = trial.at[:, low]
         onward = low & (length_m < _LONGEST_STEP_M)
         walking, direction = walking[onward], _outward(trial)[:, onward]
@@ -51,13 +52,36 @@ def _farthest(batch: Batch, fit: Fit, step_m: Floats) -> Vectors:
     return farthest
 
 
-def widen_by_profile(batch: Batch, fit: Fit) -> None:
-    """Lengthen the covariance until its 99% ellipse holds the places that fit about as well."""
-    sigma_m = np.sqrt(fit.covariance[0] + fit.covariance[2])
+def widening_by_profile(batch: Batch, fit: Fit) -> Floats:
+    """What the covariance lacks for its 99% ellipse to hold the places that fit about as well."""
+    covariance = fit.covariance * fit.variance_factor(batch)
+    sigma_m, widening = np.sqrt(covariance[0] + covariance[2]), np.zeros(covariance.shape)
     index = np.flatnonzero(_NEAR_SIGMAS * sigma_m * fit.n_used > (fit.distance_m * fit.used).sum(0))
     if len(index):
         part = fit.take(index)
         farthest = _farthest(batch.take(index), part, _FIRST_STEP_SIGMAS * sigma_m[index])
         length_m, east, north = batch.settings.earth.paths(part.at, farthest)
-        lacking = length_m**2 / ABOUT_AS_WELL - 1 / (quadratic(invert(part.covariance), east, north) + TINY)
-        fit.covariance[:, index] += np.stack([east * east, east * north, north * north]) * np.maximum(lacking, 0)
+        lacking = length_m**2 / ABOUT_AS_WELL - 1 / (quadratic(invert(covariance[:, index]), east, north) + TINY)
+        widening[:, index] = outer(east, north) * np.maximum(lacking, 0)
+    return widening
+
+
+def beyond_range_m(fit: Fit, range_km: float) -> Floats:
+    return (fit.distance_m * fit.used).max(0) - 1e3 * range_km
+
+
+def keep_in_range(batch: Batch, fit: Fit) -> None:
+    """Bring a strike whose range is all but unknown back to the sensors' range, if it fits about as well there."""
+    if not (range_km := batch.settings.max_range_km):
+        return
+    loose = fit.covariance[0] + fit.covariance[2] > (_LOOSE_SHARE * 1e3 * range_km) ** 2
+    index = np.flatnonzero(loose & (beyond_range_m(fit, range_km) > 0))
+    if not len(index):
+        return
+    part, trial = batch.take(index), fit.take(index)
+    for _ in range(_MOST_STEPS):
+        step_m = -_outward(trial) * np.minimum(beyond_range_m(trial, range_km), _LONGEST_STEP_M)
+        trial = _across_profile(part, batch.settings.earth.nudge(trial.at, *step_m), trial.used)
+    fits = trial.deviance(part) < fit.deviance(batch)[index] + ABOUT_AS_WELL
+    back = np.flatnonzero(fits & (beyond_range_m(trial, 1.01 * range_km) < 0))
+    fit.put(index[back], trial.take(back))

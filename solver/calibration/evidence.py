@@ -1,0 +1,105 @@
+"""Which effects the data shows, and how large they are: empirical Bayes with a price for each effect.
+
+An effect's parameters have a Gaussian prior whose scale maximises the marginal likelihood (the evidence). It is
+switched on only if that gains more than its price. What the data leaves free then stays at zero, and stays uncertain.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import Floats, Ints, Work
+
+_MOST_CHANGES = 80
+_WORTH_A_CHANGE = 0.2  # in log evidence
+_SCALES = 10 ** np.linspace(0, 6, 73)  # times the smallest
+
+
+@dataclass(frozen=True)
+class Effect:
+    key: Hashable
+    columns: Ints  # its parameters, in the normal equations
+    shape: Floats  # (columns, k) they are `shape @ z`, where z has a prior of independent values of one scale
+    price: float  # in log evidence
+    least: float  # the smallest scale that is worth modelling
+
+
+def scaled_inverse(matrix: Floats) -> Floats:
+    """Of a symmetric matrix whose rows have very different units. What it leaves free gets a huge variance."""
+    scale = np.sqrt(np.abs(np.diag(matrix))) + 1e-60
+    return np.linalg.inv(matrix / scale / scale[:, None] + 1e-12 * np.eye(len(scale))) / scale / scale[:, None]
+
+
+class Posterior:
+    """Of the effects that have a scale. `matrix` and `pull` are the normal equations of all parameters."""
+
+    def __init__(self, matrix: Floats, pull: Floats, effects: Sequence[Effect], scales: dict[Hashable, float]) -> None:
+        self.matrix, self.pull, self.effects = matrix, pull, effects
+        self.scales = {effect.key: scales[effect.key] for effect in effects if effect.key in scales}
+        self._on = [effect for effect in effects if effect.key in scales]
+        ends = np.cumsum([0, *(effect.shape.shape[1] for effect in self._on)], dtype=np.int64)
+        self._slices = {effect.key: slice(*ends[at : at + 2]) for at, effect in enumerate(self._on)}
+        self._basis = np.zeros((len(pull), ends[-1]))  # parameters by unit normal values
+        self._coupling = np.zeros(self._basis.shape)
+        for effect in self._on:
+            shape, own = effect.shape * scales[effect.key], self._slices[effect.key]
+            self._basis[effect.columns, own], self._coupling[:, own] = shape, matrix[:, effect.columns] @ shape
+        information = self._basis.T @ self._coupling
+        self._covariance = scaled_inverse((information + information.T) / 2 + np.eye(ends[-1]))
+        self._mean = self._covariance @ (self._basis.T @ pull)
+
+    @property
+    def mean(self) -> Floats:
+        return self._basis @ self._mean
+
+    def ensemble(self, size: int) -> Floats:
+        """(parameters, at most `size`), whose product with its transpose is the covariance, if `size` allows."""
+        variance, axes = np.linalg.eigh(self._covariance)
+        root = axes * np.sqrt(np.maximum(variance, 0))
+        if len(root) > size:
+            draws = np.linalg.qr(np.random.default_rng(0).normal(size=(len(root), size)))[0]
+            root = root @ draws * np.sqrt(len(root) / size)
+        return self._basis @ root
+
+    def log_evidence(self, effect: Effect, scales: Floats) -> Floats:
+        """The gain from giving the effect each of these scales in place of none, with the others as they are."""
+        if effect.key in self.scales:
+            own, scale = self._slices[effect.key], self.scales[effect.key]
+            variance, axes = np.linalg.eigh(self._covariance[own, own])
+            variance = np.clip(variance, 1e-15, 1)
+            strength, pull = (1 / variance - 1) / scale**2, axes.T @ self._mean[own] / variance / scale
+        else:
+            coupling = effect.shape.T @ self._coupling[effect.columns]
+            alone = effect.shape.T @ self.matrix[np.ix_(effect.columns, effect.columns)] @ effect.shape
+            strength, axes = np.linalg.eigh(alone - coupling @ self._covariance @ coupling.T)
+            pull = axes.T @ (effect.shape.T @ self.pull[effect.columns] - coupling @ self._mean)
+            pull[strength <= 1e-11 * np.trace(alone)] = 0  # only rounding is left there
+        variance = scales[:, None] ** 2
+        spread = 1 + variance * np.maximum(strength, 0)
+        return (pull**2 * variance / spread - np.log(spread)).sum(1) / 2
+
+    def with_scale(self, effect: Effect, scale: float) -> Posterior:
+        scales = {key: value for key, value in {**self.scales, effect.key: scale}.items() if value}
+        return Posterior(self.matrix, self.pull, self.effects, scales)
+
+    def best_change(self, effect: Effect) -> tuple[float, float]:
+        """The most that another scale gains, and that scale. 0 switches the effect off."""
+        present, scales = self.scales.get(effect.key, 0.0), effect.least * _SCALES
+        gain = self.log_evidence(effect, np.append(scales, present)) - effect.price
+        best, now = int(gain[:-1].argmax()), gain[-1] if present else 0.0
+        return (gain[best] - now, float(scales[best])) if gain[best] > 0 else (-now, 0.0)
+
+
+def choose_effects(posterior: Posterior, work: Work) -> Posterior:
+    """Make the best change of one scale, until none is worth making."""
+    for done in range(_MOST_CHANGES):
+        work.progress(done / _MOST_CHANGES)
+        changes = [posterior.best_change(effect) for effect in posterior.effects]
+        best = max(range(len(changes)), key=lambda index: changes[index][0])
+        if changes[best][0] < _WORTH_A_CHANGE:
+            break
+        posterior = posterior.with_scale(posterior.effects[best], changes[best][1])
+    return posterior

@@ -1,0 +1,282 @@
+"""Locating and adjusting in turn, until the model stays the same. Each adjustment is one Gauss-Newton step."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core import (
+    WGS84,
+    Clock,
+    Corrections,
+    Effects,
+    Events,
+    Floats,
+    Ints,
+    Jump,
+    Mask,
+    Network,
+    Settings,
+    Work,
+    arange,
+    as_index,
+    compass,
+    run_starts,
+    unit,
+)
+from ..survey import Survey, TimingError, estimate_timing_error
+from .equations import NormalEquations
+from .evidence import Posterior, choose_effects
+from .gross import GrossFaults
+from .model import NetworkModel
+from .parameters import KNOTS, Parameters, ground_around
+from .sample import Sample, locate_sample
+from .series import FEWEST_DETECTIONS, Step, drift_score, find_steps, steady_faults
+from .variances import VarianceEquations, Variances
+
+ENSEMBLE = 48
+_MOST_ROUNDS = 12
+_SURVEYED_ROUNDS, _MOST_GROSS_SEARCHES = 4, 4
+_DROPPED_ERROR = 0.2  # of its residual
+_NEW_DRIFTS, _MOST_DRIFTS = 16, 64  # sensors whose clocks are tried in one round, and kept in all
+_USUAL_GROUND_NS_KM = np.geomspace(1, 8, 7)
+
+
+@dataclass
+class Round:
+    """The state after a round."""
+
+    parameters: Parameters
+    posterior: Posterior
+    sample: Sample
+    variances: Variances
+    shows_ground: bool  # and it was not merely allowed for
+
+
+class Learner:
+    def __init__(self, events: Events, fit_speed: bool, plain: bool) -> None:
+        """A `plain` model has only what a layer of sensors and a speed can carry."""
+        self._start, self._fit_speed, self._plain = events, fit_speed, plain
+        self._gross, self._effects = GrossFaults(events.network, plain), events.settings.effects
+        self.fitted: Round
+
+    def _events(self, network: Network, settings: Settings) -> Events:
+        return Events(network, self._start.detections, settings, self._start.rows)
+
+    def _without_gross_faults(self) -> Events:
+        start, gross = self._start, self._gross
+        network = replace(
+            start.network, lon=gross.lon, lat=gross.lat, delay_ns=start.network.delay_ns + gross.offset_ns
+        )
+        corrections = None
+        if clocks := _jumping(gross.steps):
+            corrections = replace(Corrections.none(start.settings.earth.vectors(gross.lon, gross.lat)), clocks=clocks)
+        return self._events(network, replace(start.settings, corrections=corrections))
+
+    def _first_sample(self, work: Work) -> tuple[Events, Sample, VarianceEquations]:
+        for attempt in range(_MOST_GROSS_SEARCHES):
+            events = self._without_gross_faults()
+            survey = Survey(events, estimate_timing_error(events, work.part(0, 0.1)), work.part(0.1, 0.5))
+            events = events.with_effects(survey.effects)
+            sample, equations = locate_sample(events, survey.noise, work.part(0.5, 1))
+            if attempt == _MOST_GROSS_SEARCHES - 1 or not self._gross.find(sample, events.settings):
+                break
+            work = work.part(1, 1)
+        return events, sample, equations
+
+    def learn(self, work: Work) -> NetworkModel:
+        start = self._start
+        events, sample, equations = self._first_sample(work.part(0, 0.1))
+        last: Round | None = None
+        for number in range(_MOST_ROUNDS // (1 + self._plain)):
+            part = work.part(1 - 0.9 * 0.7**number, 1 - 0.9 * 0.7 ** (number + 1))
+            variances = equations.solve(start.settings.resolution_ns, may_grow=number > 1 and not self._plain)
+            if number < 2:  # until then the residuals are mostly systematic, and tell little of any one sensor
+                variances.sigma_ns[:] = variances.pooled_ns
+            assumed_ns = sample.sigma_ns
+            own_ns = np.hypot(variances.sigma_ns[sample.sensor], variances.growth_ns_km * sample.distance_km)
+            sample.sigma_ns = np.where(sample.hops, np.maximum(own_ns, assumed_ns), own_ns)
+            last, change = self._adjust(events, sample, variances, last, part.part(0, 0.6))
+            self.fitted, self._effects = last, replace(events.settings.effects, heights=None, noise_scale=1.0)
+            if number > 1 and change < 0.1 and np.abs(np.log(sample.sigma_ns / assumed_ns)).mean() < 0.03:
+                break
+            noise, effects = TimingError(variances.pooled_ns, max(variances.dof, 1)), events.settings.effects
+            events = self._events(*self.model(0).apply(start.network, start.settings))
+            if number < _SURVEYED_ROUNDS // (1 + self._plain):  # what looked like an effect may have been an error that is now corrected
+                anew = events.with_effects(Effects(sky=effects.sky))
+                effects = Survey(anew, TimingError(noise.sigma_ns), part.part(0.6, 0.7)).effects
+            events = events.with_effects(replace(effects, noise_scale=1.0))
+            sample, equations = locate_sample(events, noise, part.part(0.7, 1))
+        return self.model(ENSEMBLE)
+
+    def _adjust(
+        self, events: Events, sample: Sample, variances: Variances, last: Round | None, work: Work
+    ) -> tuple[Round, float]:
+        """The new state, and how much it changes the arrivals, in timing errors."""
+        series = {sensor: rows for sensor, rows in sample.series().items() if len(rows) >= FEWEST_DETECTIONS}
+        clock_ns = self._clock_ns(last, sample) if last else np.zeros(len(sample.event))
+        late_ns, sigma_ns, taken = sample.left_out_ns, sample.left_out_sigma_ns, sample.used.copy()
+        for sensor, rows in series.items():
+            toward = unit(np.stack(compass(events.sites[:, sensor])) @ sample.at[:, rows])
+            taken[rows] |= steady_faults(late_ns[rows], sigma_ns[rows], ~sample.used[rows], toward)
+        judged = np.bincount(as_index(sample.sensor[taken]), minlength=len(events.network)) >= FEWEST_DETECTIONS
+
+        parameters = replace(last.parameters) if last else self._first_parameters(events, sample)
+        if not self._plain:
+            series = {sensor: rows[taken[rows]] for sensor, rows in series.items() if judged[sensor]}
+            self._propose_clocks(parameters, series, sample.time_ns, late_ns + clock_ns, sigma_ns, last)
+        settings = events.settings
+        equations = NormalEquations(parameters, events.sites, judged, settings.earth, bool(settings.effects.heights))
+        # A dropped detection gets a weight that lets it mend its own sensor, and keeps it from pulling at any other.
+        weighed_ns = np.hypot(sample.sigma_ns * sample.event_scale, _DROPPED_ERROR * late_ns * ~sample.used)
+        weighed = replace(sample, resid_ns=sample.resid_ns + clock_ns, sigma_ns=weighed_ns)
+        equations.add(weighed.take(np.flatnonzero(taken)), work.part(0, 0.6))
+        before = np.zeros(parameters.count)
+        before[: parameters.spatial] = last.posterior.mean[: parameters.spatial] if last else 0
+
+        effects = parameters.effects(np.flatnonzero(judged), variances.pooled_ns, self._fit_speed, self._plain)
+        pull = equations.pull + equations.matrix @ before
+        posterior = Posterior(equations.matrix, pull, effects, last.posterior.scales if last else {})
+        posterior, shows_ground = _allow_for_ground(choose_effects(posterior, work.part(0.6, 1)))
+        fitted = Round(parameters, posterior, sample, variances, shows_ground)
+        step = (posterior.mean - before)[: parameters.spatial]
+        moved = step @ equations.matrix[: len(step), : len(step)] @ step
+        moved += (((self._clock_ns(fitted, sample) - clock_ns) / sample.sigma_ns) ** 2).sum()
+        return fitted, float(np.sqrt(max(moved, 0) / len(sample.event)))
+
+    def _first_parameters(self, events: Events, sample: Sample) -> Parameters:
+        time_ns = sample.time_ns[run_starts(sample.event)]
+        knots_ns = np.unique(np.quantile(time_ns, np.linspace(0, 1, int(np.clip(len(time_ns) // 12, 2, KNOTS)))))
+        heard = events.sites[:, np.unique(sample.sensor)]
+        return Parameters(len(events.network), None if self._plain else ground_around(heard, sample.at), knots_ns)
+
+    @staticmethod
+    def _propose_clocks(
+        parameters: Parameters,
+        series: dict[int, Ints],
+        time_ns: Floats,
+        late_ns: Floats,
+        sigma_ns: Floats,
+        last: Round | None,
+    ) -> None:
+        kept = [sensor for sensor in parameters.drifting if last and ("drift", sensor) in last.posterior.scales]
+        scores = {
+            sensor: max(drift_score(late_ns[rows], sigma_ns[rows], bins) for bins in (3, KNOTS))
+            for sensor, rows in series.items()
+            if sensor not in kept
+        }
+        likely = sorted((sensor for sensor in scores if scores[sensor] > 3), key=lambda sensor: -scores[sensor])
+        parameters.drifting = (kept + likely[:_NEW_DRIFTS])[:_MOST_DRIFTS]
+        parameters.steps = [
+            (sensor, step)
+            for sensor, rows in series.items()
+            for step in find_steps(time_ns[rows], late_ns[rows], float(np.median(sigma_ns[rows])))
+        ][: 2 * _MOST_DRIFTS]
+
+    @staticmethod
+    def _clock_ns(fitted: Round, sample: Sample) -> Floats:
+        """Without the gross jumps."""
+        late_ns = np.zeros(len(sample.event))
+        for sensor, clock in _clocks(fitted, fitted.posterior.mean[:, None], {}).items():
+            late_ns[sample.sensor == sensor] = clock.late_ns(sample.time_ns[sample.sensor == sensor])[:, 0]
+        return late_ns
+
+    def stands_out(self) -> Mask:
+        """The sensors that have a delay of their own, beyond the scatter of all."""
+        own = [("offset", sensor) in self.fitted.posterior.scales for sensor in range(len(self._gross.offset_ns))]
+        return np.array(own, bool) | (self._gross.offset_ns != 0)
+
+    def model(self, members: int) -> NetworkModel:
+        """With an ensemble of at most so many members."""
+        fitted, given, settings = self.fitted, self._start.network, self._start.settings
+        parameters, posterior, variances = fitted.parameters, fitted.posterior, fitted.variances
+        values = np.column_stack([posterior.mean, *([posterior.ensemble(members)] if members else [])])
+        delay_ns, shift_ns = values[: len(given)], values[parameters.shifts(arange(len(given)))]
+        speed_km_s = 1e9 / (1e9 / settings.speed_km_s + values[parameters.slowness, 0])
+        ground, scales = parameters.ground, [posterior.scales.get(("ground", kind), 0) for kind in ("fine", "smooth")]
+        if ground is not None and any(scales):
+            heights = np.zeros((*ground.heights.shape[:2], values.shape[1]))
+            heights[tuple(parameters.bumps)] = values[parameters.heights]
+            ground = replace(ground, heights=heights, roughness_ns_km=1.33 * float(np.linalg.norm(scales)) * bool(members))
+        own_ns = np.sqrt(variances.sigma_ns**2 - settings.rounding_ns**2)  # locating adds its own times' rounding
+        clocks = _clocks(fitted, values, self._gross.steps)
+        shift_m = self._shift_m(settings.propagation.path_m(shift_ns[..., 0]))
+        return NetworkModel(
+            listed=replace(given, delay_ns=given.delay_ns + self._gross.offset_ns + delay_ns[:, 0], sigma_ns=own_ns),
+            shift_m=shift_m,
+            speed_km_s=float(speed_km_s),
+            corrections=Corrections(
+                sites=self._start.sites,
+                delay_spread_ns=delay_ns[:, 1:],
+                shift_spread_ns=shift_ns[..., 1:],
+                slowness_spread_ns_km=values[parameters.slowness, 1:],
+                clocks={sensor: _watched(clock, fitted, sensor) for sensor, clock in clocks.items()}
+                if members
+                else clocks,
+                ground=ground if any(scales) else None,
+                growth_ns_km=variances.growth_ns_km,
+            ),
+            stranger_sigma_ns=float(np.hypot(variances.pooled_ns, posterior.scales.get(("delays", None), 0))),
+            span_ns=(float(fitted.sample.time_ns.min()), float(fitted.sample.time_ns.max())),
+            earth=settings.earth,
+            effects=self._effects,
+        )
+
+    def _shift_m(self, fine_m: Floats) -> Floats:
+        """From the listed positions: to the gross faults' places, and on by these (2, S) steps."""
+        given, gross = self._start.network, self._gross
+        moved = WGS84.nudge(WGS84.vectors(gross.lon, gross.lat), *fine_m)
+        length_m, east, north = WGS84.paths(WGS84.vectors(given.lon, given.lat), moved)
+        return np.where((gross.lon != given.lon) | (gross.lat != given.lat), length_m * (east, north), fine_m)
+
+
+def _allow_for_ground(posterior: Posterior) -> tuple[Posterior, bool]:
+    """Seen from a few places, slow ground looks like delays. Where it cannot be ruled out, its uncertainty stays."""
+    shown = any(("ground", kind) in posterior.scales for kind in ("fine", "smooth"))
+    ground = next((effect for effect in posterior.effects if effect.key == ("ground", "fine")), None)
+    if ground is None or ground.key in posterior.scales or ("delays", None) not in posterior.scales:
+        return posterior, shown
+    odds = np.exp(np.minimum(posterior.log_evidence(ground, _USUAL_GROUND_NS_KM), 50))
+    if odds.mean() < 0.3:
+        return posterior, shown
+    return posterior.with_scale(ground, float(np.sqrt(np.average(_USUAL_GROUND_NS_KM**2, weights=odds)))), shown
+
+
+def _jumping(steps: dict[int, list[Step]]) -> dict[int, Clock]:
+    jumps = {
+        one: tuple(Jump(*step[:2], np.array(step[2:], float)) for step in own) for one, own in steps.items() if own
+    }
+    return {one: Clock(np.zeros(1), np.zeros((1, 1)), own) for one, own in jumps.items()}
+
+
+def _clocks(fitted: Round, values: Floats, gross: dict[int, list[Step]]) -> dict[int, Clock]:
+    parameters, on = fitted.parameters, fitted.posterior.scales
+    estimate = np.eye(values.shape[1])[0]
+    jumps = defaultdict(list)
+    for sensor, steps in gross.items():
+        for step in steps:
+            jumps[sensor].append(Jump(*step[:2], step.size_ns * estimate))
+    for position, (sensor, step) in enumerate(parameters.steps):
+        if ("jump", (sensor, step[0])) in on:
+            jumps[sensor].append(Jump(*step[:2], values[parameters.jump(position)]))
+    drifts = {one: values[parameters.knots(at)] for at, one in enumerate(parameters.drifting) if ("drift", one) in on}
+    steady = np.zeros((len(parameters.knots_ns), values.shape[1]))
+    return {one: Clock(parameters.knots_ns, drifts.get(one, steady), tuple(jumps[one])) for one in {*drifts, *jumps}}
+
+
+def _watched(clock: Clock, fitted: Round, sensor: int) -> Clock:
+    """With the times at which the sensor had data, and how fast it went astray then."""
+    time_ns = np.sort(fitted.sample.time_ns[fitted.sample.sensor == sensor])
+    if len(time_ns) < 2:
+        return clock
+    span_ns = max(time_ns[-1] - time_ns[0], 1.0)
+    gaps = np.flatnonzero(np.diff(time_ns) > span_ns / KNOTS)
+    watched_ns = np.stack([time_ns[np.append(0, gaps + 1)], time_ns[np.append(gaps, -1)]])
+    # A gross jump will be dropped as an outlier if it comes again, so only its small cousins count.
+    largest_ns = 10 * fitted.variances.pooled_ns
+    travelled_ns = np.abs(np.diff(clock.drift_ns[:, 0])).sum() + sum(
+        min(abs(jump.size_ns[0]), largest_ns) for jump in clock.jumps
+    )
+    return replace(clock, watched_ns=watched_ns, rate=float(travelled_ns / span_ns))

@@ -1,0 +1,61 @@
+"""A sensor's clock that drifts or jumps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .arrays import Floats, arange
+
+ESTIMATE, ENSEMBLE_MEMBERS = slice(1), slice(1, None)  # along the last axis of what a calibration has learnt
+_LARGEST_DOUBT_NS = 1e8  # a sensor that is this uncertain has no weight, and the arithmetic still holds
+
+
+def ramp(time_ns: Floats, before_ns: float, after_ns: float) -> Floats:
+    """0 until a jump may have happened, and 1 once it surely has."""
+    return np.clip((time_ns - before_ns) / max(after_ns - before_ns, 1.0), 0, 1)
+
+
+def knot_weights(time_ns: Floats, knots_ns: Floats) -> Floats:
+    """(times, knots) the weights that join the knots by straight lines, and hold the first and the last."""
+    position = np.interp(time_ns, knots_ns, arange(len(knots_ns)))
+    return np.maximum(1 - np.abs(position[:, None] - arange(len(knots_ns))), 0)
+
+
+@dataclass(frozen=True)
+class Jump:
+    before_ns: float  # it happened between these two times
+    after_ns: float
+    size_ns: Floats  # (1 + R,) the estimate, and then the ensemble
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How late a sensor is, beyond its delay. Times are floats, since a clock changes far too slowly to need more."""
+
+    knots_ns: Floats
+    drift_ns: Floats  # (knots, 1 + R)
+    jumps: tuple[Jump, ...] = ()
+    watched_ns: Floats = field(default_factory=lambda: np.empty((2, 0)))  # the starts and ends of the times with data
+    rate: float = 0.0  # at which it may go astray at other times, in ns a ns
+
+    def late_ns(self, time_ns: Floats, members: slice = ESTIMATE) -> Floats:
+        """(times, members)"""
+        late = knot_weights(time_ns, self.knots_ns) @ self.drift_ns[:, members]
+        for jump in self.jumps:
+            late += ramp(time_ns, jump.before_ns, jump.after_ns)[:, None] * jump.size_ns[members]
+        return late
+
+    def unwatched_ns(self, time_ns: Floats) -> Floats:
+        """How far each time lies from those with data."""
+        start, end = self.watched_ns[:, :, None]
+        return np.maximum(np.maximum(start - time_ns, time_ns - end), 0).min(0) if start.size else 0 * time_ns
+
+    def doubt_ns(self, time_ns: Floats) -> Floats:
+        """The standard error that is added at times with no data, and while a jump may be under way."""
+        doubt = self.rate * self.unwatched_ns(time_ns)
+        for jump in self.jumps:
+            during = (jump.before_ns < time_ns) & (time_ns < jump.after_ns)
+            doubt = np.hypot(doubt, during * jump.size_ns[0] / 2)
+        return np.minimum(doubt, _LARGEST_DOUBT_NS)

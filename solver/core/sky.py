@@ -1,0 +1,79 @@
+"""The first sky wave: one reflection from the ionosphere, which is lower by day than by night."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats, Ints, Vectors, dot, unit
+from .earth import MEAN_RADIUS_M
+
+_J2000_DAYS = 10957.5  # from 1970
+_DUSK_DEG, _DUSK_WIDTH_DEG = -3.0, 3.0  # the sun still lights the ionosphere when it has set on the ground
+_RAREST_MODE = 0.003
+IONOSPHERE_KM = (55.0, 105.0)  # the heights from which a sky wave can come
+
+
+def sun_at(time_ns: Ints) -> Vectors:
+    """The place where the sun stands overhead, to a few hundredths of a degree."""
+    days = time_ns / 86_400e9 - _J2000_DAYS
+    anomaly = np.radians(357.528 + 0.9856003 * days)
+    along = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly))
+    tilt, turn = np.radians(23.437), np.radians(280.46062 + 360.98564737 * days)
+    x, y = np.cos(along), np.cos(tilt) * np.sin(along)
+    east = y * np.cos(turn) - x * np.sin(turn)
+    return np.stack([x * np.cos(turn) + y * np.sin(turn), east, np.sin(tilt) * np.sin(along)])
+
+
+def logistic(x: Floats) -> Floats:
+    return (1 + np.tanh(x / 2)) / 2
+
+
+def daylight(at: Vectors, sites: Vectors, time_ns: Ints) -> Floats:
+    """(N, E) from 0 at night to 1 by day, at the middle of each path from (3, E) strikes."""
+    sine = dot(unit(at[:, None] + sites), sun_at(time_ns)[:, None])
+    return logistic((np.degrees(np.arcsin(np.clip(sine, -1, 1))) - _DUSK_DEG) / _DUSK_WIDTH_DEG)
+
+
+def _sag_m(distance_m: Floats) -> Floats:
+    return 4 * MEAN_RADIUS_M * np.sin(distance_m / (4 * MEAN_RADIUS_M)) ** 2
+
+
+def hop_height_m(distance_m: Floats, late_m: Floats) -> Floats:
+    """The height from which one hop is this much longer than the ground wave's path."""
+    sag_m = _sag_m(distance_m)
+    return np.sqrt((sag_m / 2) ** 2 + ((distance_m + late_m) / 2) ** 2 - sag_m * MEAN_RADIUS_M) - sag_m / 2
+
+
+def hop_path(distance_m: Floats, height_m: Floats | float) -> tuple[Floats, Floats]:
+    """How much longer than the ground wave's path that of one hop is, and how much more for a metre of height."""
+    sag_m = _sag_m(distance_m)
+    half_m = np.sqrt(height_m**2 + sag_m * (MEAN_RADIUS_M + height_m))
+    return 2 * half_m - distance_m, (2 * height_m + sag_m) / half_m
+
+
+@dataclass(frozen=True)
+class SkyWaves:
+    """Far sensors miss the ground wave, and time the first hop."""
+
+    day_km: float = 70.0  # the height of the reflection
+    night_km: float = 86.0
+    spread_km: float = 0.0  # of the height, from path to path
+    day_reach_km: float = 1000.0  # beyond this range, most detections are hops
+    night_reach_km: float = 1000.0
+    fade_km: float = 120.0  # the odds of a hop grow e times over this range
+
+    def chance(self, distance_m: Floats, light: Floats) -> Floats:
+        """That a detection is a hop."""
+        reach_km = self.night_reach_km + light * (self.day_reach_km - self.night_reach_km)
+        return np.clip(logistic((distance_m / 1e3 - reach_km) / self.fade_km), _RAREST_MODE, 1 - _RAREST_MODE)
+
+    def height_m(self, light: Floats) -> Floats:
+        return 1e3 * (self.night_km + light * (self.day_km - self.night_km))
+
+    def late_m(self, distance_m: Floats, light: Floats) -> tuple[Floats, Floats]:
+        """How late a hop comes, and the variance of that. The hour of dusk is uncertain too."""
+        late_m, by_height = hop_path(distance_m, self.height_m(light))
+        dusk_km = (self.night_km - self.day_km) * light * (1 - light) / 2
+        return late_m, (1e3 * by_height) ** 2 * (self.spread_km**2 + dusk_km**2)

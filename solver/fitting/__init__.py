@@ -1,0 +1,35 @@
+"""Fitting a batch of events: least squares, outliers, phantoms, heights and sky waves."""
+
+from .aloft import height_signal, heights_of, square_error_m2
+from .best_fit import best_fit, robust_fit, rough_place
+from .fit import Fit, evaluate, outer, product, refine
+from .modes import OUTLIER_SPAN_M
+from .outliers import FEWEST_TO_AGREE, agrees, consensus, reject_outliers
+from .phantoms import Solution, choose_solution, rms
+from .profile_likelihood import beyond_range_m
+from .solving import solve, with_uncertainty
+
+__all__ = [
+    "FEWEST_TO_AGREE",
+    "OUTLIER_SPAN_M",
+    "Fit",
+    "Solution",
+    "agrees",
+    "best_fit",
+    "beyond_range_m",
+    "choose_solution",
+    "consensus",
+    "evaluate",
+    "height_signal",
+    "heights_of",
+    "outer",
+    "product",
+    "refine",
+    "reject_outliers",
+    "rms",
+    "robust_fit",
+    "rough_place",
+    "solve",
+    "square_error_m2",
+    "with_uncertainty",
+]

@@ -1,0 +1,102 @@
+"""Whether each source is on the ground or in the cloud: both are fitted, and weighed by the run's share of each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..core import USUAL_SQUARE_M2, Altitude, Batch, Floats, Method, Status, logistic
+from .fit import Fit, Height, outer, quadratic
+from .outliers import cost
+from .phantoms import Solution
+
+Solver = Callable[[Batch, float], Solution]
+_SURELY_ALOFT_SIGMAS = 12.0
+_SURE_ODDS = float(np.log(6))  # to call a source cloud or ground
+_OWN_ODDS = float(np.log(2))  # of which so much must come from the event itself, or it would be a guess
+_LONGEST_DOUBT = 30.0  # in sigmas: solutions that are farther apart are rivals, and no ellipse joins them
+
+
+def square_error_m2(fit: Fit, height: Height) -> Floats:
+    """The standard error of the square of the height, with the place unknown too."""
+    return np.sqrt(height.error_m2**2 + quadratic(fit.covariance, *height.by_place))
+
+
+def _log_odds(share: float) -> float:
+    return float(np.log(share / (1 - share))) if share < 1 else 0.0
+
+
+def solve_at_any_height(batch: Batch, cut: float, solver: Solver) -> Solution:
+    heights = batch.settings.effects.heights
+    if heights is None:
+        return solver(batch, cut)
+    solution = solver(replace(batch, heights=heights), cut)
+    fit = solution.fit
+    assert fit.height
+    error_m2 = square_error_m2(fit, fit.height)
+    solution.cloud_odds[:] = np.inf
+    sure = (fit.height.square_m2 > _SURELY_ALOFT_SIGMAS * error_m2) & (fit.n_used == batch.size) & ~solution.doubtful
+    index = np.flatnonzero(~sure)
+    if not len(index):
+        return solution
+
+    part, aloft = batch.take(index), solution.take(index)
+    ground = solver(part, cut)
+    ground.fit.height = Height.none(part)
+    lead = (cost(part, ground.fit, cut) - cost(part, aloft.fit, cut)) / 2 + np.log(error_m2[index] / heights.spread_m2)
+    lead = np.where(ground.status == Status.USED, np.where(aloft.status == Status.USED, lead, -np.inf), np.inf)
+    ground.cloud_odds = aloft.cloud_odds = lead
+    if heights.share < 1:
+        chance = logistic(lead + _log_odds(heights.share))
+        _allow_for_other(part, aloft, ground, 1 - chance)
+        _allow_for_other(part, ground, aloft, chance)
+        aloft.put(np.flatnonzero(chance < 0.5), ground.take(np.flatnonzero(chance < 0.5)))
+    solution.put(index, aloft)
+    return solution
+
+
+def _allow_for_other(batch: Batch, solution: Solution, other: Solution, chance: Floats) -> None:
+    """Widen each ellipse by the chance that the other solution is the true one."""
+    fit = solution.fit
+    apart_m, east, north = batch.settings.earth.paths(fit.at, other.fit.at)
+    apart_m = np.minimum(apart_m, _LONGEST_DOUBT * np.sqrt(fit.covariance[0] + fit.covariance[2]))
+    wider = other.fit.covariance[[0, 2]].sum(0) > fit.covariance[[0, 2]].sum(0)
+    more = np.where(wider & (apart_m < 1e5), other.fit.covariance, 0) * (chance > 0.01)
+    solution.doubt_m2 += chance * (outer(east * apart_m, north * apart_m) + more)
+
+
+def height_signal(batch: Batch, fit: Fit) -> Floats:
+    """(N, E) the residuals that a usual cloud pulse would leave in a fit on the surface."""
+    return fit.unexplained(batch, np.sqrt(fit.distance_m**2 + USUAL_SQUARE_M2) - fit.distance_m)
+
+
+def _plainly_on_ground(batch: Batch, fit: Fit) -> Floats:
+    """In a run with no sources aloft: 0 where even a low cloud pulse would have shown, and else unknown."""
+    low_m = height_signal(batch, fit) / 4
+    lead = (low_m * (fit.resid_m - low_m / 2) * fit.used / batch.sigma_m**2).sum(0) / fit.variance_factor(batch)
+    return np.where((lead < -_SURE_ODDS) & (fit.n_used == batch.size), 0, np.nan)
+
+
+def heights_of(batch: Batch, solution: Solution) -> tuple[Floats, Floats, Floats]:
+    """Each source's height, its standard error, and whether it is in the cloud. NaN where the network cannot tell."""
+    settings, fit, unknown = batch.settings, solution.fit, np.full(batch.count, np.nan)
+    heights, height = settings.effects.heights, fit.height
+    if heights is None or height is None:
+        weighed = settings.method == Method.BEST_FIT and settings.altitude == Altitude.AUTOMATIC
+        cloud = np.where(solution.doubtful, np.nan, _plainly_on_ground(batch, fit)) if weighed else unknown.copy()
+        return unknown, unknown.copy(), cloud
+
+    own, odds = solution.cloud_odds, solution.cloud_odds + _log_odds(heights.share)
+    cloud = np.select(
+        [(odds > _SURE_ODDS) & (own > _OWN_ODDS), (odds < -_SURE_ODDS) & (own < -_OWN_ODDS)], [1, 0], np.nan
+    )
+    error_m2 = square_error_m2(fit, height)
+    # A height that the prior gave, and not the detections, would be a guess.
+    measured = (error_m2 > 0) & (error_m2 < 0.8 * heights.spread_m2) & ((cloud == 1) | (heights.share == 1))
+    error_m2 = error_m2 * np.sqrt(fit.variance_factor(batch))
+    square_m2 = np.where(measured & ~solution.doubtful, height.square_m2.clip(0), np.nan)
+    low_m, alt_m, high_m = (np.sqrt((square_m2 + side * error_m2).clip(0)) for side in (-1, 0, 1))
+    level_m = 0 if batch.site_m is None else batch.site_m.mean(0)
+    return level_m + alt_m, (high_m - low_m) / (1 + (low_m > 0)), np.where(solution.doubtful, np.nan, cloud)

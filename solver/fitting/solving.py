@@ -1,0 +1,93 @@
+"""Solving a batch under the whole propagation model.
+
+The delays of slow ground and of sky waves change slowly with the place. So they are worked out at a rough one, and
+again where the fit ends far from it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core import Batch, Columns, Floats, Vectors, arange
+from .aloft import Solver, solve_at_any_height
+from .best_fit import rough_place
+from .fit import Fit, evaluate, outer
+from .modes import choose_modes
+from .phantoms import Solution
+
+_LARGEST_CHANGE_SIGMAS = 0.4  # of a correction, that is not worth another fit
+_LARGEST_CHANGE_OF_SIGMA = 0.25
+_MOST_REPEATS = 2
+
+
+@dataclass
+class _Corrected(Columns):
+    batch: Batch
+    own_sigma_m: Floats  # (N, E) without the ensemble's part
+    ensemble_m: Floats  # (N, R, E)
+
+    @classmethod
+    def at(cls, batch: Batch, at: Vectors) -> _Corrected:
+        wave, batch = batch.settings.propagation, batch.corrected(at)
+        own_sigma_m = batch.sigma_m
+        if not (wave.corrections and wave.corrections.uncertain):
+            return cls(batch, own_sigma_m, np.empty((batch.size, 0, batch.count), np.float32))
+        fit = evaluate(batch, at, batch.everyone())
+        ensemble_m = wave.corrections.ensemble_ns(at, batch.sensor, batch.start_ns, fit.distance_m)
+        ensemble_m *= np.float32(wave.metres_per_ns)
+
+        # What a move of the strike cannot take up will show in the residuals, and must not be taken for a fault.
+        mean = batch.sigma_m**-2 / fit.weight_sum
+        take = np.concatenate([fit.response(batch), mean[None]]).transpose(2, 0, 1).astype(np.float32)
+        give = np.concatenate([-fit.slope, np.ones_like(mean)[None]]).T.astype(np.float32)
+        by_event = ensemble_m.swapaxes(0, 1)
+        left = by_event - give @ (take @ by_event)
+        shown = np.einsum("enr,enr->ne", left, left) / np.maximum(fit.redundancy(batch), 0.2)
+        return cls(replace(batch, sigma_m=np.sqrt(own_sigma_m**2 + shown)), own_sigma_m, ensemble_m.swapaxes(1, 2))
+
+    def doubt_m2(self, fit: Fit) -> Floats:
+        """What the corrections' own uncertainty adds to the covariance, in place of its rough allowance in sigma."""
+        if not self.ensemble_m.size:
+            return np.zeros(fit.covariance.shape)
+        response = fit.response(self.batch)
+        moves = response.transpose(2, 0, 1).astype(np.float32) @ self.ensemble_m.transpose(2, 0, 1)
+        allowance = (self.batch.sigma_m**2 - self.own_sigma_m**2) * fit.variance_factor(self.batch)
+        spread = [np.einsum("er,er->e", moves[:, i], moves[:, j], dtype=float) for i, j in ((0, 0), (0, 1), (1, 1))]
+        return np.stack(spread) - (outer(*response) * allowance).sum(1)
+
+
+def with_uncertainty(batch: Batch, at: Vectors) -> tuple[Batch, Floats]:
+    """For strikes at known places: the batch with its timing errors there, and what to add to their covariance."""
+    corrected = _Corrected.at(batch, at)
+    batch = replace(batch, sigma_m=corrected.batch.sigma_m)
+    return batch, corrected.doubt_m2(evaluate(batch, at, batch.everyone()))
+
+
+def solve(batch: Batch, cut: float, solver: Solver) -> tuple[Batch, Solution]:
+    """The batch as it was fitted, and its solution."""
+    wave = batch.settings.propagation
+    if not (wave.corrections or wave.sky):
+        return batch, solve_at_any_height(batch, cut, solver)
+    modes = wave.sky and choose_modes(batch, wave.sky)
+    batch = replace(batch, hops=modes.hops) if modes else batch
+    corrected = _Corrected.at(batch, modes.at if modes else rough_place(batch))
+    solution = solve_at_any_height(corrected.batch, cut, solver)
+    index, part = arange(batch.count), batch
+    for _ in range(_MOST_REPEATS):
+        now = part.corrected(solution.fit.at[:, index])
+        change = now.path_m - corrected.batch.path_m[:, index]
+        stale = np.abs(change - change.mean(0)) > _LARGEST_CHANGE_SIGMAS * corrected.batch.sigma_m[:, index]
+        stale |= np.abs(np.log(now.sigma_m / corrected.own_sigma_m[:, index])) > _LARGEST_CHANGE_OF_SIGMA
+        index = index[stale.any(0)]
+        if not len(index):
+            break
+        part = batch.take(index)
+        again = _Corrected.at(part, solution.fit.at[:, index])
+        corrected.put(index, again)
+        solution.put(index, solve_at_any_height(again.batch, cut, solver))
+    solution.doubt_m2 += corrected.doubt_m2(solution.fit)
+    if modes:
+        solution.doubt_m2 += modes.doubt_m2
+    return corrected.batch, solution

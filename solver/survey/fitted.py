@@ -1,0 +1,53 @@
+"""A sample of a run's events, fitted under some effects."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..core import MOST_SENSORS_AN_EVENT, Batch, Events, Ints, Status, as_index, evenly
+from ..fitting import Fit, Solution, robust_fit, solve
+
+Fitted = list[tuple[Batch, Solution]]
+_SAMPLE_DETECTIONS = 4000
+_MOST_SIZES = 5  # each size of event is a batch of its own, and small batches are slow
+
+
+def checked_events(events: Events) -> Ints:
+    """The events that have a detection to spare, in time order."""
+    size = events.size
+    return events.by_time(np.flatnonzero((size > 3) & (size <= MOST_SENSORS_AN_EVENT[events.settings.method])))
+
+
+def spread_sample(events: Events, among: Ints) -> Ints:
+    """Some of these events, spread evenly over them, from the sizes that hold the most checks."""
+    size = events.size[among]
+    checks = np.bincount(as_index(size), size - 3.5)
+    among = among[np.isin(size, np.argsort(-checks)[:_MOST_SIZES])]
+    return among[evenly(len(among), _SAMPLE_DETECTIONS // int(events.size[among].mean()) + 20)]
+
+
+def without_rivals(batch: Batch, cut: float) -> Solution:
+    return robust_fit(batch, cut)[0]
+
+
+def fit_pooled(batch: Batch, cut: float) -> tuple[Batch, Solution]:
+    """No source is taken for a ground stroke or for a cloud pulse, since such a choice would bias what is learnt."""
+    effects = batch.settings.effects
+    settings = replace(batch.settings, effects=replace(effects, heights=None))
+    pooled = replace(batch, settings=settings, heights=effects.heights and effects.heights.pooled())
+    return solve(pooled, cut, without_rivals)
+
+
+def fit_sample(events: Events, sample: Ints, sigma_ns: float, cut: float) -> Fitted:
+    return [fit_pooled(batch, cut) for _, batch in events.batches(sample, sigma_ns)]
+
+
+def sound(fitted: Fitted, fewest: int = 4) -> Iterator[tuple[Batch, Fit]]:
+    """The events in which at least so many detections agree."""
+    for batch, solution in fitted:
+        index = np.flatnonzero((solution.status == Status.USED) & ~solution.doubtful & (solution.fit.n_used >= fewest))
+        if len(index):
+            yield batch.take(index), solution.fit.take(index)
