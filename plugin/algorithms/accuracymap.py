@@ -8,10 +8,19 @@ import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.core import QgsProcessingParameterRasterDestination
 
-from ...solver import Area, InputError, expected_accuracy
+from ...solver import expected_accuracy
 from ...solver.network import area_around
 from ..common import tr
-from ..running import Algorithm, Run, declare, network_of, reading_parameters, settings_of, solver_parameters
+from ..running import (
+    Algorithm,
+    Run,
+    declare,
+    network_of,
+    reading_parameters,
+    settings_of,
+    solver_parameters,
+    with_calibration,
+)
 from ..writing import Grid, geotiff
 
 BANDS = {
@@ -45,6 +54,7 @@ class AccuracyMap(Algorithm):
             ),
             solver_parameters.max_range("Empty: any distance."),
             declare.extent("EXTENT", "Extent", "The area to map. Empty: the network and its surroundings."),
+            solver_parameters.calibration("The map then has its timing errors, and what it is unsure of."),
             *declare.advanced(
                 declare.number(
                     "CELLS", "Cells along the longer side", 300, (2, 4000), "The cells are about square on the ground."
@@ -64,10 +74,11 @@ class AccuracyMap(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        network, settings = network_of(run, need_ids=False).network, settings_of(run)
-        if run.outputs.suffix("OUTPUT") not in (".tif", ".tiff"):
-            raise InputError(tr('The map is a GeoTIFF. End its name with ".tif".'))
-        grid = _grid(run.parameters.area("EXTENT") or area_around(network), run.parameters.integer("CELLS"))
+        run.outputs.need_geotiff("OUTPUT")
+        sensors = network_of(run, need_ids=False)
+        settings = with_calibration(run, sensors, settings_of(run))
+        network = sensors.network
+        grid = Grid.over(run.parameters.area("EXTENT") or area_around(network), run.parameters.integer("CELLS"))
         work = run.progress.phase(tr("Mapping"), 0, 98)
         cells = work.batches(np.full(grid.columns * grid.rows, 2 * len(network), np.int64))
         parts = work.map(lambda part: expected_accuracy(network, settings, *grid.centres(part)), cells)
@@ -80,10 +91,3 @@ class AccuracyMap(Algorithm):
             )
         run.outputs.write_file("OUTPUT", geotiff(grid, list(BANDS), bands), style="accuracy")
         return {}
-
-
-def _grid(area: Area, cells: int) -> Grid:
-    width, height = min(area.width, 360), area.north - area.south
-    ground = width * np.cos(np.radians((area.north + area.south) / 2)), height
-    columns, rows = (max(round(cells * side / max(ground)), 1) for side in ground)
-    return Grid(area.west, area.north, width, height, columns, rows)

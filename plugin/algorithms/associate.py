@@ -38,16 +38,18 @@ class Associate(Algorithm):
             reading_parameters.time_unit(),
             solver_parameters.max_range("Triggers from farther away are not grouped with it."),
             solver_parameters.min_sensors(USUAL_MIN_SENSORS),
+            solver_parameters.calibration(),
             *declare.advanced(
                 declare.extent("AREA", "Area of the strikes", "Only strikes inside it make events."),
                 solver_parameters.sigma(),
+                solver_parameters.altitude(),
                 declare.number(
                     "DEAD_TIME",
                     "Dead time (µs)",
                     None,
                     (0, 1e6),
                     "A trigger this soon after the same sensor's last one is noise. 700 keeps first sky waves and "
-                    "ringing from making false strikes. Empty: none.",
+                    "ringing out of the events; Locate strikes marks them poor in any case. Empty: none.",
                 ),
                 *reading_parameters.detection_columns(),
                 *solver_parameters.propagation(),

@@ -2,31 +2,42 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingOutputNumber
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterRasterDestination,
+)
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver import calibrate
-from ...solver.calibration import Calibration
+from ...solver import NetworkModel, Work, calibrate, write_calibration
+from ...solver.calibration import Calibration, expected_gain
 from ...solver.core import LIGHT_KM_S
-from ..common import listed, tr
+from ...solver.network import area_around
+from ..common import tr
 from ..geometry import points
 from ..reading import Sensors, columns
+from ..report import calibration_doubts, calibration_page, describe_gain, describe_model
 from ..running import Algorithm, Run, declare, ensure_events, read_inputs, reading_parameters, solver_parameters
-from ..writing import Copier, outputs
+from ..writing import Copier, Grid, geotiff, outputs
+
+_GROUND_BANDS = ("delay_ns_km", "error_ns_km")
+_GROUND_CELLS = 300
 
 
 class Calibrate(Algorithm):
     ID = "calibrate"
     TITLE = "Calibrate sensors"
     GROUP = "network"
-    TAGS = "calibration,delay,offset,clock,speed,velocity,timing error"
+    TAGS = "calibration,delay,offset,clock,drift,speed,velocity,timing error,terrain,ground,propagation"
     HELP = (
-        "Fits each sensor's delay and timing error, and the propagation speed, from the detections alone. It needs "
-        "events of four or more sensors, spread widely in and around the network, and says so when they are not.\n\n"
-        "Give the result to Locate strikes as its sensors, and enter the fitted speed there."
+        "Learns a network's systematic errors from its own detections. Those are sensor delays, clocks that drift or "
+        "jump, wrong positions, the speed, slow ground and sky waves. It corrects only what the strikes show, and "
+        "learns most from many events of five or more sensors, spread widely.\n\n"
+        "Next, give the calibration file to Locate strikes, with the same sensors as here."
     )
     LAYERS = (outputs.CALIBRATED,)
 
@@ -46,78 +57,99 @@ class Calibrate(Algorithm):
         ]
 
     def other_outputs(self) -> list[Any]:
+        file = QgsProcessingParameterFileDestination
         return [
+            declare.helped(
+                file("CALIBRATION", tr("Calibration file"), tr("JSON files (*.json)"), None, True),
+                "All that was learnt, and how sure it is. Save it, and give it to the other algorithms.",
+            ),
+            declare.helped(
+                QgsProcessingParameterRasterDestination("GROUND", tr("Slow ground"), None, True, False),
+                "A GeoTIFF in EPSG:4326: the delay in ns a km against the speed of light, and its standard error.",
+            ),
+            declare.helped(
+                file("REPORT", tr("Report"), tr("HTML files (*.html)"), None, True, False),
+                "One HTML page: the gain to expect, what was and was not learnt, and each clock against time.",
+            ),
             QgsProcessingOutputNumber("FITTED_SPEED", tr("Fitted speed (km/s)")),
             QgsProcessingOutputNumber("SPEED_ERROR", tr("Standard error of the speed (km/s)")),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, detected, settings = read_inputs(run, until=20)
-        done = ensure_events(run, sensors, detected, settings, 20, 60)
-        result = calibrate(
-            sensors.network,
-            detected.detections,
-            settings,
-            run.parameters.flag("FIT_SPEED"),
-            run.progress.phase(tr("Calibrating"), done, 98),
-        )
+        run.outputs.need_geotiff("GROUND")
+        sensors, detected, settings = read_inputs(run, until=10)
+        done, fit_speed = ensure_events(run, sensors, detected, settings, 10, 40), run.parameters.flag("FIT_SPEED")
+        work = run.progress.phase(tr("Calibrating"), done, 92)
+        result = calibrate(sensors.network, detected.detections, settings, fit_speed, work)
+        gain = expected_gain(sensors.network, detected.detections, settings, result.model)
         _explain(run, sensors, result)
+        run.feedback.pushInfo(describe_gain(gain))
+        for doubt in calibration_doubts(result, sensors.ids, fit_speed):
+            run.feedback.pushWarning(doubt)
 
-        values = {
-            **vars(result.network),
-            "dly_se_ns": result.delay_error_ns,
-            "sig_se_ns": result.sigma_error_ns,
-            "n_reports": result.reports,
-            "determined": result.delay_determined,
-        }
-        # Old positions and calibrations give way to the new, so that no two columns could serve.
-        table, roles = sensors.table, (columns.LON, columns.LAT, columns.DELAY, columns.SIGMA)
-        replaced = {
-            column
-            for column, name in enumerate(table.names)
-            if name.casefold() in values
-            or column in sensors.position_columns
-            or any(role.header(name).name in role.tiers[0] for role in roles)
-        }
-        copier = Copier(table, outputs.CALIBRATED, dropped=replaced - {sensors.id_column})
-        sink, start = run.outputs.required_sink(outputs.CALIBRATED, copier.fields), 0
-        for block in table.blocks(copier.columns):
-            here = np.flatnonzero((start <= sensors.row) & (sensors.row < start + block.size))
-            part = {name: column[here] for name, column in values.items()}
-            sink.write(
-                part, points(part["lon"], part["lat"]), copier.values(block, (sensors.row[here] - start).tolist())
-            )
-            start += block.size
-        return {
-            "FITTED_SPEED": result.speed_km_s,
-            "SPEED_ERROR": result.speed_error_km_s if run.parameters.flag("FIT_SPEED") else None,
-        }
+        work = run.progress.phase(tr("Writing"), 95, 100)
+        _write_sensors(run, sensors, result)
+        if run.parameters.given("CALIBRATION"):
+            run.outputs.write_file("CALIBRATION", write_calibration(result.model, sensors.ids).encode())
+        if run.parameters.given("GROUND"):
+            if not result.learnt.shows_ground:
+                run.feedback.pushWarning(tr("These strikes show no slow ground, so its map says little."))
+            run.outputs.write_file("GROUND", _ground_raster(result.model, work), style="ground")
+        if run.parameters.given("REPORT"):
+            run.outputs.write_file("REPORT", calibration_page(result, gain, sensors.ids, fit_speed, detected.absolute))
+        return {"FITTED_SPEED": result.speed_km_s, "SPEED_ERROR": result.speed_error_km_s if fit_speed else None}
+
+
+def _ground_raster(model: NetworkModel, work: Work) -> bytes:
+    grid = Grid.over(area_around(model.listed, 1.7), _GROUND_CELLS)
+    parts = [model.ground_map(*grid.centres(cells)) for cells in work.slices(grid.columns * grid.rows, 8000)]
+    return geotiff(grid, _GROUND_BANDS, np.concatenate(parts, axis=1))
+
+
+def _write_sensors(run: Run, sensors: Sensors, result: Calibration) -> None:
+    values = {
+        **vars(result.network),
+        "dly_se_ns": result.delay_error_ns,
+        "sig_se_ns": result.sigma_error_ns,
+        "n_reports": result.reports,
+        "determined": result.delay_determined,
+        "off_m": result.model.off_m,
+    }
+    table, output = sensors.table, outputs.CALIBRATED
+    if sensors.network.height_m.any() and sensors.height_column is None:  # they were the points' Z
+        output = replace(output, fields=(*output.fields, outputs.HEIGHT_FIELD))
+    # Old positions and calibrations give way to the new, so that no two columns could serve.
+    roles, written = (columns.LON, columns.LAT, columns.DELAY, columns.SIGMA), {field.name for field in output.fields}
+    replaced = {
+        column
+        for column, name in enumerate(table.names)
+        if name.casefold() in written
+        or column in sensors.position_columns
+        or any(role.header(name).name in role.tiers[0] for role in roles)
+    }
+    copier = Copier(table, output, dropped=replaced - {sensors.id_column})
+    sink, start = run.outputs.required_sink(output, copier.fields), 0
+    for block in table.blocks(copier.columns):
+        here = np.flatnonzero((start <= sensors.row) & (sensors.row < start + block.size))
+        part = {name: column[here] for name, column in values.items()}
+        sink.write(part, points(part["lon"], part["lat"]), copier.values(block, (sensors.row[here] - start).tolist()))
+        start += block.size
 
 
 def _explain(run: Run, sensors: Sensors, result: Calibration) -> None:
-    run.feedback.pushInfo(tr("Calibrated on {count:,} events.", count=result.events))
+    learnt = "; ".join(describe_model(result.model, sensors.ids))
+    run.feedback.pushInfo(tr("Calibrated on {count:,} events: {learnt}.", count=result.events, learnt=learnt))
     if result.speed_determined:
         run.feedback.pushInfo(
             tr(
-                'Fitted speed: {speed:.1f} ± {error:.1f} km/s, or {share:.5f} c. Enter it as "Propagation speed" when '
-                "you locate.",
+                "Fitted speed: {speed:.1f} ± {error:.1f} km/s, or {share:.5f} c. If you locate with the calibrated "
+                'sensors in place of the calibration file, enter it as "Propagation speed".',
                 speed=result.speed_km_s,
                 error=result.speed_error_km_s,
                 share=result.speed_km_s / LIGHT_KM_S,
             )
         )
-    elif run.parameters.flag("FIT_SPEED"):
+    if result.model.needs_file and not run.parameters.given("CALIBRATION"):
         run.feedback.pushWarning(
-            tr(
-                "The strikes' spread cannot determine the speed, so it stays as given. Add strikes from other places, "
-                "also outside the network."
-            )
-        )
-    if not result.delay_determined.all():
-        run.feedback.pushWarning(
-            tr(
-                "The strikes' number and spread cannot determine the delays of {ids}: see dly_se_ns. Add strikes from "
-                "other places.",
-                ids=listed(sensors.ids[sensor] for sensor in np.flatnonzero(~result.delay_determined)),
-            )
+            tr('The calibrated sensors carry only delays and timing errors. Save the "Calibration file" for the rest.')
         )

@@ -17,7 +17,7 @@ from ...solver.locating import RunStatistics
 from ...solver.network import assess
 from ..common import tr
 from ..reading import STATUS_NAMES, DetectionTable, Sensors, columns, summary
-from ..report import describe_timing_error, report_page
+from ..report import describe_effects, describe_timing_error, report_page
 from ..running import Algorithm, Run, declare, ensure_events, read_inputs, reading_parameters, solver_parameters
 from ..writing import LocatedWriter, outputs
 
@@ -51,6 +51,7 @@ class Locate(Algorithm):
             reading_parameters.whole_folder(),
             reading_parameters.time_unit(),
             solver_parameters.max_range("It can rule out one of two solutions."),
+            solver_parameters.calibration(),
             *declare.advanced(
                 declare.choice(
                     "METHOD",
@@ -64,6 +65,7 @@ class Locate(Algorithm):
                     "Where the strikes are known to be. It can rule out one of two solutions, and removes no strike.",
                 ),
                 solver_parameters.sigma(),
+                solver_parameters.altitude(),
                 solver_parameters.min_sensors(3),
                 *reading_parameters.detection_columns(),
                 reading_parameters.event_column(),
@@ -134,6 +136,8 @@ class Locate(Algorithm):
         run.feedback.pushInfo(
             tr("Timing error: {noise}.", noise=describe_timing_error(locator.noise, settings, sensors))
         )
+        for effect in describe_effects(locator):
+            run.feedback.pushInfo(effect)
 
         writer = LocatedWriter(
             {output.name: run.outputs.sink(output) for output in self.LAYERS}, sensors, detected, settings, drawing

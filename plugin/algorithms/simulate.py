@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver import Faults, InputError, Settings, Sources, Storm, random_storm, simulate
+from ...solver import Faults, InputError, Settings, SkyWaves, Sources, Storm, random_storm, simulate
 from ...solver.core import arange
 from ...solver.network import Kind, false_trigger_count, places_around
 from ..common import tr
@@ -18,11 +18,13 @@ from ..running import (
     Algorithm,
     Run,
     declare,
+    fault_parameters,
     network_of,
     reading_parameters,
     settings_of,
     solver_parameters,
     time_choice,
+    with_calibration,
 )
 from ..writing import enum_names, exact_time, names, outputs, time_fields
 
@@ -60,6 +62,7 @@ class Simulate(Algorithm):
             ),
             declare.flag("RAW", "Raw stream, with no event column", False, "As sensors log their triggers."),
             declare.number("SEED", "Random seed", 1, (0, 2e9), "The same seed gives the same result."),
+            solver_parameters.calibration("The simulated network then has the errors that it describes."),
             *declare.advanced(
                 declare.extent(
                     "EXTENT",
@@ -121,13 +124,15 @@ class Simulate(Algorithm):
                     (0, 90),
                     "Adds bearings with this standard deviation. Empty: no bearings.",
                 ),
+                *fault_parameters.real_world(),
                 *reading_parameters.sensor_columns(),
                 *solver_parameters.propagation(),
             ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        sensors, settings = network_of(run), settings_of(run)
+        sensors = network_of(run)
+        settings = with_calibration(run, sensors, settings_of(run))
         rng = np.random.default_rng(run.parameters.integer("SEED"))
         start_ns = run.parameters.time_ns("START") or 0
         if run.parameters.given("STRIKES"):
@@ -135,6 +140,9 @@ class Simulate(Algorithm):
         else:
             sources = _storm(run, rng, sensors, settings, start_ns)
             ids, absolute = [str(number + 1) for number in range(len(sources.lon))], bool(start_ns)
+        sources = sources.lifted(rng, run.parameters.optional_number("CLOUD_SHARE") or 0)
+        settings = fault_parameters.add_defects(run, rng, sensors, settings, sources)
+        reach_km = run.parameters.optional_number("SKY_RANGE")
         faults = Faults(
             sigma_ns=run.parameters.number("SIGMA"),
             rounding_ns=run.parameters.integer("ROUNDING"),
@@ -143,6 +151,9 @@ class Simulate(Algorithm):
             false_per_s=run.parameters.number("FALSE_RATE"),
             delay_spread_ns=run.parameters.number("DELAY_SPREAD"),
             bearing_sigma_deg=run.parameters.optional_number("BEARING_SIGMA"),
+            unevenness=run.parameters.optional_number("UNEVENNESS") or 0,
+            sky=SkyWaves(day_reach_km=reach_km, night_reach_km=reach_km) if reach_km else None,
+            echo_share=run.parameters.optional_number("ECHOES") or 0,
         )
         if len(ids) * len(sensors.ids) + false_trigger_count(sensors.network, sources, faults) > MOST_TRIGGERS:
             raise InputError(
@@ -180,6 +191,8 @@ class Simulate(Algorithm):
                 some = sources.take(rows)
                 flash = [number + 1 if number >= 0 else None for number in some.flash.tolist()]
                 values = {"event": names(ids, rows), "true_flash": flash, "n_heard": heard[rows]}
+                alt_m = np.full(len(rows), np.nan) if some.alt_m is None else some.alt_m
+                values.update(alt_m=alt_m, cloud=np.isfinite(alt_m))
                 truth.write({**vars(some), **values, **time_fields(some.time_ns, absolute)}, points(some.lon, some.lat))
         return {}
 

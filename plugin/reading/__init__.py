@@ -3,6 +3,7 @@
 from .detections import DetectionTable, read_detections
 from .formats import Messages
 from .layout import WHOLE_FOLDER, DetectionChoice
+from .sensor_heights import add_heights
 from .sensors import SensorChoice, Sensors, read_sensors
 from .skipped import MEANINGS, STATUS_NAMES, summary
 from .sources import Input, LayerSnapshot, LayerTable, existing_path, open_table, raw_value, text_path
@@ -51,6 +52,7 @@ __all__ = [
     "TimeChoice",
     "TimeColumn",
     "TimestampParser",
+    "add_heights",
     "check_unit",
     "columns",
     "existing_path",

@@ -36,6 +36,7 @@ class Sensors:
     id_column: int
     row: Ints  # each sensor's first row in the table
     position_columns: Sequence[int] = ()  # none where the positions are the geometry
+    height_column: int | None = None
 
 
 def _id_column(table: Table, chosen: str, heard: Callable[[], Collection[str]]) -> int:

@@ -1,5 +1,15 @@
 """The HTML reports."""
 
+from .calibration import calibration_doubts, calibration_page, describe_gain
+from .effects import describe_effects, describe_model
 from .locating import describe_timing_error, report_page
 
-__all__ = ["describe_timing_error", "report_page"]
+__all__ = [
+    "calibration_doubts",
+    "calibration_page",
+    "describe_effects",
+    "describe_gain",
+    "describe_model",
+    "describe_timing_error",
+    "report_page",
+]

@@ -14,6 +14,15 @@ from ..common import listed, quoted, tr
 def _symptom(health: Health, sensor: int) -> str:
     if health.seldom_grouped[sensor]:
         return tr("hardly any of its triggers belong to a strike. Check its clock, its position and its threshold.")
+    if np.isfinite(health.off_m[sensor]):
+        return tr(
+            "it seems to stand {off:,.0f} m from its listed position. Check its coordinates.", off=health.off_m[sensor]
+        )
+    if np.isfinite(health.wander_ns[sensor]):
+        return tr(
+            "its clock drifts or jumps, by {range:,.0f} ns in all. Calibrate sensors can follow it.",
+            range=health.wander_ns[sensor],
+        )
     if health.often_dropped[sensor]:
         return tr(
             "{lost:.0%} of its detections were dropped, and its typical residual is {bias:+,.0f} ns. Check its "
@@ -49,11 +58,13 @@ def sensor_faults(health: Health, ids: Sequence[str]) -> list[str]:
         )
     if health.speed_km_s:
         faults.append(tr("A speed of {speed:,.0f} km/s fits better. Run Calibrate sensors.", speed=health.speed_km_s))
+    if health.slow_ground:
+        faults.append(tr("The waves are slower on some paths than on others. Calibrate sensors can map that ground."))
     if health.unexplained:
         faults.append(
             tr(
-                "Some detections are steadily off, but these strikes cannot show which sensor is at fault. Run "
-                "Calibrate sensors on strikes from many directions."
+                "Some detections are steadily off, but these strikes cannot show whether a sensor or the ground is at "
+                "fault. The true errors may be larger than the ellipses. Strikes from many directions would tell."
             )
         )
     return faults

@@ -1,9 +1,9 @@
-"""The run's detection: one self-contained HTML page."""
+"""The run's report: one self-contained HTML page."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from html import escape
 
 import numpy as np
@@ -16,24 +16,8 @@ from ..common import tr
 from ..reading import MEANINGS, STATUS_NAMES, DetectionTable, Sensors
 from .charts import bar_chart
 from .diagnosis import sensor_faults, verdict
-
-_STYLE = """body{font:15px/1.45 sans-serif;color:#1a1a1a;background:#fff;max-width:760px;margin:2em auto;padding:0 1em}
-table{border-collapse:collapse}td,th{padding:.25em .9em .25em 0;border-bottom:1px solid #ddd;
-text-align:left;vertical-align:top}
-td.n{text-align:right;white-space:nowrap}p.note{border-left:4px solid #d55e00;background:#fdf1e8;padding:.5em .8em}"""
-
-Cell = object  # text, or a number
-
-
-def _cell(value: Cell) -> str:
-    if isinstance(value, str):
-        return f"<td>{escape(value)}</td>"
-    return f'<td class="n">{round(value):,}</td>' if value == value else '<td class="n">–</td>'  # type: ignore[call-overload]
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
-    head = "".join(f"<th>{escape(name)}</th>" for name in header)
-    return f"<table><tr>{head}</tr>" + "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows) + "</table>"
+from .effects import describe_effects
+from .page import html_notes, html_page, html_table
 
 
 def describe_timing_error(noise: TimingError, settings: Settings, sensors: Sensors) -> str:
@@ -47,6 +31,12 @@ def describe_timing_error(noise: TimingError, settings: Settings, sensors: Senso
         )
     if settings.sigma_ns:
         return tr("{sigma:,.0f} ns, as given", sigma=noise.sigma_ns)
+    if not np.isnan(sensors.network.sigma_ns).all():
+        return tr(
+            "each sensor's own, and {sigma:,.0f} ns assumed for those with none: too few of their detections can be "
+            "checked",
+            sigma=noise.sigma_ns,
+        )
     return tr("{sigma:,.0f} ns, assumed: no event has a fourth sensor to estimate it from", sigma=noise.sigma_ns)
 
 
@@ -71,7 +61,7 @@ def _settings(settings: Settings, noise: TimingError, sensors: Sensors, detected
         (tr("Area"), f"{area.west:g}° … {area.east:g}° E, {area.south:g}° … {area.north:g}° N" if area else none),
         (tr("Sensor range"), f"{settings.max_range_km:g} km" if settings.max_range_km else none),
     ]
-    return _table([tr("Setting"), tr("Value")], rows)
+    return html_table([tr("Setting"), tr("Value")], rows)
 
 
 def _residual_chart(statistics: RunStatistics) -> str:
@@ -105,7 +95,7 @@ def report_page(
     warnings: Sequence[str],
 ) -> bytes:
     faults = sensor_faults(health, sensors.ids)
-    notes = "".join(f'<p class="note">{escape(note)}</p>' for note in (*faults, *warnings))
+    notes = html_notes([*faults, *warnings]) + "".join(f"<p>{escape(one)}</p>" for one in describe_effects(locator))
     counts = [
         (tr("Events"), len(detected.events)),
         (tr("Located"), statistics.located),
@@ -125,12 +115,12 @@ def report_page(
         "The last three columns count the checked detections: those of located events with four or more sensors."
     )
     sections = {
-        tr("Result"): notes + _table([tr("What"), tr("Count")], counts),
-        tr("Detections"): _table(
+        tr("Result"): notes + html_table([tr("What"), tr("Count")], counts),
+        tr("Detections"): html_table(
             [tr("Status"), tr("Rows"), tr("Meaning")], ((s, n, tr(MEANINGS[s])) for s, n in statuses.items())
         ),
         tr("Sensors"): f"<p>{escape(about)} {'' if faults else escape(verdict(health, locator.settings))}</p>"
-        + _table(
+        + html_table(
             [tr("Sensor"), tr("Detections"), tr("Checked"), tr("Used (%)"), tr("Bias (ns)"), tr("Scatter (ns)")],
             by_sensor,
         ),
@@ -138,8 +128,4 @@ def report_page(
         tr("Strikes over time"): _time_chart(statistics, detected.absolute),
         tr("Settings"): _settings(locator.settings, locator.noise, sensors, detected),
     }
-    title = escape(tr("Lightning Locator report"))
-    body = "\n".join(f"<h2>{escape(heading)}</h2>\n{content}" for heading, content in sections.items())
-    head = f'<head><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style></head>'
-    page = f"<!DOCTYPE html>\n<html>{head}\n<body><h1>{title}</h1>\n{body}\n</body></html>\n"
-    return page.encode(errors="replace")
+    return html_page(tr("Lightning Locator report"), sections)

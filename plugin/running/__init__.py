@@ -1,7 +1,8 @@
 """What algorithms are made of: the base class, a run's parameters, inputs and outputs, and shared steps."""
 
-from . import declare, reading_parameters, solver_parameters
+from . import declare, fault_parameters, reading_parameters, solver_parameters
 from .algorithm import Algorithm, with_files_let_through
+from .calibration_steps import with_calibration
 from .reading_steps import network_of, position_choice, time_choice
 from .run import Run
 from .run_inputs import Inputs
@@ -13,6 +14,7 @@ __all__ = [
     "Run",
     "declare",
     "ensure_events",
+    "fault_parameters",
     "group_triggers",
     "network_of",
     "position_choice",
@@ -21,5 +23,6 @@ __all__ = [
     "settings_of",
     "solver_parameters",
     "time_choice",
+    "with_calibration",
     "with_files_let_through",
 ]

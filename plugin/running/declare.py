@@ -42,6 +42,12 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     return list(parameters)
 
 
+def optional(parameter: Parameter) -> Parameter:
+    """For one with a default, which a model that was saved without it must not miss."""
+    parameter.setFlags(parameter.flags() | Parameter.Flag.FlagOptional)
+    return parameter
+
+
 def table(name: str, label: str, help_text: str, optional: bool = False, spatial: bool = False) -> Parameter:
     kind = _Source.TypeVectorAnyGeometry if spatial else _Source.TypeVector
     return helped(QgsProcessingParameterFeatureSource(name, tr(label), [kind], optional=optional), help_text)

@@ -62,6 +62,13 @@ def sensor_columns() -> list[Parameter]:
             "Each sensor's delay, in ns, which is subtracted from its arrivals. Empty: delay_ns, if there is one.",
         ),
         sensor_sigma(),
+        declare.column(
+            "SENSOR_HEIGHT",
+            columns.HEIGHT.label,
+            "SENSORS",
+            "Each sensor's height, in m, which matters for sources aloft. Empty: height_m, alt_m, elevation or the "
+            "point's Z, if there is one.",
+        ),
     ]
 
 

@@ -13,6 +13,7 @@ from ..reading import (
     SensorChoice,
     Sensors,
     TimeChoice,
+    add_heights,
     read_detections,
     read_sensors,
 )
@@ -48,7 +49,10 @@ def network_of(run: Run, need_ids: bool = True) -> Sensors:
         run.parameters.text("SENSOR_SIGMA"),
         position_choice(run, "SENSORS"),
     )
-    return read_sensors(run.inputs.table("SENSORS"), choice, run.context, run.feedback, heard, need_ids)
+    sensors = read_sensors(run.inputs.table("SENSORS"), choice, run.context, run.feedback, heard, need_ids)
+    if run.parameters.has("SENSOR_HEIGHT"):
+        add_heights(sensors, run.parameters.text("SENSOR_HEIGHT"), run.feedback)
+    return sensors
 
 
 def read_tables(run: Run, until: float, labels: bool = True) -> tuple[Sensors, DetectionTable]:

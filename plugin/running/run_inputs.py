@@ -53,6 +53,9 @@ class Inputs:
             found.update({f"{self._labels[name]}: {log.name}": Location(log) for log in logs})
         return {label: location for label, location in found.items() if location}
 
+    def has(self, name: str) -> bool:
+        return name in self._inputs
+
     def file(self, name: str) -> Path:
         return Path(self._input(name).name)
 

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from ...solver import InputError, Work
-from ..common import Location, wgs84
+from ..common import Location, tr, wgs84
 from ..reading import raw_value
 from ..styles import Style
 from ..writing import Delivery, FileTarget, Output, Request, Sink, Target, schema_of
@@ -68,6 +68,10 @@ class Outputs:
     def suffix(self, name: str) -> str:
         """The extension of an output's format; empty if it goes to no file."""
         return self._asked[name][1].suffix
+
+    def need_geotiff(self, name: str) -> None:
+        if name in self._asked and self.suffix(name) not in (".tif", ".tiff"):
+            raise InputError(tr('The map is a GeoTIFF. End its name with ".tif".'))
 
     def sink(self, output: Output, copied: Sequence[QgsField] = ()) -> Sink | None:
         """Open an output; None if it was skipped."""

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
+from qgis.core import QgsProcessingParameterFile
 
 from ...solver.core import LIGHT_KM_S, PAPER_RADIUS_KM
+from ..common import tr
 from . import declare
 
 
@@ -28,6 +30,23 @@ def propagation() -> list[Parameter]:
             "The speed of light by default. VLF networks use 0.99 to 1.005 of it.",
         ),
     ]
+
+
+def calibration(effect: str = "It has the delays, timing errors and speed, so none need be entered.") -> Parameter:
+    file = QgsProcessingParameterFile(
+        "CALIBRATION", tr("Calibration file"), optional=True, fileFilter=tr("JSON files (*.json);;All files (*.*)")
+    )
+    return declare.helped(file, f"From Calibrate sensors. {effect}")
+
+
+def altitude() -> Parameter:
+    return declare.choice(
+        "ALTITUDE",
+        "Height of the sources",
+        ["Automatic", "On the surface only", "Always fitted"],
+        "Automatic: fitted when the detections show sources aloft.",
+        optional=True,
+    )
 
 
 def sigma() -> Parameter:

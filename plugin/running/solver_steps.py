@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...solver import WGS84, Earth, Method, Settings, Work, associate
+from ...solver import WGS84, Altitude, Earth, Method, Settings, Work, associate
 from ...solver.streams import USUAL_MIN_SENSORS
 from ..common import tr
 from ..reading import DetectionTable, Sensors, check_unit
+from .calibration_steps import with_calibration
 from .reading_steps import read_tables
 from .run import Run
 
@@ -26,6 +27,7 @@ def settings_of(run: Run) -> Settings:
         min_sensors=run.parameters.integer("MIN_SENSORS") if run.parameters.has("MIN_SENSORS") else 3,
         area=run.parameters.area("AREA"),
         max_range_km=run.parameters.optional_number("MAX_RANGE") or None,
+        altitude=Altitude(run.parameters.choice("ALTITUDE")),
     )
 
 
@@ -33,7 +35,8 @@ def read_inputs(run: Run, until: float, labels: bool = True) -> tuple[Sensors, D
     """Read the settings, the sensors and the detections, taking the progress bar to `until`."""
     settings = settings_of(run)
     sensors, detected = read_tables(run, until, labels)
-    return sensors, detected, replace(settings, resolution_ns=detected.resolution_ns)
+    settings = replace(settings, resolution_ns=detected.resolution_ns)
+    return sensors, detected, with_calibration(run, sensors, settings, detected.detections.time_ns)
 
 
 def group_triggers(run: Run, network: Sensors, detected: DetectionTable, settings: Settings, work: Work) -> None:

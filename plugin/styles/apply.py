@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ..common import tr
 from ..writing import Field, Kind
-from .rasters import style_accuracy
+from .rasters import RASTER_STYLES
 from .renderers import STYLES
 
 # Custom properties of a layer. They are saved with its style, so the link holds in a reopened project.
@@ -41,7 +41,7 @@ _ESCAPED = "replace(replace(replace(to_string({}), '&', '&amp;'), '<', '&lt;'), 
 
 @dataclass(frozen=True)
 class Style:
-    name: str  # in renderers.STYLES, or "accuracy"
+    name: str  # in renderers.STYLES or rasters.RASTER_STYLES
     fields: tuple[Field, ...] = ()
     run: str = ""
     is_file: bool = False
@@ -78,7 +78,7 @@ def _animate(layer: QgsVectorLayer) -> None:
 
 def apply_style(layer: QgsMapLayer, style: Style) -> None:
     if isinstance(layer, QgsRasterLayer):
-        style_accuracy(layer)
+        RASTER_STYLES[style.name](layer)
         return
     for field in style.fields:
         layer.setFieldAlias(layer.fields().lookupField(field.name), tr(field.alias))
@@ -114,7 +114,7 @@ class _OnLoad(QgsProcessingLayerPostProcessorInterface):
 
 def _save_style(destination: str, style: Style) -> None:
     """Into a GeoPackage, or as a .qml beside any other file, which is where QGIS looks when it opens one."""
-    layer = QgsRasterLayer(destination) if style.name == "accuracy" else QgsVectorLayer(destination, "", "ogr")
+    layer = QgsRasterLayer(destination) if style.name in RASTER_STYLES else QgsVectorLayer(destination, "", "ogr")
     if not (layer.isValid() and layer.isSpatial()):
         return
     apply_style(layer, style)

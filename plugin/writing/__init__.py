@@ -7,7 +7,7 @@ from .outputs import Field, Kind, Output
 from .raster import Grid, geotiff
 from .sink import Sink, schema_of
 from .targets import Delivery, FileTarget, Request, Target
-from .values import Values, enum_names, exact_time, names, plain, time_fields
+from .values import Values, enum_names, exact_time, names, plain, time_fields, whole
 
 __all__ = [
     "Copier",
@@ -30,4 +30,5 @@ __all__ = [
     "plain",
     "schema_of",
     "time_fields",
+    "whole",
 ]

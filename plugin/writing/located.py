@@ -13,7 +13,7 @@ from ...solver.drawing import Drawing, Pairs, ellipse_rings, pairs_of, trace
 from ..geometry import multilines, multipolygons, points
 from ..reading import STATUS_NAMES, DetectionTable, Sensors
 from .sink import Sink
-from .values import Values, enum_names, names, time_fields
+from .values import Values, enum_names, names, time_fields, whole
 
 _PAIRS_AT_ONCE = 500
 
@@ -37,7 +37,14 @@ class LocatedWriter:
             event = names(detected.events, np.array(skipped.event, np.int64))
             row, unknown = np.array(skipped.row, np.int64) + 1, [None] * len(event)
             sink.write(
-                {"row": row, "event": event, "sensor": skipped.sensor, "resid_ns": unknown, "status": skipped.status}
+                {
+                    "row": row,
+                    "event": event,
+                    "sensor": skipped.sensor,
+                    "resid_ns": unknown,
+                    "status": skipped.status,
+                    "hops": unknown,
+                }
             )
 
     def _values(self, places: Places | Pairs) -> Values:
@@ -51,6 +58,7 @@ class LocatedWriter:
         strikes, phantoms, triads = fixes.strikes, fixes.phantoms, fixes.triads
         values = self._values(strikes)
         values.update(basis=enum_names(Basis, strikes.basis), quality=enum_names(Quality, strikes.quality))
+        values.update(cloud=whole(strikes.cloud))
         if sink := self._sinks["STRIKES"]:
             sink.write(values, points(strikes.lon, strikes.lat))
         if sink := self._sinks["ELLIPSES"]:
@@ -93,5 +101,6 @@ class LocatedWriter:
                 "sensor": names(self._sensors.ids, detected.detections.sensor[residuals.row]),
                 "resid_ns": residuals.resid_ns,
                 "status": names(list(STATUS_NAMES.values()), residuals.status),
+                "hops": whole(residuals.hops),
             }
         )

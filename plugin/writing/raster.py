@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from osgeo import gdal
 
-from ...solver.core import Floats, Ints
+from ...solver.core import Area, Floats, Ints
 from ..common import wgs84
 
 NO_DATA = -9999.0
@@ -24,6 +24,14 @@ class Grid:
     height: float
     columns: int
     rows: int
+
+    @classmethod
+    def over(cls, area: Area, cells: int) -> Grid:
+        """With so many cells along the longer side, which are about square on the ground."""
+        width, height = min(area.width, 360), area.north - area.south
+        ground = width * np.cos(np.radians((area.north + area.south) / 2)), height
+        columns, rows = (max(round(cells * side / max(ground)), 1) for side in ground)
+        return cls(area.west, area.north, width, height, columns, rows)
 
     def centres(self, cell: Ints) -> tuple[Floats, Floats]:
         row, column = np.divmod(cell, self.columns)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from qgis.PyQt.QtCore import QDateTime, Qt
 
-from ...solver.core import Ints
+from ...solver.core import Floats, Ints
+from ..reading import NO_TIME
 
 Values = dict[str, Any]  # by field name: an array or a list
 
@@ -42,3 +43,20 @@ def time_fields(time_ns: Ints, absolute: bool) -> Values:
     )
     timestamps = [QDateTime.fromMSecsSinceEpoch(ms, Qt.TimeSpec.UTC) for ms in (time_ns // 10**6).tolist()]
     return {"time_utc": text, "datetime": timestamps, **exact_time(time_ns)}
+
+
+def known_time_fields(time_ns: Ints, absolute: bool) -> Values:
+    """The same, with NULL where there is no time."""
+    timed = time_ns != NO_TIME
+    fields = time_fields(time_ns * timed, absolute)
+    if timed.all():
+        return fields
+    return {
+        name: [value if known else None for value, known in zip(plain(column), timed)]
+        for name, column in fields.items()
+    }
+
+
+def whole(values: Floats) -> list[int | None]:
+    """For an integer field, with None for NaN."""
+    return [int(value) if value == value else None for value in values.tolist()]

@@ -104,7 +104,9 @@ class Learner:
                 break
             noise, effects = TimingError(variances.pooled_ns, max(variances.dof, 1)), events.settings.effects
             events = self._events(*self.model(0).apply(start.network, start.settings))
-            if number < _SURVEYED_ROUNDS // (1 + self._plain):  # what looked like an effect may have been an error that is now corrected
+            if number < _SURVEYED_ROUNDS // (
+                1 + self._plain
+            ):  # what looked like an effect may have been an error that is now corrected
                 anew = events.with_effects(Effects(sky=effects.sky))
                 effects = Survey(anew, TimingError(noise.sigma_ns), part.part(0.6, 0.7)).effects
             events = events.with_effects(replace(effects, noise_scale=1.0))
@@ -199,7 +201,9 @@ class Learner:
         if ground is not None and any(scales):
             heights = np.zeros((*ground.heights.shape[:2], values.shape[1]))
             heights[tuple(parameters.bumps)] = values[parameters.heights]
-            ground = replace(ground, heights=heights, roughness_ns_km=1.33 * float(np.linalg.norm(scales)) * bool(members))
+            ground = replace(
+                ground, heights=heights, roughness_ns_km=1.33 * float(np.linalg.norm(scales)) * bool(members)
+            )
         own_ns = np.sqrt(variances.sigma_ns**2 - settings.rounding_ns**2)  # locating adds its own times' rounding
         clocks = _clocks(fitted, values, self._gross.steps)
         shift_m = self._shift_m(settings.propagation.path_m(shift_ns[..., 0]))

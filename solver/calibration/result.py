@@ -52,6 +52,8 @@ class Learnt:
     speed_error: float  # relative
     determined: Mask  # the delay
     stands_out: Mask  # the sensor has a delay of its own, beyond the scatter of all
+    shows_delays: bool
+    shows_speed: bool
     shows_ground: bool
 
     @classmethod
@@ -64,9 +66,9 @@ class Learnt:
         delay_error_ns, sigma_error_ns = np.where(reports > 0, (delay_error_ns, variances.error_ns), np.nan)
         tight = delay_error_ns < np.clip(variances.pooled_ns / 2, 50, _FREE_DELAY_NS / 4)
         determined = tight & (reports >= FEWEST_DETECTIONS)
-        return cls(
-            model, sample, reports, delay_error_ns, sigma_error_ns, speed_error, determined, learner.stands_out(), fitted.shows_ground
-        )
+        own, on = learner.stands_out(), fitted.posterior.scales
+        shows = bool(own.any() or ("delays", None) in on), ("speed", None) in on, fitted.shows_ground
+        return cls(model, sample, reports, delay_error_ns, sigma_error_ns, speed_error, determined, own, *shows)
 
     @property
     def kept_share(self) -> Floats:
@@ -116,7 +118,9 @@ def _sample_events(network: Network, detections: Detections, settings: Settings)
             f"At most {MOST_SENSORS:,} sensors can be calibrated at once. Filter the sensors to one region."
         )
     settings = replace(settings, method=Method.BEST_FIT, sigma_ns=None, corrections=None, effects=Effects())
-    events = sort_events(replace(network, sigma_ns=np.full(len(network), np.nan)), replace(detections, bearing_deg=None), settings)
+    events = sort_events(
+        replace(network, sigma_ns=np.full(len(network), np.nan)), replace(detections, bearing_deg=None), settings
+    )
     events = events.keeping(repeats.earliest(events))
     usable = checked_events(events.without(find_echoes(events, DEFAULT_SIGMA_NS)))
     chosen = usable[evenly(len(usable), SAMPLE_DETECTIONS * len(usable) // max(int(events.size[usable].sum()), 1))]

@@ -90,11 +90,14 @@ class VarianceEquations:
 
         (level,), _ = within(common[:, :1])
         level = max(level, floor_ns**2)
-        pooling = np.append(np.full(sensors, _POOLING_DOF / level**2, float), 0)
 
         def apart(free: int, centre: float) -> tuple[Floats, Floats]:
-            inverse = scaled_inverse((self.matrix + np.diag(pooling))[:free, :free])
-            return inverse @ (self.pull + pooling * centre)[:free], np.sqrt(doubt * np.abs(np.diag(inverse)))
+            variance = np.full(free, level, float)
+            for _ in range(3):  # the borrowed degrees of freedom weigh as the sensor's own do
+                pooling = np.append(_POOLING_DOF / np.maximum(variance[:sensors], level) ** 2, 0)
+                inverse = scaled_inverse((self.matrix + np.diag(pooling))[:free, :free])
+                variance = inverse @ (self.pull + pooling * centre)[:free]
+            return variance, np.sqrt(doubt * np.abs(np.diag(inverse)))
 
         both, both_error = within(common)
         own, own_error = apart(sensors + 1, max(both[0], 0))

@@ -91,12 +91,12 @@ def expected_accuracy(network: Network, settings: Settings, lon: Floats, lat: Fl
     return result
 
 
-def area_around(network: Network) -> Area:
-    """A box that holds the sensors with as much again to each side."""
+def area_around(network: Network, radii: float = 2.0) -> Area:
+    """A box that reaches this many times as far from the centre as the sensors do."""
     sites = WGS84.vectors(network.lon, network.lat)
     centre = unit(sites.sum(1, keepdims=True))
     lon, lat = (float(value[0]) for value in WGS84.lonlat(centre))
-    reach = max(2 * float(np.degrees(angle(centre, sites).max())), 0.01)
+    reach = max(radii * float(np.degrees(angle(centre, sites).max())), 0.01)
     if abs(lat) + reach >= 90:
         return Area(-180, 180, max(lat - reach, -90), min(lat + reach, 90))
     half_width = float(np.degrees(np.arcsin(np.sin(np.radians(reach)) / np.cos(np.radians(lat)))))

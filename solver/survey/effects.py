@@ -10,7 +10,7 @@ from ..core import Altitude, Effects, Events, Heights, Work
 from .echoes import find_echoes
 from .fitted import Fitted, checked_events, fit_sample, spread_sample
 from .heights import learn_heights, shows_heights
-from .sky import FIRST_GUESS, hints_at_sky, hop_count, improve_sky, log_likelihood
+from .sky import FIRST_GUESS, hints_at_sky, hop_count, improve_sky, is_physical, log_likelihood
 from .tails import learn_tails
 from .timing_error import TimingError, estimate_timing_error
 
@@ -82,7 +82,7 @@ class Survey:
                 break
             if done < _SKY_ROUNDS - 1:
                 effects, noise = self._rescaled(effects, noise, factor)
-        if not known and log_likelihood(fitted, sky) < without + _SKY_PRICE:
+        if not known and (log_likelihood(fitted, sky) < without + _SKY_PRICE or not is_physical(sky)):
             return plain
         self.effects, self.noise = replace(effects, sky=sky), noise
         return fitted

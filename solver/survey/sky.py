@@ -27,6 +27,11 @@ def hints_at_sky(fitted: Fitted) -> bool:
     return bool(suspicious > _SUSPICIOUS_SHARE * count)
 
 
+def is_physical(sky: SkyWaves) -> bool:
+    """Late outliers can be fitted as hops too, but from no one height, and at any range alike."""
+    return sky.spread_km < 4 or sky.fade_km < 500
+
+
 def hop_count(fitted: Fitted) -> int:
     return sum(int((batch.hops & fit.used).sum()) for batch, fit in sound(fitted) if batch.hops is not None)
 

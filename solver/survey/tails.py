@@ -21,6 +21,11 @@ def learn_tails(fitted: Fitted) -> tuple[float, float]:
     chi2, dof = np.concatenate([np.empty((2, 0)), *columns], axis=1)
     if len(dof) < 10 or not chi2.any():
         return np.inf, 1.0
+    gaussian = np.inf, float(np.sqrt(chi2.sum() / dof.sum()))
+    # With one detection to spare, a badly timed stroke cannot be told from an outlier.
+    chi2, dof = chi2[dof > 1.5], dof[dof > 1.5]
+    if len(dof) < 10:
+        return gaussian
     variance = np.median(chi2 / median_of_chi2(dof)) * _SCALES[:, None] ** 2 + TINY
     rounded, counts = np.unique(dof.round(1), return_counts=True)
 
@@ -33,5 +38,5 @@ def learn_tails(fitted: Fitted) -> tuple[float, float]:
     table[:-1] -= _PRICE
     row, column = np.unravel_index(table.argmax(), table.shape)
     if row == len(_TAIL_DOFS) - 1:
-        return np.inf, float(np.sqrt(chi2.sum() / dof.sum()))
+        return gaussian
     return float(_TAIL_DOFS[row]), float(np.sqrt(variance[column, 0]))

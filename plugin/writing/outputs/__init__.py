@@ -4,7 +4,7 @@ from .analysis import DENSITY, EXPOSED, FLASHES, NEAR_STRIKES, STROKES
 from .declarations import Field, Kind, Output, qgs_field
 from .imports import REFERENCE, SIGNALS, STATIONS
 from .locating import ELLIPSES, GROUPED, HYPERBOLAS, PHANTOMS, RESIDUALS, STRIKES, TRIADS
-from .network import CALIBRATED, SIMULATED, TRUTH
+from .network import CALIBRATED, HEIGHT_FIELD, SIMULATED, TRUTH
 
 __all__ = [
     "CALIBRATED",
@@ -13,6 +13,7 @@ __all__ = [
     "EXPOSED",
     "FLASHES",
     "GROUPED",
+    "HEIGHT_FIELD",
     "HYPERBOLAS",
     "NEAR_STRIKES",
     "PHANTOMS",

@@ -42,11 +42,13 @@ ELLIPSE_FIELDS = (
     Field("minor_m", REAL, "Error ellipse, minor (m)", "Its minor semi-axis"),
     Field("angle_deg", REAL, "Error ellipse, azimuth (°)", "Azimuth of its major axis, clockwise from north"),
 )
+CURRENT_FIELD = Field("peak_ka", REAL, "Peak current (kA)", "The stroke's peak current, with its polarity as the sign")
+CLOUD_FIELD = Field("cloud", INTEGER, "Cloud pulse", "1 for a pulse in the cloud, 0 for a ground stroke")
 QUALITY_FIELD = Field(
     "quality",
     TEXT,
     "Quality",
-    "The first that applies. poor: the detections disagree and the wrong one cannot be told, or the "
+    "The first that applies. poor: the detections disagree and the wrong one cannot be told, it is an echo, or the "
     "nearest sensor is out of range (10,000 km if none is given). ambiguous. poor: major_m "
     "over 10 km. fair: major_m over 1 km, sensors at fewer than 5 places, or one faulty detection could move it "
     "10 km without showing. Otherwise good",

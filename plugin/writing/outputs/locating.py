@@ -9,6 +9,7 @@ from qgis.core import QgsWkbTypes
 from .declarations import Field, Output
 from .fields import (
     AMBIGUOUS_FIELD,
+    CLOUD_FIELD,
     ELLIPSE_FIELDS,
     EVENT_FIELD,
     INTEGER,
@@ -62,6 +63,15 @@ STRIKES = Output(
             10,
         ),
         QUALITY_FIELD,
+        Field(
+            "alt_m", REAL, "Height (m)", "Of a source aloft, counted as the sensors' heights are; NULL on the surface"
+        ),
+        Field("alt_err_m", REAL, "Height error (m)", "Its standard error"),
+        replace(
+            CLOUD_FIELD,
+            description="1 for a pulse in the cloud and 0 for a ground stroke, by its height; NULL where the network "
+            "cannot tell",
+        ),
     ),
     style="strikes",
     optional=False,
@@ -137,6 +147,7 @@ RESIDUALS = Output(
         SENSOR_FIELD,
         Field("resid_ns", REAL, "Residual (ns)", "Its arrival less the one that the strike predicts"),
         Field("status", TEXT, "Status", "used, or the reason why not", 20),
+        Field("hops", INTEGER, "Hops", "0 for a ground wave and 1 for a first sky wave; NULL if it was not used"),
     ),
     by_default=False,
 )

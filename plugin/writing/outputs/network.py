@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from .declarations import Field, Output
 from .fields import (
+    CLOUD_FIELD,
     EVENT_FIELD,
     EXACT_TIME_FIELDS,
     INTEGER,
@@ -24,12 +25,14 @@ SIMULATED = Output(
     "a trigger, in time order",
     TABLE,
     (
-        replace(EVENT_FIELD, description="Its strike's id; NULL for a false trigger. Left out of a raw stream"),
+        replace(
+            EVENT_FIELD, description="Its strike's id; NULL for a false trigger or an echo. Left out of a raw stream"
+        ),
         SENSOR_FIELD,
         *EXACT_TIME_FIELDS,
         Field("bearing", REAL, "Bearing (°)", "From the sensor, clockwise from north. Only if bearings are asked for"),
         Field("true_event", TEXT, "True event", "Its strike's id, also in a raw stream"),
-        Field("kind", TEXT, "Kind", "signal, outlier or false", 10),
+        Field("kind", TEXT, "Kind", "signal, sky (a first hop in its place), outlier, echo or false", 10),
     ),
     optional=False,
 )
@@ -44,10 +47,13 @@ TRUTH = Output(
         *TIME_FIELDS,
         Field("true_flash", INTEGER, "True flash", "Its flash's number in a random storm"),
         Field("n_heard", INTEGER, "Sensors that heard it", "Sensors that detected it"),
+        Field("alt_m", REAL, "Height (m)", "Of a pulse in the cloud; NULL on the ground"),
+        CLOUD_FIELD,
     ),
     style="truth",
 )
 
+HEIGHT_FIELD = Field("height_m", REAL, "Height (m)", "The Z of the sensor's point")
 CALIBRATED = Output(
     "OUTPUT",
     "Calibrated sensors",
@@ -59,7 +65,7 @@ CALIBRATED = Output(
             "delay_ns",
             REAL,
             "Delay (ns)",
-            "To subtract from its arrivals. Only differences matter, so the mean stays as it was",
+            "To subtract from its arrivals. Only differences matter, so most sensors stay near 0",
         ),
         Field(
             "sigma_ns",
@@ -73,6 +79,7 @@ CALIBRATED = Output(
         Field(
             "determined", INTEGER, "Determined", "0 when the strikes cannot pin its delay to half of the timing error"
         ),
+        Field("off_m", REAL, "Off position (m)", "How far it stands from its listed position; 0 if nothing shows that"),
     ),
     style="calibrated",
     optional=False,

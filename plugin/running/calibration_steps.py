@@ -1,0 +1,100 @@
+"""Applying the CALIBRATION file to a run's sensors and settings."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...solver import WGS84, InputError, Method, Network, NetworkModel, Settings, read_calibration
+from ...solver.core import LIGHT_KM_S, Ints, arange
+from ..common import duration, listed, quoted, tr
+from ..reading import Sensors, id_text, loose
+from ..report import describe_model
+from .run import Run
+
+_LARGEST_BYTES = 200_000_000
+
+
+def _read(run: Run) -> tuple[NetworkModel, list[str]]:
+    path = run.inputs.file("CALIBRATION")
+    try:
+        with path.open("rb") as file:
+            return read_calibration(file.read(_LARGEST_BYTES))
+    except OSError as error:
+        problem = tr("{reason}. Choose the file that Calibrate sensors wrote.", reason=error.strerror)
+    except InputError as error:
+        problem = str(error)
+    raise InputError(tr("The calibration {file} cannot be used. {problem}", file=quoted(path.name), problem=problem))
+
+
+def _by_id(ids: list[str], calibrated: list[str]) -> Ints:
+    exact = {name: sensor for sensor, name in enumerate(calibrated)}
+    spelled = {loose(id_text(name)): sensor for sensor, name in enumerate(calibrated) if name not in ids}
+    return np.array([exact.get(name, spelled.get(loose(name), -1)) for name in ids], np.int64)
+
+
+def _by_place(network: Network, model: NetworkModel) -> Ints:
+    given = WGS84.vectors(network.lon, network.lat).T
+    places = WGS84.vectors(*np.hstack([(model.listed.lon, model.listed.lat), model.positions()]))
+    return np.array([(at @ places).argmax() for at in given], np.int64) % len(model.listed)
+
+
+def _match(run: Run, sensors: Sensors, model: NetworkModel, calibrated: list[str]) -> Ints:
+    """Each sensor's position in the calibration, or -1. It must have the same id, and stand where it did."""
+    network, has_ids = sensors.network, sensors.id_column >= 0
+    named = _by_id(sensors.ids, calibrated) if has_ids else _by_place(network, model)
+    known = (named >= 0) & model.stands_at(named, network.lon, network.lat)
+    moved = (named >= 0) & ~known & has_ids
+    if known.sum() < max(min(3, len(network) // 2), moved.sum(), 1):
+        raise InputError(
+            tr(
+                "The calibration is of another network: only {count} of these sensors have its ids and positions. Its "
+                "sensors are {ids}. Give the sensors that it was made with, or calibrate these.",
+                count=int(known.sum()),
+                ids=listed(calibrated),
+            )
+        )
+    warnings = {
+        tr("These sensors are not in the calibration, and are used uncorrected: {ids}."): ~known & ~moved,
+        tr("These sensors have moved since the calibration, and are used uncorrected: {ids}."): moved,
+    }
+    for text, which in warnings.items():
+        if which.any():
+            run.feedback.pushWarning(text.format(ids=listed(sensors.ids[one] for one in arange(len(network))[which])))
+    return np.where(known, named, -1)
+
+
+def with_calibration(run: Run, sensors: Sensors, settings: Settings, time_ns: Ints | None = None) -> Settings:
+    """Also corrects `sensors.network`. `time_ns` are the run's times, if it has any."""
+    if not run.inputs.has("CALIBRATION"):
+        return settings
+    model, calibrated = _read(run)
+    known_as = _match(run, sensors, model, calibrated)
+    run.feedback.pushInfo(tr("Calibration: {learnt}.", learnt="; ".join(describe_model(model, calibrated))))
+    if min(abs(settings.speed_km_s - speed) for speed in (LIGHT_KM_S, model.speed_km_s)) > 0.01:
+        run.feedback.pushWarning(tr("The speed that was entered is not used, since the calibration has its own."))
+    if settings.method == Method.PUBLISHED:
+        run.feedback.pushWarning(
+            tr("The published method takes only the delays, clocks, positions and speed of a calibration.")
+        )
+    elif settings.earth != model.earth:
+        raise InputError(
+            tr("The calibration was made on another Earth model. Choose the same one here, or calibrate again.")
+        )
+    if time_ns is not None and len(time_ns):
+        _warn_of_clocks(run, model, calibrated, time_ns)
+    sensors.network, settings = model.apply(sensors.network, settings, known_as)
+    return settings
+
+
+def _warn_of_clocks(run: Run, model: NetworkModel, ids: list[str], time_ns: Ints) -> None:
+    start_ns, end_ns = model.span_ns
+    beyond_ns = max(start_ns - float(time_ns.min()), float(time_ns.max()) - end_ns)
+    if model.corrections.clocks and beyond_ns > 0.05 * (end_ns - start_ns):
+        run.feedback.pushWarning(
+            tr(
+                "The detections reach {beyond} beyond the calibration's record. The clocks of {ids} were not steady, "
+                "so those sensors count for less there. Calibrate on these detections to use them fully.",
+                beyond=duration(beyond_ns / 1e9),
+                ids=listed(ids[sensor] for sensor in sorted(model.corrections.clocks)),
+            )
+        )

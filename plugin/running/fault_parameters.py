@@ -1,0 +1,53 @@
+"""The faults of real networks and signals that the simulator can add. All are off unless they are given."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ...solver import Defects, Settings, Sources, with_defects
+from ..common import quoted, tr
+from ..reading import Sensors
+from . import declare
+from .run import Run
+
+
+def real_world() -> list[Parameter]:
+    faults = [
+        ("SLOW_GROUND", "Slow ground (ns a km)", 200, "Its mean delay, which lies in patches. Mountains add about 7."),
+        ("CLOCK_DRIFT", "Clock drift (ns)", 1e12, "One sensor's clock falls this far behind over the storm."),
+        ("CLOCK_JUMP", "Clock jump (ns)", 1e12, "One sensor's clock jumps by this much, halfway through the storm."),
+        ("MISPLACED", "Wrong position (m)", 5e6, "One sensor stands this far from its listed position."),
+        ("SIGMA_GROWTH", "Growth of the timing error (ns a km)", 1000, "Far sensors time a strike worse."),
+        (
+            "UNEVENNESS",
+            "Unevenness of the timing error",
+            3,
+            "The spread of its natural logarithm from stroke to stroke. With 0.7, one stroke in six has over twice "
+            "the usual error.",
+        ),
+        ("CLOUD_SHARE", "Share of pulses in the cloud", 1, "They lie 4 to 13 km up."),
+        (
+            "SKY_RANGE",
+            "Range of the ground wave (km)",
+            21_000,
+            "Beyond it most sensors time the first sky wave, from 70 km up by day and 86 km by night.",
+        ),
+        ("ECHOES", "Share of echoes", 1, "Of the ground waves, after which the sensor triggers again on the sky wave."),
+    ]
+    return [declare.number(name, label, None, (0, most), help_text) for name, label, most, help_text in faults]
+
+
+def add_defects(run: Run, rng: np.random.Generator, sensors: Sensors, settings: Settings, sources: Sources) -> Settings:
+    """Also moves a sensor of `sensors.network`."""
+    names = ("SLOW_GROUND", "CLOCK_DRIFT", "CLOCK_JUMP", "MISPLACED", "SIGMA_GROWTH")
+    defects = Defects(*(run.parameters.optional_number(name) or 0.0 for name in names))
+    sensors.network, settings, hit = with_defects(rng, sensors.network, settings, sources, defects)
+    texts = {
+        "drift_ns": tr("The clock of sensor {name} drifts."),
+        "jump_ns": tr("The clock of sensor {name} jumps."),
+        "misplaced_m": tr("Sensor {name} stands away from its listed position."),
+    }
+    for defect, sensor in hit.items():
+        run.feedback.pushInfo(texts[defect].format(name=quoted(sensors.ids[sensor])))
+    return settings
