@@ -5,11 +5,31 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithms import AccuracyMap, Associate, Calibrate, Exposure, Flashes, ImportBlitzortung, Locate, Simulate
+from .algorithms import (
+    AccuracyMap,
+    Associate,
+    Calibrate,
+    Exposure,
+    Flashes,
+    ImportBlitzortung,
+    ImportStrokes,
+    Locate,
+    Simulate,
+)
 from .common import icon_path
 from .models import MODELS, ShippedModel
 
-ALGORITHMS = (Locate, Associate, Simulate, ImportBlitzortung, Calibrate, AccuracyMap, Flashes, Exposure)
+ALGORITHMS = (
+    Locate,
+    Associate,
+    Simulate,
+    ImportStrokes,
+    ImportBlitzortung,
+    Calibrate,
+    AccuracyMap,
+    Flashes,
+    Exposure,
+)
 PROVIDER_ID = "lightning"
 
 

@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import benchmark_strokes
 import headless
 import numpy as np
 import running
@@ -137,7 +138,14 @@ def accuracy(folder: Path) -> None:
             )
 
 
-PARTS = {"solver": solver, "layer": layer, "associate": association, "scale": scale, "accuracy": accuracy}
+PARTS = {
+    "solver": solver,
+    "layer": layer,
+    "associate": association,
+    "scale": scale,
+    "accuracy": accuracy,
+    **benchmark_strokes.PARTS,
+}
 
 if __name__ == "__main__":
     headless.start()

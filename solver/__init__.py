@@ -21,7 +21,18 @@ from .core import (
 from .locating import Locator, locate
 from .network import Defects, Faults, Sources, Storm, expected_accuracy, random_storm, simulate, with_defects
 from .streams import associate
-from .strokes import Ellipses, FlashRule, chance_of_any, chance_within, group_flashes
+from .strokes import (
+    Ellipses,
+    FlashRule,
+    Incident,
+    MatchRule,
+    Strokes,
+    chance_of_any,
+    chance_within,
+    compare_strokes,
+    find_suspects,
+    group_flashes,
+)
 
 __all__ = [
     "WGS84",
@@ -35,8 +46,10 @@ __all__ = [
     "Faults",
     "Fixes",
     "FlashRule",
+    "Incident",
     "InputError",
     "Locator",
+    "MatchRule",
     "Method",
     "Network",
     "NetworkModel",
@@ -46,12 +59,15 @@ __all__ = [
     "Sources",
     "Status",
     "Storm",
+    "Strokes",
     "Work",
     "associate",
     "calibrate",
     "chance_of_any",
     "chance_within",
+    "compare_strokes",
     "expected_accuracy",
+    "find_suspects",
     "group_flashes",
     "locate",
     "random_storm",

@@ -15,7 +15,7 @@ ORDER = {
         *("desktop", "provider.py", "models", "algorithms", "running", "styles", "report", "writing", "geometry"),
         *("reading", "common"),
     ],
-    ("plugin", "reading"): ["formats", "times", "sources", "values", "tables"],
+    ("plugin", "reading"): ["strokes", "formats", "times", "sources", "values", "tables"],
     ("plugin", "writing"): ["targets", "outputs"],
 }
 SOURCES = sorted(path.relative_to(ROOT) for folder in ORDER[()] for path in (ROOT / folder).rglob("*.py"))

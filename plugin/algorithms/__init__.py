@@ -6,7 +6,18 @@ from .calibrate import Calibrate
 from .exposure import Exposure
 from .flashes import Flashes
 from .importblitzortung import ImportBlitzortung
+from .importstrokes import ImportStrokes
 from .locate import Locate
 from .simulate import Simulate
 
-__all__ = ["AccuracyMap", "Associate", "Calibrate", "Exposure", "Flashes", "ImportBlitzortung", "Locate", "Simulate"]
+__all__ = [
+    "AccuracyMap",
+    "Associate",
+    "Calibrate",
+    "Exposure",
+    "Flashes",
+    "ImportBlitzortung",
+    "ImportStrokes",
+    "Locate",
+    "Simulate",
+]

@@ -9,36 +9,53 @@ import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsWkbTypes
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver import Ellipses, InputError, chance_of_any
-from ...solver.core import Floats, Ints, Mask
-from ..common import quoted, tr, utc
+from ...solver import Incident, InputError, Work, chance_of_any
+from ...solver.core import as_index
+from ...solver.strokes import LEAST_CHANCE, likeliest_first
+from ..common import tr
 from ..geometry import StrikeIndex, in_degrees, points
-from ..reading import NO_TIME, StrokeTable, Table, columns, read_strokes, to_wgs84
-from ..running import Algorithm, Run, declare, reading_parameters, time_choice
-from ..writing import Copier, Sink, Values, names, outputs, plain, time_fields
+from ..reading import StrokeTable, numeric_columns, to_wgs84
+from ..running import (
+    ERROR_LABEL,
+    Algorithm,
+    Places,
+    Run,
+    declare,
+    incidents_of,
+    places_of,
+    reading_parameters,
+    stroke_parameters,
+    strokes_of,
+)
+from ..writing import Copier, Sink, Values, known_time_fields, outputs, plain
 
-_ELLIPSE = ("major_m", "minor_m", "angle_deg")
+_LONGEST_LAG_S = 1e9
 
 
 class Exposure(Algorithm):
     ID = "exposure"
     TITLE = "Assess the exposure of assets"
     GROUP = "analysis"
-    TAGS = "exposure,asset,probability,risk,power line,insurance,hit"
+    TAGS = "exposure,asset,probability,risk,power line,insurance,hit,incident,fault,fire,ignition"
     HELP = (
         "Gives the probability that a strike fell within a distance of each asset. It follows from the strike's error "
-        "ellipse, and covers only the strikes that were located.\n\n"
-        "An ambiguous strike is counted where it is drawn and is reported as ambiguous: it may really be at its "
-        "phantom."
+        "ellipse, and covers only the strikes that were located. Cloud pulses and repeats are left out.\n\n"
+        "To find which stroke caused an incident, such as a fault on a line or a fire, choose the field with each "
+        "asset's own time. Only strokes shortly before or after it then count.\n\n"
+        "An ambiguous strike may really be at its phantom. If you give the phantoms, each of its two places counts by "
+        "half. Otherwise it is counted where it is drawn."
     )
     LAYERS = (outputs.EXPOSED, outputs.NEAR_STRIKES)
 
     def inputs(self) -> list[Parameter]:
+        of_assets = [
+            one for one in reading_parameters.time_columns("ASSETS") if one.name() in ("DATE_ORDER", "TIME_ZONE")
+        ]
         return [
             declare.table(
                 "STRIKES",
                 "Strikes",
-                "From Locate strikes, or any points with a 50% ellipse in major_m, minor_m and angle_deg.",
+                "From Locate strikes, or any points with a 50% error ellipse." + stroke_parameters.ANY_FILE,
             ),
             declare.table("ASSETS", "Assets", "Points, lines or polygons in any CRS.", spatial=True),
             declare.number(
@@ -50,60 +67,77 @@ class Exposure(Algorithm):
             ),
             declare.text("START", "From (UTC)", "Leave out earlier strikes. Such as 2026-06-09 14:30."),
             declare.text("END", "Until (UTC)", "Leave out later strikes. A date alone means the start of that day."),
-            *declare.advanced(reading_parameters.time_unit(), *reading_parameters.time_columns("STRIKES")),
+            stroke_parameters.stroke_types(),
+            declare.number(
+                "ERROR",
+                ERROR_LABEL,
+                None,
+                (0, 1e6),
+                "The radius that holds a stroke half of the time: the network's median error.",
+            ),
+            declare.column(
+                "ASSET_TIME",
+                "Incident time field",
+                "ASSETS",
+                "Each asset's own time. A date alone covers that whole day. Empty: all strikes count.",
+            ),
+            declare.optional(
+                declare.number(
+                    "BEFORE",
+                    "Time before an incident (s)",
+                    1.0,
+                    (0, _LONGEST_LAG_S),
+                    "A stroke counts up to this long before the asset's time. 14 days are 1209600 s.",
+                )
+            ),
+            declare.optional(
+                declare.number(
+                    "AFTER",
+                    "Time after an incident (s)",
+                    1.0,
+                    (0, _LONGEST_LAG_S),
+                    "A stroke counts up to this long after it, to allow for the recorder's clock.",
+                )
+            ),
+            *declare.advanced(
+                declare.table(
+                    "PHANTOMS",
+                    "Phantoms",
+                    "From the same run of Locate strikes, to weigh both places of ambiguous strikes.",
+                    optional=True,
+                ),
+                *stroke_parameters.prefixed(of_assets, "ASSETS", "ASSET_", "{label} of the incidents"),
+                *stroke_parameters.all_columns("STRIKES"),
+            ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        table, assets = run.inputs.table("STRIKES"), run.inputs.table("ASSETS")
+        assets, distance_m = run.inputs.table("ASSETS"), run.parameters.number("DISTANCE")
         transform = to_wgs84(assets, run.context)
-        strikes = read_strokes(
-            table,
-            time_choice(run),
-            run.context,
-            run.feedback,
-            run.progress.phase(tr("Reading"), 0, 20),
-            [*_ELLIPSE, "ambiguous"],
-        )
-        rows = _strikes_to_count(run, table, strikes)
-        ellipses = Ellipses(strikes.lon, strikes.lat, *(strikes.numbers[name] for name in _ELLIPSE)).take(rows)
-        index = StrikeIndex(ellipses, run.parameters.number("DISTANCE"), run.progress.check_cancelled)
-        ambiguous = strikes.numbers.get("ambiguous", np.zeros(len(strikes.ids))) == 1
-
-        work = run.progress.phase(tr("Weighing strikes"), 20, 99)
-        if (
-            not run.parameters.number("DISTANCE")
-            and QgsWkbTypes.geometryType(assets.geometry) != QgsWkbTypes.GeometryType.PolygonGeometry
-        ):
+        if not distance_m and QgsWkbTypes.geometryType(assets.geometry) != QgsWkbTypes.GeometryType.PolygonGeometry:
             raise InputError(tr("No strike falls exactly on a point or a line. Enter a distance above 0."))
-        copier = Copier(assets, outputs.EXPOSED)
+        work = run.progress.phase(tr("Reading"), 0, 25)
+        strikes = strokes_of(run, "STRIKES", work.part(0, 0.7))
+        places = places_of(run, strikes, work.part(0.7, 0.75))
+        incidents = incidents_of(run, assets, strikes) if run.parameters.given("ASSET_TIME") else None
+        copier = Copier(assets, outputs.EXPOSED, numeric=numeric_columns(assets, work.part(0.75, 0.8)))
+        weigher = _Weigher(strikes, places, distance_m, run.outputs.sink(outputs.NEAR_STRIKES))
+        if incidents is None and not 0 <= assets.count < 100:
+            weigher.index.prepare(work.part(0.8, 1))
+
+        work = run.progress.phase(tr("Weighing strikes"), 25, 99)
         sink = run.outputs.required_sink(replace(outputs.EXPOSED, geometry=assets.geometry), copier.fields)
-        pairs, unplaced, doubtful = run.outputs.sink(outputs.NEAR_STRIKES), 0, 0
+        unplaced = doubtful = 0
         for block in assets.blocks(copier.columns, geometry=True):
             for position, geometry in enumerate(block.geometries):
-                work.progress(sink.count / max(assets.count, sink.count + 1))
-                shape, asset = _shape(geometry, transform), sink.count + 1
-                if shape is None:
-                    values, unplaced = (
-                        dict.fromkeys((field.name for field in outputs.EXPOSED.fields), None),
-                        unplaced + 1,
-                    )
-                else:
-                    found, chance, distance_m = np.array(list(index.chances(shape)), float).reshape(-1, 3).T
-                    near = rows[found.astype(np.int64)]
-                    values = _summary(strikes, near, chance, ambiguous[near])
-                    doubtful += bool(ambiguous[near].any())
-                    if pairs:
-                        _write_pairs(
-                            pairs,
-                            strikes,
-                            near,
-                            {
-                                "asset": [asset] * len(near),
-                                "p_within": chance,
-                                "dist_m": distance_m,
-                                "ambiguous": ambiguous[near],
-                            },
-                        )
+                asset, total = sink.count + 1, max(assets.count, sink.count + 1)
+                own = work.part((asset - 1) / total, asset / total)
+                own.progress(0)
+                shape, incident = _shape(geometry, transform), incidents[asset - 1] if incidents else None
+                values: Values = dict.fromkeys(field.name for field in outputs.EXPOSED.fields)
+                if shape is not None and (incident or not incidents):
+                    values = weigher.weigh(asset, shape, incident, own)
+                unplaced, doubtful = unplaced + (shape is None), doubtful + bool(values["n_ambig"])
                 row = {name: [value] for name, value in {**values, "asset": asset}.items()}
                 sink.write(row, [QgsGeometry() if shape is None else geometry], copier.values(block, [position]))
         if unplaced:
@@ -113,6 +147,13 @@ class Exposure(Algorithm):
         if doubtful:
             run.feedback.pushWarning(
                 tr("Assets near ambiguous strikes: {count:,}. Compare p_any with p_unambig.", count=doubtful)
+            )
+        if strikes.ambiguous[places.row].any() and not run.parameters.given("PHANTOMS"):
+            run.feedback.pushInfo(
+                tr(
+                    'Some strikes are ambiguous, and may have fallen elsewhere. To weigh that, choose "Phantoms" '
+                    "under the advanced parameters."
+                )
             )
         return {}
 
@@ -129,86 +170,64 @@ def _shape(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeome
     return shape
 
 
-def _strikes_to_count(run: Run, table: Table, strikes: StrokeTable) -> Ints:
-    if not set(_ELLIPSE) <= set(strikes.numbers):
-        raise InputError(
-            tr(
-                "{table} has no error ellipses. It needs major_m, minor_m and angle_deg, as Locate strikes writes "
-                "them.",
-                table=quoted(table.title),
-            )
-        )
-    major_m, minor_m, angle_deg = (strikes.numbers[name] for name in _ELLIPSE)
-    sound = (major_m >= minor_m) & (minor_m >= 0) & np.isfinite(angle_deg)
-    if not len(sound):
-        run.feedback.pushWarning(
-            tr(
-                "{table} holds no strike, so every probability is 0 for lack of data. Check its filter or selection.",
-                table=quoted(table.title),
-            )
-        )
-    elif not (sound & np.isfinite(strikes.lon)).any():
-        first = (next(iter(table.sample(columns.named(table, name))), "") for name in _ELLIPSE)
-        raise InputError(
-            tr(
-                "No strike in {table} has an error ellipse that can be read: its first values are {values}. major_m "
-                "and minor_m must be metres, the larger first, and angle_deg degrees.",
-                table=quoted(table.title),
-                values=", ".join(map(quoted, first)),
-            )
-        )
-    start_ns, end_ns = run.parameters.time_ns("START"), run.parameters.time_ns("END")
-    if start_ns is None and end_ns is None:
-        return strikes.usable(sound, tr("a position or an ellipse"), run.feedback)
-    if strikes.time_ns is None:
-        raise columns.missing(table, columns.TIME, "time")
-    start_ns, end_ns = NO_TIME if start_ns is None else start_ns, -NO_TIME - 1 if end_ns is None else end_ns
-    if start_ns > end_ns:
-        raise InputError(tr("The time window ends before it begins. Correct it, or leave it empty."))
-    if len(strikes.ids) and not strikes.absolute:
-        raise InputError(
-            tr('The strikes have no dates. Choose their date as "Time base field", or leave the time window empty.')
-        )
-    rows = strikes.usable(sound & (strikes.time_ns != NO_TIME), tr("a position, an ellipse or a time"), run.feedback)
-    if len(sound) and not len(rows):
-        raise InputError(
-            tr("No strike in {table} has a time that can be read. Check the time field.", table=quoted(table.title))
-        )
-    time_ns = strikes.time_ns[rows]
-    inside = rows[(start_ns <= time_ns) & (time_ns <= end_ns)]
-    if len(rows):
-        span = tr("The strikes run from {first} to {last} UTC.", first=utc(time_ns.min()), last=utc(time_ns.max()))
-        if len(inside):
-            run.feedback.pushInfo(tr("Strikes in the time window: {count:,}. {span}", count=len(inside), span=span))
-        else:
-            run.feedback.pushWarning(
-                tr(
-                    "No strike lies in the time window, so every probability is 0 for lack of data. {span} Check the "
-                    "window, which is in UTC too.",
-                    span=span,
-                )
-            )
-    return inside
+class _Weigher:
+    """Sums up the strikes near one asset at a time, and writes their `pairs`."""
 
+    def __init__(self, strikes: StrokeTable, places: Places, distance_m: float, pairs: Sink | None) -> None:
+        self._strikes, self._places, self._distance_m, self._pairs = strikes, places, distance_m, pairs
+        self.index = StrikeIndex(places.ellipses, distance_m)
+        self._by_time = np.argsort(places.time_ns, kind="stable")
+        self._sorted_ns = places.time_ns[self._by_time]
 
-def _summary(strikes: StrokeTable, near: Ints, chance: Floats, ambiguous: Mask) -> Values:
-    return {
-        "p_any": chance_of_any(chance),
-        "p_unambig": chance_of_any(chance[~ambiguous]),
-        "p_max": float(chance.max(initial=0)),
-        "top_event": strikes.ids[near[chance.argmax()]] if len(near) else None,
-        "expected": float(chance.sum()),
-        "n_strikes": len(near),
-        "n_ambig": int(ambiguous.sum()),
-    }
+    def weigh(self, asset: int, shape: QgsGeometry, incident: Incident | None, work: Work) -> Values:
+        strikes, among = self._strikes, None
+        if incident:
+            first_ns, last_ns = incident.window_ns
+            among = self._by_time[slice(*np.searchsorted(self._sorted_ns, np.array([first_ns, last_ns + 1], np.int64)))]
+        hits = self.index.hits(shape, work.part(0, 0.7), among)
+        hits.chance *= self._places.weight[hits.strike]
+        hits = hits.take(np.flatnonzero(hits.chance >= LEAST_CHANCE))
+        near = self._places.take(hits.strike)
+        lag_s = incident.lag_ns(near.time_ns) / 1e9 if incident else np.full(len(near.row), np.nan)
 
-
-def _write_pairs(sink: Sink, strikes: StrokeTable, near: Ints, values: Values) -> None:
-    lon, lat = strikes.lon[near], strikes.lat[near]
-    time_ns = np.full(len(near), NO_TIME, np.int64) if strikes.time_ns is None else strikes.time_ns[near]
-    timed = time_ns != NO_TIME
-    times = time_fields(time_ns * timed, strikes.absolute)
-    times = {
-        name: [value if known else None for value, known in zip(plain(column), timed)] for name, column in times.items()
-    }
-    sink.write({**values, **times, "event": names(strikes.ids, near), "lon": lon, "lat": lat}, points(lon, lat))
+        # A strike fell at only one of its places, so their chances add up.
+        rows, strike = np.unique(near.row, return_inverse=True)
+        chance, ambiguous = np.bincount(as_index(strike), hits.chance, len(rows)).clip(max=1), strikes.ambiguous[rows]
+        order = likeliest_first(
+            chance[strike], hits.distance_m, self._distance_m, incident.remoteness(near.time_ns) if incident else 0
+        )
+        best = order[np.sort(np.unique(strike[order], return_index=True)[1])]  # each strike's first place, by rank
+        rank = np.argsort(strike[best]) + 1
+        for part in work.part(0.7, 1).slices(len(order), 8192) if self._pairs else ():
+            some, lon, lat = near.take(part), near.ellipses.lon[part], near.ellipses.lat[part]
+            values = {
+                **known_time_fields(some.time_ns, strikes.absolute),
+                "event": strikes.ids(some.row),
+                "asset": [asset] * len(part),
+                "lon": lon,
+                "lat": lat,
+                "p_within": hits.chance[part],
+                "dist_m": hits.distance_m[part],
+                "ambiguous": strikes.ambiguous[some.row],
+                "rank": rank[strike[part]],
+                "lag_s": lag_s[part],
+                "peak_ka": strikes.peak_ka[some.row],
+                "along_m": hits.along_m[part],
+                "phantom": some.is_phantom,
+            }
+            self._pairs.write(values, points(lon, lat))  # type: ignore[union-attr]
+        top = best[:1]
+        tops = {
+            "top_event": strikes.ids(near.row[top]),
+            "top_lag_s": lag_s[top],
+            "top_ka": strikes.peak_ka[near.row[top]],
+        }
+        return {
+            "p_any": chance_of_any(chance),
+            "p_unambig": chance_of_any(chance[~ambiguous]),
+            "p_max": float(chance.max(initial=0)),
+            "expected": float(chance.sum()),
+            "n_strikes": len(rows),
+            "n_ambig": int(ambiguous.sum()),
+            **{name: next(iter(plain(values)), None) for name, values in tops.items()},
+        }

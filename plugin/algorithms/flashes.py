@@ -10,12 +10,11 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import FlashRule, InputError, group_flashes
 from ...solver.core import Ints
-from ...solver.locating import resolution_ns
 from ..common import YEAR_S, duration, tr
 from ..geometry import points
-from ..reading import NO_TIME, columns, read_strokes
-from ..running import Algorithm, Run, declare, reading_parameters, time_choice
-from ..writing import Copier, outputs, time_fields
+from ..reading import StrokeTable, numeric_columns
+from ..running import Algorithm, Run, declare, ground_only, stroke_parameters, strokes_of
+from ..writing import Copier, Values, outputs, time_fields, whole
 
 
 class Flashes(Algorithm):
@@ -27,13 +26,19 @@ class Flashes(Algorithm):
         "Groups located strokes into flashes. In time order, a stroke joins a flash if it is near enough to the first "
         "stroke in place and time, and soon enough after the last one. If several flashes would take it, the nearest "
         "does.\n\n"
+        "Cloud pulses and repeats are left out. Where the times are whole seconds, the network's own flash ids "
+        "decide, if it gives them.\n\n"
         "The defaults are the usual rule. No conformity to a standard is claimed."
     )
     LAYERS = (outputs.STROKES, outputs.FLASHES)
 
     def inputs(self) -> list[Parameter]:
         return [
-            declare.table("INPUT", "Strokes", "Points with times, such as the strikes from Locate strikes."),
+            declare.table(
+                "INPUT",
+                "Strokes",
+                "Points with times, such as the strikes from Locate strikes." + stroke_parameters.ANY_FILE,
+            ),
             declare.number(
                 "DISTANCE",
                 "Greatest distance from the first stroke (km)",
@@ -55,9 +60,12 @@ class Flashes(Algorithm):
                 (0, 3.6e6),
                 "A stroke after a longer pause begins a new flash.",
             ),
+            stroke_parameters.stroke_types(),
             *declare.advanced(
-                reading_parameters.time_unit(),
-                *reading_parameters.time_columns("INPUT"),
+                *stroke_parameters.place_and_time("INPUT"),
+                *stroke_parameters.type_columns("INPUT"),
+                *stroke_parameters.current_columns("INPUT"),
+                stroke_parameters.flash_column("INPUT"),
                 declare.number(
                     "YEARS",
                     "Years of record",
@@ -72,57 +80,71 @@ class Flashes(Algorithm):
         return [QgsProcessingOutputNumber("FLASH_COUNT", tr("Flashes"))]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        table = run.inputs.table("INPUT")
-        strokes = read_strokes(
-            table, time_choice(run), run.context, run.feedback, run.progress.phase(tr("Reading"), 0, 30)
-        )
-        if strokes.time_ns is None:
-            raise columns.missing(table, columns.TIME, "time")
-        rows = strokes.usable(strokes.time_ns != NO_TIME, tr("a position or a time"), run.feedback)
-        lon, lat, time_ns = strokes.lon[rows], strokes.lat[rows], strokes.time_ns[rows]
+        strokes = strokes_of(run, "INPUT", run.progress.phase(tr("Reading"), 0, 25), ellipses=False)
+        rows = strokes.counted(run.feedback, need_times=True, ground_only=ground_only(run))
+        if by_network := strokes.step_ns >= 10**9 and bool((strokes.net_flash[rows] >= 0).any()):
+            rows = rows[np.argsort(~strokes.leads[rows], kind="stable")]
+        lon, lat, time_ns = strokes.lon[rows], strokes.lat[rows], strokes.exact_times()[rows]
         if years := run.parameters.optional_number("YEARS"):
-            _check_record(run, time_ns, years)
+            _check_record(run, strokes.exact_times()[strokes.timed], len(rows), years)
         rule = FlashRule(
             run.parameters.number("DISTANCE") * 1e3,
             round(run.parameters.number("DURATION") * 1e9),
             round(run.parameters.number("INTERVAL") * 1e6),
         )
-        if len(rows) > 2 and resolution_ns(time_ns) > rule.gap_ns:
-            run.feedback.pushWarning(
-                tr(
-                    "The times are too coarse to show the pauses between strokes, so flashes may be split or joined "
-                    "wrongly. Export them with milliseconds or better."
-                )
-            )
-        flashes = group_flashes(lon, lat, time_ns, rule, run.progress.phase(tr("Grouping strokes"), 30, 55))
+        net_flash = strokes.net_flash[rows] if by_network else None
+        _explain_coarse_times(
+            run, strokes, len(rows) if net_flash is None else int((net_flash < 0).sum()), by_network, rule
+        )
+        flashes = group_flashes(lon, lat, time_ns, rule, run.progress.phase(tr("Grouping strokes"), 25, 45), net_flash)
 
-        work = run.progress.phase(tr("Writing"), 55, 99)
-        added = np.full((3, len(strokes.ids)), None, object)
+        work = run.progress.phase(tr("Writing"), 45, 99)
+        added = np.full((3, len(strokes)), np.nan)
         added[:, rows] = flashes.flash + 1, flashes.order, flashes.multiplicity[flashes.flash]
-        copier = Copier(table, outputs.STROKES)
+        table = strokes.table
+        copier = Copier(table, outputs.STROKES, numeric=numeric_columns(table, work.part(0, 0.1)))
         sink = run.outputs.required_sink(outputs.STROKES, copier.fields)
         for block in table.blocks(copier.columns):
             here = slice(sink.count, sink.count + block.size)
-            values = dict(zip(("flash", "stroke_no", "n_strokes"), added[:, here]))
+            values: Values = dict(zip(("flash", "stroke_no", "n_strokes"), map(whole, added[:, here])))
             sink.write(values, points(strokes.lon[here], strokes.lat[here]), copier.values(block))
-            work.progress(0.8 * block.share_done)
+            work.progress(0.1 + 0.7 * block.share_done)
         if summary := run.outputs.sink(outputs.FLASHES):
-            for part in work.part(0.8, 1).slices(len(flashes.first)):
+            peak_ka = strokes.peak_ka[rows]
+            strongest_ka = flashes.strongest(peak_ka)
+            for part in work.part(0.8, 1).slices(len(flashes.first), 8192):
                 first = flashes.first[part]
                 values = {
                     "flash": part + 1,
                     "lon": lon[first],
                     "lat": lat[first],
                     "n_strokes": flashes.multiplicity[part],
+                    "first_ka": peak_ka[first],
+                    "max_ka": strongest_ka[part],
                 }
                 values.update(time_fields(time_ns[first], strokes.absolute), dur_ms=flashes.duration_ns[part] / 1e6)
                 summary.write(values, points(lon[first], lat[first]))
         return {"FLASH_COUNT": len(flashes.first)}
 
 
-def _check_record(run: Run, time_ns: Ints, years: float) -> None:
-    if not len(time_ns):
-        raise InputError(tr("There are no strokes. Check the layer's filter or selection."))
+def _explain_coarse_times(run: Run, strokes: StrokeTable, by_rule: int, by_network: bool, rule: FlashRule) -> None:
+    if by_network:
+        run.feedback.pushInfo(tr("The times are whole seconds, so the network's own flash ids group the strokes."))
+    if by_rule > 2 and strokes.step_ns > rule.gap_ns:
+        run.feedback.pushWarning(
+            tr(
+                "The times are too coarse to show the pauses between strokes, so flashes may be split or joined "
+                "wrongly. Export them with milliseconds or better, or with the network's flash ids."
+            )
+        )
+
+
+def _check_record(run: Run, time_ns: Ints, counted: int, years: float) -> None:
+    """Cloud pulses too show when the network was listening."""
+    if not counted:
+        raise InputError(
+            tr("There are no strokes to count. Check the layer's filter or selection, and the stroke types.")
+        )
     span_s = int(np.ptp(time_ns)) / 1e9
     if not 0.5 <= span_s / (years * YEAR_S) <= 1.25:
         run.feedback.pushWarning(

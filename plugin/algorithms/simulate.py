@@ -13,7 +13,7 @@ from ...solver.core import arange
 from ...solver.network import Kind, false_trigger_count, places_around
 from ..common import tr
 from ..geometry import points
-from ..reading import NO_TIME, Sensors, read_strokes
+from ..reading import Sensors
 from ..running import (
     Algorithm,
     Run,
@@ -23,7 +23,8 @@ from ..running import (
     reading_parameters,
     settings_of,
     solver_parameters,
-    time_choice,
+    stroke_parameters,
+    strokes_of,
     with_calibration,
 )
 from ..writing import enum_names, exact_time, names, outputs, time_fields
@@ -49,7 +50,8 @@ class Simulate(Algorithm):
             declare.table(
                 "STRIKES",
                 "Strikes",
-                "Points to simulate. Without a time column they strike a second apart. Empty: a random storm.",
+                "Points to simulate. Without a time column they strike a second apart. Empty: a random storm."
+                + stroke_parameters.ANY_FILE,
                 optional=True,
             ),
             declare.number("COUNT", "Strokes in the random storm", 500, (1, 5e6), "How many strokes the storm has."),
@@ -126,7 +128,11 @@ class Simulate(Algorithm):
                 ),
                 *fault_parameters.real_world(),
                 *reading_parameters.sensor_columns(),
+                *reading_parameters.sensor_positions(),
                 *solver_parameters.propagation(),
+                *stroke_parameters.prefixed(
+                    stroke_parameters.place_and_time("STRIKES"), "STRIKES", "STRIKE_", "Strikes: {label}"
+                ),
             ),
         ]
 
@@ -214,22 +220,16 @@ def _storm(run: Run, rng: np.random.Generator, sensors: Sensors, settings: Setti
 
 def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
     """The strikes, their ids, and whether their times count from 1970."""
-    strikes = read_strokes(
-        run.inputs.table("STRIKES"),
-        time_choice(run),
-        run.context,
-        run.feedback,
-        run.progress.phase(tr("Reading"), 0, 5),
-    )
-    timed = strikes.time_ns is not None
-    time_ns = start_ns + arange(len(strikes.ids)) * 10**9 if strikes.time_ns is None else strikes.time_ns
-    rows = strikes.usable(time_ns != NO_TIME, tr("a position or a time"), run.feedback)
+    strikes = strokes_of(run, "STRIKES", run.progress.phase(tr("Reading"), 0, 5), "STRIKE_", ellipses=False)
+    timed, every = strikes.time_ns is not None, arange(len(strikes))
+    time_ns = strikes.exact_times() if timed else start_ns + every * 10**9
+    rows = strikes.counted(run.feedback, need_times=timed)
     if not len(rows):
         raise InputError(
             tr("The strikes layer has no usable point. Check its filter, or leave it empty for a random storm.")
         )
-    ids = (
-        strikes.ids if len(set(strikes.ids)) == len(strikes.ids) else [str(row + 1) for row in range(len(strikes.ids))]
-    )
-    sources = Sources(strikes.lon, strikes.lat, time_ns, np.full(len(ids), -1, np.int64)).take(rows)
-    return sources, [ids[row] for row in rows], strikes.absolute if timed else bool(start_ns)
+    ids = strikes.ids(rows)
+    if len(set(ids)) < len(ids):
+        ids = [str(row + 1) for row in rows.tolist()]
+    sources = Sources(strikes.lon, strikes.lat, time_ns, np.full(len(strikes), -1, np.int64)).take(rows)
+    return sources, ids, strikes.absolute if timed else bool(start_ns)

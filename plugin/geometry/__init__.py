@@ -1,6 +1,7 @@
 """QGIS geometries: made from arrays, and measured around assets."""
 
-from .asset_buffers import StrikeIndex, in_degrees
-from .shapes import multilines, multipolygons, points
+from .asset_buffers import Hits, StrikeIndex
+from .asset_shapes import in_degrees
+from .shapes import links, multilines, multipolygons, points
 
-__all__ = ["StrikeIndex", "in_degrees", "multilines", "multipolygons", "points"]
+__all__ = ["Hits", "StrikeIndex", "in_degrees", "links", "multilines", "multipolygons", "points"]

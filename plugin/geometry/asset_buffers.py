@@ -2,102 +2,63 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from itertools import product
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateTransform,
+    QgsAbstractGeometry,
     QgsGeometry,
     QgsLineString,
-    QgsMultiLineString,
-    QgsMultiPoint,
     QgsMultiPolygon,
     QgsPoint,
     QgsPolygon,
     QgsRectangle,
     QgsSpatialIndex,
-    QgsWkbTypes,
 )
 
-from ...solver import Ellipses
-from ...solver.core import TINY, Floats
-from ...solver.strokes import chance_inside, local_plane, search_boxes
-from .shapes import filled
+from ...solver import WGS84, Ellipses, Work
+from ...solver.core import TINY, Columns, Floats, Ints, Mask, arange
+from ...solver.strokes import (
+    LEAST_CHANCE,
+    Outline,
+    chance_inside,
+    in_space,
+    local_plane,
+    reach_corners,
+    reach_m,
+    search_boxes,
+)
+from .asset_shapes import TURNS, rings, vertices
 
-LEAST_CHANCE = 1e-4
-_TURNS = (-360, 0, 360)
 _ARC_SEGMENTS = (32, 4096)  # the fewest and most to a quarter circle
 _ARC_ERROR = 0.005  # of the ellipse's minor axis
-_DEGREES = QgsRectangle(-360, -90.01, 360, 90.01)
-_LONGEST_EDGE_DEG = 0.01  # a straight edge this short is straight to 2 cm in any usual CRS
+_THINNEST_M = 1e-3  # of a buffer, so that an outline always parts the inside from the outside
+_EDGES_A_BUFFER = 32  # GEOS takes quadratic time over a long, jagged line, and joins short buffers quickly
 
 
-def in_degrees(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry | None:
-    """The asset in EPSG:4326, with extra vertices so that its edges stay where its own CRS draws them.
+@dataclass
+class Hits(Columns):
+    """The strikes that may have fallen within the distance of one asset."""
 
-    None if its coordinates cannot be the degrees that its CRS says they are.
-    """
-    if transform.sourceCrs().isGeographic() and not _DEGREES.contains(geometry.boundingBox()):
-        return None
-    shape = QgsGeometry(geometry.constGet().segmentize())
-    if shape.type() != QgsWkbTypes.GeometryType.PointGeometry:
-        shape = shape.densifyByDistance(_LONGEST_EDGE_DEG if transform.sourceCrs().isGeographic() else 1000)
-    shape.transform(transform)
-    if shape.boundingBox().width() > 180 and not transform.sourceCrs().isGeographic():
-        shape = _unwrapped(shape)
-    return shape if shape.isGeosValid() else shape.makeValid()
+    strike: Ints
+    chance: Floats
+    distance_m: Floats  # from the strike's own position
+    along_m: Floats  # along a line, to its nearest point; NaN for other assets
 
 
-def _xy(line: QgsLineString) -> Floats:
-    return np.array([(line.xAt(i), line.yAt(i)) for i in range(line.numPoints())], float).T
+def _parts(shape: QgsGeometry) -> Iterator[QgsAbstractGeometry]:
+    for part in shape.asGeometryCollection():
+        if part.isMultipart():
+            yield from _parts(part)
+        elif not part.isEmpty():
+            yield part.constGet().clone()
 
 
-def _rings(polygon: QgsPolygon) -> list[QgsLineString]:
-    return [polygon.exteriorRing(), *map(polygon.interiorRing, range(polygon.numInteriorRings()))]
-
-
-def _mapped(shape: QgsGeometry, move: Callable[[Floats, Floats], Floats]) -> QgsGeometry:
-    """The shape with every vertex moved."""
-    points, lines, polygons = QgsMultiPoint(), QgsMultiLineString(), QgsMultiPolygon()
-    for part in shape.constParts():
-        if part.isEmpty():
-            continue
-        if isinstance(part, QgsPoint):
-            points.addGeometry(QgsPoint(*move(np.array([part.x()], float), np.array([part.y()], float))[:, 0].tolist()))
-        elif isinstance(part, QgsLineString):
-            lines.addGeometry(QgsLineString(*move(*_xy(part)).tolist()))
-        else:
-            outer, *holes = (QgsLineString(*move(*_xy(ring)).tolist()) for ring in _rings(part))
-            polygon = QgsPolygon()  # its constructor does not take ownership of the holes, and QGIS then crashes
-            polygon.setExteriorRing(outer)
-            for hole in holes:
-                polygon.addInteriorRing(hole)
-            polygons.addGeometry(polygon)
-    kinds = [QgsGeometry(kind) for kind in (points, lines, polygons) if not kind.isEmpty()]
-    return kinds[0] if len(kinds) == 1 else QgsGeometry.unaryUnion(kinds)
-
-
-def _unbroken(lon: Floats, lat: Floats) -> Floats:
-    return np.stack([np.degrees(np.unwrap(np.radians(lon))), lat])
-
-
-def _inside(ring: QgsLineString, turn: float = 0) -> QgsGeometry:
-    lon, lat = _unbroken(*_xy(ring))
-    return filled((lon + turn).tolist(), lat.tolist()).makeValid()
-
-
-def _unwrapped(shape: QgsGeometry) -> QgsGeometry:
-    """The shape with longitudes that run on across the antimeridian."""
-    if shape.type() != QgsWkbTypes.GeometryType.PolygonGeometry:
-        return _mapped(shape, _unbroken)
-    areas = []
-    for outer, *holes in (_rings(part) for part in shape.constParts() if not part.isEmpty()):
-        area = _inside(outer)
-        for hole, turn in product(holes, _TURNS):
-            area = area.difference(_inside(hole, turn))
-        areas.append(area)
-    return QgsGeometry.unaryUnion(areas)
+def _paths(part: QgsAbstractGeometry) -> list[Floats]:
+    if isinstance(part, QgsPoint):
+        return [np.array([[part.x()], [part.y()]], float)]
+    return [vertices(line) for line in (rings(part) if isinstance(part, QgsPolygon) else [part]) if not line.isEmpty()]
 
 
 def _arc_segments(distance_m: float, minor_m: float) -> int:
@@ -105,44 +66,108 @@ def _arc_segments(distance_m: float, minor_m: float) -> int:
     return int(np.clip(np.pi / 4 * np.sqrt(distance_m / (2 * _ARC_ERROR * minor_m + TINY)), *_ARC_SEGMENTS))
 
 
+def _chance_in(area: QgsGeometry, strike: Ellipses) -> float:
+    return chance_inside((_paths(part) for part in _parts(area) if isinstance(part, QgsPolygon)), strike)
+
+
+class _Zone:
+    """All that lies within the distance of an asset in degrees."""
+
+    def __init__(self, asset: QgsGeometry, distance_m: float) -> None:
+        parts = list(_parts(asset))
+        paths = [path for part in parts for path in _paths(part)]
+        self._outline, self._distance_m = Outline(paths), distance_m
+        self._is_line = all(isinstance(part, QgsLineString) for part in parts)
+        self._at_once = int(np.clip(10**6 // len(paths), 1, 1024))  # strikes; each may have to look at every path
+        self._areas = QgsMultiPolygon()
+        for part in parts:
+            if isinstance(part, QgsPolygon):
+                self._areas.addGeometry(part)
+        self._engine = QgsGeometry.createGeometryEngine(self._areas)
+        self._engine.prepareGeometry()
+
+    def _inside(self, lon: Floats, lat: Floats) -> Mask:
+        inside, box = np.zeros(len(lon), bool), self._areas.boundingBox()
+        for turn in () if self._areas.isEmpty() else TURNS:
+            for row in np.flatnonzero((box.xMinimum() <= lon + turn) & (lon + turn <= box.xMaximum())):
+                inside[row] |= self._engine.intersects(QgsPoint(float(lon[row]) + turn, float(lat[row])))
+        return inside
+
+    def _face_is_inside(self, face: QgsGeometry, strike: Ellipses, tolerance_m: float) -> bool:
+        """For a part of the strike's plane that the outline does not cross, but for the tolerance."""
+        core = face.buffer(-tolerance_m, 1) if self._distance_m < 2 * tolerance_m else face
+        point = (face if core.isEmpty() else core).pointOnSurface().asPoint()
+        azimuth_deg, length_m = np.degrees(np.arctan2(point.x(), point.y())), np.hypot(point.x(), point.y())
+        return bool(self._inside(*WGS84.travel(strike.lon, strike.lat, azimuth_deg, length_m))[0])
+
+    def _chance(self, strike: Ellipses, nearest: Floats, work: Work) -> float:
+        """For a strike near the zone's edge: buffer the outline nearby, and add the faces that lie inside the asset."""
+        corners, tolerance_m = reach_corners(strike), _ARC_ERROR * float(strike.minor_m[0])
+        reach = QgsGeometry(QgsPolygon())
+        reach.get().setExteriorRing(QgsLineString(*corners.tolist()))
+        width_m = max(self._distance_m, _THINNEST_M)
+        segments = _arc_segments(self._distance_m, strike.minor_m[0])
+        at, buffers = in_space(strike.lon, strike.lat), []
+        for path in self._outline.paths_near(at, nearest, np.hypot(*corners[:, 0]), width_m, tolerance_m):
+            planar = local_plane(strike, path)
+            for start in range(0, planar.shape[1] - 1, _EDGES_A_BUFFER):
+                work.progress(0)
+                line = QgsLineString(*planar[:, start : start + _EDGES_A_BUFFER + 1].tolist())
+                buffers.append(QgsGeometry(line).buffer(width_m, segments).clipped(reach.boundingBox()))
+        band = buffers[0] if len(buffers) == 1 else QgsGeometry.unaryUnion(buffers)
+        chance = _chance_in(band, strike)
+        if not self._areas.isEmpty():
+            faces = (reach if band.isEmpty() else reach.difference(band)).asGeometryCollection()
+            chance += sum(
+                _chance_in(face, strike)
+                for face in faces
+                if face.area() > 0 and self._face_is_inside(face, strike, tolerance_m)
+            )
+        return min(chance, 1.0)
+
+    def hits(self, ellipses: Ellipses, strikes: Ints, work: Work) -> Iterator[Hits]:
+        for part in work.slices(len(strikes), self._at_once):
+            some = ellipses.take(strikes[part])
+            inside, nearest = self._inside(some.lon, some.lat), self._outline.nearest(some.lon, some.lat)
+            depth_m = self._distance_m + np.where(inside, nearest.distance_m, -nearest.distance_m)
+            chance = (depth_m > 0).astype(float)
+            for row in np.flatnonzero(np.abs(depth_m) < reach_m(some)):
+                here = work.part(part[row] / len(strikes), (part[row] + 1) / len(strikes))
+                chance[row] = self._chance(some.take(row[None]), nearest.position[:, [row]], here)
+            along_m = nearest.along_m if self._is_line else np.full(len(part), np.nan)
+            found = Hits(strikes[part], chance, np.where(inside, 0, nearest.distance_m), along_m)
+            yield found.take(np.flatnonzero(chance >= LEAST_CHANCE))
+
+
 class StrikeIndex:
-    """Strikes, indexed by the box in which an asset could be within `distance_m` of where they really fell."""
+    """Strikes, by the box in which an asset could be within `distance_m` of where they really fell."""
 
-    def __init__(self, ellipses: Ellipses, distance_m: float, check_cancelled: Callable[[], None]) -> None:
-        self._ellipses, self._distance_m, self._check_cancelled = ellipses, distance_m, check_cancelled
+    def __init__(self, ellipses: Ellipses, distance_m: float) -> None:
+        self._ellipses, self._distance_m = ellipses, distance_m
         self._boxes = search_boxes(ellipses, distance_m)
+        self._index: QgsSpatialIndex | None = None
+
+    def prepare(self, work: Work) -> None:
+        """Index the boxes. That pays where many assets each ask about all the strikes."""
         self._index = QgsSpatialIndex()
-        for strike, box in enumerate(self._boxes.T.tolist()):
-            check_cancelled()
-            self._index.addFeature(strike, QgsRectangle(*box))
+        for part in work.slices(self._boxes.shape[1], 4096):
+            for strike, box in zip(part.tolist(), self._boxes[:, part].T.tolist()):
+                self._index.addFeature(strike, QgsRectangle(*box))
 
-    def _nearby_parts(self, asset: QgsGeometry) -> dict[int, list[QgsGeometry]]:
-        """For each strike, the parts of the asset in its box. Longitudes may differ by a turn of the globe."""
-        engine = QgsGeometry.createGeometryEngine(asset.constGet())
-        engine.prepareGeometry()
-        parts: dict[int, list[QgsGeometry]] = {}
-        for turn in _TURNS:
-            shift = np.array([turn, 0, turn, 0], float)
-            whole = asset.boundingBox()
-            for strike in self._index.intersects(
-                QgsRectangle(whole.xMinimum() - turn, whole.yMinimum(), whole.xMaximum() - turn, whole.yMaximum())
-            ):
-                self._check_cancelled()
-                box = QgsGeometry.fromRect(QgsRectangle(*(self._boxes[:, strike] + shift).tolist()))
-                if engine.intersects(box.constGet()):
-                    inside = asset if box.boundingBox().contains(whole) else asset.intersection(box.densifyByCount(16))
-                    parts.setdefault(strike, []).append(inside)
-        return parts
+    def _near(self, box: QgsRectangle, among: Ints | None) -> Ints:
+        """Longitudes may differ by a turn of the globe."""
+        west, south, east, north = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+        if among is None and self._index is not None:
+            turned = (QgsRectangle(west + turn, south, east + turn, north) for turn in TURNS)
+            return np.unique(np.array([strike for one in turned for strike in self._index.intersects(one)], np.int64))
+        among = arange(self._boxes.shape[1]) if among is None else among
+        among = among[(self._boxes[1, among] <= north) & (self._boxes[3, among] >= south)]
+        meets = [(self._boxes[0, among] <= east + turn) & (self._boxes[2, among] >= west + turn) for turn in TURNS]
+        return np.sort(among[np.any(meets, axis=0)])
 
-    def chances(self, asset: QgsGeometry) -> Iterator[tuple[int, float, float]]:
-        """Each strike that may have fallen within the distance, with its probability and its own distance in m."""
-        for strike, parts in sorted(self._nearby_parts(asset).items()):
-            self._check_cancelled()
-            ellipse = self._ellipses.take(np.array([strike], np.int64))
-            planar = [_mapped(part, lambda lon, lat: local_plane(ellipse, lon, lat)) for part in parts]  # noqa: B023
-            segments = _arc_segments(self._distance_m, ellipse.minor_m[0])
-            zone = QgsGeometry.unaryUnion([part.buffer(self._distance_m, segments) for part in planar])
-            polygons = ([_xy(ring) for ring in _rings(part)] for part in zone.constParts() if not part.isEmpty())
-            chance = chance_inside(polygons, ellipse)
-            if chance >= LEAST_CHANCE:
-                yield strike, chance, min(part.distance(QgsGeometry(QgsPoint(0, 0))) for part in planar)
+    def hits(self, asset: QgsGeometry, work: Work, among: Ints | None = None) -> Hits:
+        """Of all the strikes, or only `among` these."""
+        parts = [Hits(arange(0), *np.empty((3, 0)))]
+        if not asset.isEmpty() and len(strikes := self._near(asset.boundingBox(), among)):
+            parts += _Zone(asset, self._distance_m).hits(self._ellipses, strikes, work)
+        return Hits.join(parts)

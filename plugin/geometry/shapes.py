@@ -28,6 +28,20 @@ def multilines(lines: Lines) -> Iterator[QgsGeometry]:
             parts = QgsMultiLineString()
 
 
+def links(start_lon: Floats, start_lat: Floats, end_lon: Floats, end_lat: Floats) -> Iterator[QgsGeometry]:
+    """A straight line between each two places, in two parts where it crosses the antimeridian."""
+    for x0, y0, x1, y1 in zip(*(values.tolist() for values in (start_lon, start_lat, end_lon, end_lat))):
+        parts = QgsMultiLineString()
+        if abs(x1 - x0) <= 180:
+            parts.addGeometry(QgsLineString([x0, x1], [y0, y1]))
+        else:
+            edge = 180.0 if x0 > 0 else -180.0
+            y = y0 + (y1 - y0) * (edge - x0) / (x1 + 2 * edge - x0 or 1)
+            parts.addGeometry(QgsLineString([x0, edge], [y0, y]))
+            parts.addGeometry(QgsLineString([-edge, x1], [y, y1]))
+        yield QgsGeometry(parts)
+
+
 def filled(lon: list[float], lat: list[float]) -> QgsGeometry:
     """The area inside a ring whose longitudes run on past ±180°."""
     if abs(lon[-1] - lon[0]) > 180:  # around a pole: close the ring along the map's edge

@@ -1,13 +1,25 @@
 """From layers and files to arrays: sensors, detections and strokes."""
 
 from .detections import DetectionTable, read_detections
-from .formats import Messages
+from .formats import (
+    AXES,
+    CURRENT_UNITS,
+    CurrentChoice,
+    EllipseChoice,
+    Messages,
+    StrokeChoice,
+    StrokeFormat,
+    TypeChoice,
+    is_fmi_xml,
+    open_strokes,
+)
+from .incidents import read_incident_times
 from .layout import WHOLE_FOLDER, DetectionChoice
 from .sensor_heights import add_heights
 from .sensors import SensorChoice, Sensors, read_sensors
 from .skipped import MEANINGS, STATUS_NAMES, summary
 from .sources import Input, LayerSnapshot, LayerTable, existing_path, open_table, raw_value, text_path
-from .strokes import StrokeTable, read_strokes
+from .strokes import NumberKind, StrokeTable, labels, numeric_columns, read_strokes
 from .tables import ZONE, Block, Table, columns
 from .times import (
     EXACT,
@@ -25,6 +37,8 @@ from .times import (
 from .values import FORMULA, PositionChoice, id_text, loose, to_wgs84, unguarded
 
 __all__ = [
+    "AXES",
+    "CURRENT_UNITS",
     "EXACT",
     "FORMULA",
     "LATEST_NS",
@@ -37,30 +51,41 @@ __all__ = [
     "WHOLE_FOLDER",
     "ZONE",
     "Block",
+    "CurrentChoice",
     "DateOrder",
     "DetectionChoice",
     "DetectionTable",
+    "EllipseChoice",
     "Input",
     "LayerSnapshot",
     "LayerTable",
     "Messages",
+    "NumberKind",
     "PositionChoice",
     "SensorChoice",
     "Sensors",
+    "StrokeChoice",
+    "StrokeFormat",
     "StrokeTable",
     "Table",
     "TimeChoice",
     "TimeColumn",
     "TimestampParser",
+    "TypeChoice",
     "add_heights",
     "check_unit",
     "columns",
     "existing_path",
     "id_text",
+    "is_fmi_xml",
+    "labels",
     "loose",
+    "numeric_columns",
+    "open_strokes",
     "open_table",
     "raw_value",
     "read_detections",
+    "read_incident_times",
     "read_sensors",
     "read_strokes",
     "summary",

@@ -1,28 +1,35 @@
 """What algorithms are made of: the base class, a run's parameters, inputs and outputs, and shared steps."""
 
-from . import declare, fault_parameters, reading_parameters, solver_parameters
+from . import declare, fault_parameters, reading_parameters, solver_parameters, stroke_parameters
 from .algorithm import Algorithm, with_files_let_through
 from .calibration_steps import with_calibration
-from .reading_steps import network_of, position_choice, time_choice
+from .exposure_steps import ERROR_LABEL, Places, incidents_of, places_of
+from .reading_steps import network_of
 from .run import Run
 from .run_inputs import Inputs
 from .solver_steps import ensure_events, group_triggers, read_inputs, settings_of
+from .stroke_steps import ground_only, strokes_of
 
 __all__ = [
+    "ERROR_LABEL",
     "Algorithm",
     "Inputs",
+    "Places",
     "Run",
     "declare",
     "ensure_events",
     "fault_parameters",
+    "ground_only",
     "group_triggers",
+    "incidents_of",
     "network_of",
-    "position_choice",
+    "places_of",
     "read_inputs",
     "reading_parameters",
     "settings_of",
     "solver_parameters",
-    "time_choice",
+    "stroke_parameters",
+    "strokes_of",
     "with_calibration",
     "with_files_let_through",
 ]

@@ -20,14 +20,14 @@ from ..reading import (
 from .run import Run
 
 
-def time_choice(run: Run) -> TimeChoice:
+def time_choice(run: Run, prefix: str = "") -> TimeChoice:
     return TimeChoice(
-        run.parameters.text("TIME"),
-        run.parameters.text("TIME_BASE"),
-        UNITS_NS[run.parameters.choice("TIME_UNIT")],
-        DateOrder(run.parameters.choice("DATE_ORDER")),
-        run.parameters.text("TIME_ZONE"),
-        SCALES[run.parameters.choice("TIME_SCALE")],
+        run.parameters.text(prefix + "TIME"),
+        run.parameters.text(prefix + "TIME_BASE"),
+        UNITS_NS[run.parameters.choice(prefix + "TIME_UNIT")],
+        DateOrder(run.parameters.choice(prefix + "DATE_ORDER")),
+        run.parameters.text(prefix + "TIME_ZONE"),
+        SCALES[run.parameters.choice(prefix + "TIME_SCALE")],
     )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,19 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessin
 
 from ...solver import InputError
 from ..common import Location, quoted, tr
-from ..reading import Input, Table, columns, id_text, loose, open_table, raw_value
+from ..reading import (
+    Input,
+    StrokeFormat,
+    Table,
+    columns,
+    existing_path,
+    id_text,
+    is_fmi_xml,
+    loose,
+    open_strokes,
+    open_table,
+    raw_value,
+)
 
 
 class Inputs:
@@ -28,7 +40,11 @@ class Inputs:
     ) -> None:
         self._labels = {one.name(): one.description() for one in algorithm.parameterDefinitions()}
         self._inputs = {
-            one.name(): Input(values[one.name()], context, is_table=one.type() == "source")
+            one.name(): Input(
+                values[one.name()],
+                context,
+                one.type() == "source" and not is_fmi_xml(existing_path(values[one.name()], context)),
+            )
             for one in algorithm.parameterDefinitions()
             if one.type() in ("source", "file") and raw_value(values.get(one.name()), context) is not None
         }
@@ -62,6 +78,11 @@ class Inputs:
     def table(self, name: str, sensors: Collection[str] = (), geometry: bool = True) -> Table:
         """`sensors` are ids that it may hold. Without `geometry`, only its columns are wanted."""
         return self._open(name, self._warn_once, sensors, geometry)
+
+    def strokes(self, name: str, chosen: Sequence[str]) -> tuple[Table, StrokeFormat]:
+        """A table that may be in a network's own format. `chosen` are the columns that the user has named."""
+        read_as = columns.other_names(self._read_as.get(name, ""))
+        return open_strokes(self._input(name), self._warn_once, chosen, read_as, name in self._whole_folders)
 
     def mentioned(self, name: str) -> set[str]:
         """The loose ids that a table of detections seems to hold. Without the sensors' ids this is a guess."""

@@ -25,8 +25,9 @@ def strokes_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
         [
             ("First stroke", '"stroke_no" = 1', marker_symbol("circle", ORANGE, 2.4 * size)),
             ("Later stroke", '"stroke_no" > 1', marker_symbol("circle", SKY, 1.5 * size, width=0.0)),
+            ("Left out", '"stroke_no" IS NULL', marker_symbol("circle", "0,0,0,0", 1.2 * size, GREY)),
         ],
-        on_top='"stroke_no" = 1',
+        on_top='coalesce(1 + ("stroke_no" = 1), 0)',
     )
 
 

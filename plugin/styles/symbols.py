@@ -25,6 +25,7 @@ from qgis.PyQt.QtGui import QColor
 from ..common import tr
 
 SKY, YELLOW, ORANGE, VERMILION, PURPLE, GREEN = "#56b4e9", "#f0e442", "#e69f00", "#d55e00", "#cc79a7", "#009e73"
+BLUE = "#0072b2"
 INK, GREY = "#1a1a1a", "#8c96a0"  # the grey shows on white and on black
 VIRIDIS = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
 CROWD = 400  # features from which they are drawn smaller and fainter

@@ -7,7 +7,7 @@ from .outputs import Field, Kind, Output
 from .raster import Grid, geotiff
 from .sink import Sink, schema_of
 from .targets import Delivery, FileTarget, Request, Target
-from .values import Values, enum_names, exact_time, names, plain, time_fields, whole
+from .values import Values, enum_names, exact_time, known_time_fields, names, plain, time_fields, whole
 
 __all__ = [
     "Copier",
@@ -25,6 +25,7 @@ __all__ = [
     "enum_names",
     "exact_time",
     "geotiff",
+    "known_time_fields",
     "names",
     "outputs",
     "plain",

@@ -1,15 +1,43 @@
-"""What is done with located strokes: grouping them into flashes, and the exposure of assets."""
+"""What is done with located strokes: flashes, the exposure of assets, incidents, and comparing two networks."""
 
-from .exposure import Ellipses, chance_inside, chance_of_any, chance_within, local_plane, search_boxes
-from .flashes import FlashRule, group_flashes
+from .comparison import Comparison, Strokes, compare_strokes
+from .exposure import (
+    LEAST_CHANCE,
+    Ellipses,
+    chance_inside,
+    chance_of_any,
+    chance_within,
+    local_plane,
+    reach_corners,
+    reach_m,
+    search_boxes,
+)
+from .flashes import Flashes, FlashRule, group_flashes
+from .grid import in_space
+from .incidents import Incident, find_suspects, likeliest_first
+from .matching import MatchRule
+from .outline import Outline
 
 __all__ = [
+    "LEAST_CHANCE",
+    "Comparison",
     "Ellipses",
     "FlashRule",
+    "Flashes",
+    "Incident",
+    "MatchRule",
+    "Outline",
+    "Strokes",
     "chance_inside",
     "chance_of_any",
     "chance_within",
+    "compare_strokes",
+    "find_suspects",
     "group_flashes",
+    "in_space",
+    "likeliest_first",
     "local_plane",
+    "reach_corners",
+    "reach_m",
     "search_boxes",
 ]

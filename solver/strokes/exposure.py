@@ -7,12 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import TINY, WGS84, Columns, Floats, arange
+from ..core import TINY, WGS84, Columns, Floats, Vectors, arange
 from ..locating import HALF_SIGMAS
 
+LEAST_CHANCE = 1e-4  # that is reported
 REACH_SIGMAS = 5.0  # a strike lies farther out four times in a million
 _SMALLEST_AXIS_M = 1e-3
 _LEAST_RADIUS_M = 6.33e6  # of the ellipsoid's curvature
+_FARTHEST_M = 7e6  # that a strike is looked for along an axis
 _CIRCLE_POINTS = 720
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
@@ -28,18 +30,30 @@ class Ellipses(Columns):
     angle_deg: Floats
 
 
+def reach_m(ellipses: Ellipses) -> Floats:
+    """How far from its position each strike can have been."""
+    return REACH_SIGMAS * ellipses.major_m / HALF_SIGMAS + 1
+
+
 def search_boxes(ellipses: Ellipses, distance_m: float) -> Floats:
     """(4, n) west, south, east and north of all that is within the distance of where each strike can have been."""
-    reach = np.minimum((distance_m + REACH_SIGMAS * ellipses.major_m / HALF_SIGMAS + 1) / _LEAST_RADIUS_M, np.pi / 2)
+    reach = np.minimum((distance_m + reach_m(ellipses)) / _LEAST_RADIUS_M, np.pi / 2)
     sine = np.sin(reach) / np.cos(np.radians(ellipses.lat))
     half_width = np.where(sine < 1, np.degrees(np.arcsin(np.minimum(sine, 1))), 180)
     south, north = (np.clip(ellipses.lat + side * np.degrees(reach), -90, 90) for side in (-1, 1))
     return np.stack([ellipses.lon - half_width, south, ellipses.lon + half_width, north])
 
 
-def local_plane(strike: Ellipses, lon: Floats, lat: Floats) -> Floats:
+def reach_corners(strike: Ellipses) -> Floats:
+    """(2, 5) ring of the rectangle in which one strike can have been, in its `local_plane`."""
+    sin, cos = np.sin(np.radians(strike.angle_deg[0])), np.cos(np.radians(strike.angle_deg[0]))
+    half_m = np.clip(np.stack([strike.major_m, strike.minor_m]) * REACH_SIGMAS / HALF_SIGMAS, 1, _FARTHEST_M)
+    return np.array([[sin, cos], [cos, -sin]], float) @ (half_m * [[1, 1, -1, -1, 1], [1, -1, -1, 1, 1]])
+
+
+def local_plane(strike: Ellipses, places: Vectors) -> Floats:
     """(2, n) metres east and north of one strike, true in distance and direction from it."""
-    length_m, east, north = WGS84.paths(WGS84.vectors(strike.lon, strike.lat), WGS84.vectors(lon, lat))
+    length_m, east, north = WGS84.paths(WGS84.vectors(strike.lon, strike.lat), places)
     return np.stack([east, north]) * length_m
 
 
@@ -78,7 +92,7 @@ def chance_within(strikes: Ellipses, lon: float, lat: float, distance_m: float) 
     chances = np.zeros(len(strikes.lon))
     for strike in np.flatnonzero(((lon - west) % 360 <= east - west) & (south <= lat) & (lat <= north)):
         one = strikes.take(np.array([strike], np.int64))
-        chances[strike] = chance_inside([[local_plane(one, *circle)]], one)
+        chances[strike] = chance_inside([[local_plane(one, WGS84.vectors(*circle))]], one)
     return chances
 
 

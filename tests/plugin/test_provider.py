@@ -44,7 +44,7 @@ def test_it_unloads_and_loads_again(plugin):
     plugin.unload()
     assert QgsApplication.processingRegistry().providerById("lightning") is None
     plugin.initProcessing()
-    assert len(QgsApplication.processingRegistry().providerById("lightning").algorithms()) == 11
+    assert len(QgsApplication.processingRegistry().providerById("lightning").algorithms()) == len(IDS) + 3
 
 
 @pytest.fixture
@@ -63,6 +63,7 @@ def jobs(rng, tmp_path):
         "accuracymap": ("OUTPUT", {"SENSORS": sensors, "CELLS": 10}),
         "importblitzortung": ("SENSORS", {"INPUT": str(tmp_path / "m.json")}),
         "flashes": ("OUTPUT", {"INPUT": strikes}),
+        "importstrokes": ("OUTPUT", {"INPUT": str(ROOT / "tests/data/strokes/ualf/strokes.ualf")}),
         "exposure": ("OUTPUT", {"STRIKES": strikes, "ASSETS": strikes}),
     }
 

@@ -218,6 +218,134 @@ NAMES: dict[str, Words] = {
         "pt": "amplitude campo_elétrico",
         "fr": "amplitude champ_électrique",
     },
+    # The attributes of a stroke. Their headers may run these words together, as in "ERRSEMIMAJOR".
+    "stroke": {
+        "en": "stroke strike pulse discharge event return",
+        "ru": "разряд разряда удар удара",
+        "de": "entladung",
+        "es": "descarga",
+        "pt": "descarga",
+        "fr": "arc décharge",
+    },
+    "stroke type": {
+        "en": "type kind class classification category cloud_ground cloud_or_ground",
+        "ru": "тип вид",
+        "de": "typ art",
+        "es": "tipo",
+        "pt": "tipo",
+        "fr": "type nature",
+    },
+    "cloud": {
+        "en": "cloud ic cc intra_cloud inter_cloud cloud_to_cloud cloud_cloud",
+        "ru": "облако облачный внутриоблачный межоблачный облако_облако",
+        "de": "wolke wolken wolke_wolke",
+        "es": "nube intranube nube_nube nube_a_nube",
+        "pt": "nuvem intranuvem nuvem_nuvem",
+        "fr": "nuage intra_nuage inter_nuage nuage_nuage",
+    },
+    "ground": {
+        "en": "ground cg cloud_to_ground",
+        "ru": "земля наземный облако_земля",
+        "de": "erde erd boden wolke_erde wolke_boden",
+        "es": "tierra nube_tierra nube_a_tierra",
+        "pt": "solo nuvem_solo",
+        "fr": "sol nuage_sol",
+    },
+    # These count only in a cell.
+    "cloud code": {"en": "c"},
+    "ground code": {"en": "g cloud_ground"},
+    "yes": {
+        "en": "1 true t yes y",
+        "ru": "да истина",
+        "de": "ja wahr",
+        "es": "sí verdadero",
+        "pt": "sim verdadeiro",
+        "fr": "oui vrai",
+    },
+    "no": {
+        "en": "0 false f no n",
+        "ru": "нет ложь",
+        "de": "nein falsch",
+        "es": "no falso",
+        "pt": "não falso",
+        "fr": "non faux",
+    },
+    "flag": {"en": "is flag indicator ind code"},
+    "current": {
+        "en": "current amplitude amp strength intensity ipeak imax ip",
+        "ru": "ток тока сила_тока амплитуда",
+        "de": "strom stromstärke stromstaerke amplitude",
+        "es": "corriente intensidad amplitud",
+        "pt": "corrente intensidade amplitude",
+        "fr": "courant intensité amplitude",
+    },
+    "peak": {"en": "peak", "ru": "пиковый", "de": "spitzen scheitel", "es": "pico", "pt": "pico", "fr": "crête pic"},
+    "polarity": {
+        "en": "polarity pol sign",
+        "ru": "полярность знак",
+        "de": "polarität polaritaet",
+        "es": "polaridad",
+        "pt": "polaridade",
+        "fr": "polarité",
+    },
+    "positive": {
+        "en": "p pos positive",
+        "ru": "положительная положительный",
+        "de": "positiv",
+        "es": "positivo positiva",
+        "pt": "positivo positiva",
+        "fr": "positif",
+    },
+    "negative": {
+        "en": "n neg negative",
+        "ru": "отрицательная отрицательный",
+        "de": "negativ",
+        "es": "negativo negativa",
+        "pt": "negativo negativa",
+        "fr": "négatif",
+    },
+    "major": {"en": "major maj", "ru": "большая", "de": "große grosse", "es": "mayor", "pt": "maior", "fr": "grand"},
+    "minor": {"en": "minor min", "ru": "малая", "de": "kleine", "es": "menor", "pt": "menor", "fr": "petit"},
+    "semi": {
+        "en": "semi half radius",
+        "ru": "полуось",
+        "de": "halbachse",
+        "es": "semieje",
+        "pt": "semieixo",
+        "fr": "demi",
+    },
+    "whole axis": {
+        "en": "full whole diameter",
+        "ru": "диаметр",
+        "de": "durchmesser",
+        "es": "diámetro",
+        "pt": "diâmetro",
+        "fr": "diamètre",
+    },
+    "ellipse": {
+        "en": "ellipse elipse ell axis confidence length",
+        "ru": "эллипс эллипса ось",
+        "de": "ellipse ellipsen achse",
+        "es": "elipse eje",
+        "pt": "elipse eixo",
+        "fr": "ellipse axe",
+    },
+    "ellipse angle": {
+        "en": "angle orientation",
+        "ru": "угол",
+        "de": "winkel",
+        "es": "ángulo",
+        "pt": "ângulo",
+        "fr": "angle inclinaison",
+    },
+    "multiplicity": {
+        "en": "multiplicity multi",
+        "ru": "кратность",
+        "de": "multiplizität",
+        "es": "multiplicidad",
+        "pt": "multiplicidade",
+        "fr": "multiplicité",
+    },
 }
 
 # Words that join others, and are dropped from every name.
@@ -241,7 +369,7 @@ HARMLESS: Words = {
     "fr": "arrivée décimal décimaux d l",
 }
 
-# Units by quantity. Each is listed under its symbol, with its size in ns, degrees, metres or V/m.
+# Units by quantity. Each is listed under its symbol, with its size in ns, degrees, metres, kA or V/m.
 UNITS: dict[str, dict[str, tuple[float, str]]] = {
     "time": {
         "s": (10**9, "s ss sec secs second seconds с сек секунда секунды sek sekunde sekunden seg segundo segundos "
@@ -265,6 +393,10 @@ UNITS: dict[str, dict[str, tuple[float, str]]] = {
         "m": (1, "m metre metres meter meters м метры metro metros masl msnm"),
         "km": (1000, "km kilometre kilometres kilometer kilometers км kilómetros quilômetros"),
         "ft": (0.3048, "ft foot feet футы fuß pies pés pieds"),
+    },
+    "current": {
+        "kA": (1, "ka kamp kamps kiloamp kiloamps kiloampere kiloamperes ка"),
+        "A": (1e-3, "a amps ampere amperes amperios а ампер"),
     },
     "field": {
         "V/m": (1, "v_m v_per_m vpm в_м"),

@@ -1,8 +1,9 @@
 """Every output layer with its fields, declared once for the sink, the aliases and the reference."""
 
 from .analysis import DENSITY, EXPOSED, FLASHES, NEAR_STRIKES, STROKES
+from .comparison import MATCHES, UNMATCHED
 from .declarations import Field, Kind, Output, qgs_field
-from .imports import REFERENCE, SIGNALS, STATIONS
+from .imports import IMPORTED, REFERENCE, SIGNALS, STATIONS
 from .locating import ELLIPSES, GROUPED, HYPERBOLAS, PHANTOMS, RESIDUALS, STRIKES, TRIADS
 from .network import CALIBRATED, HEIGHT_FIELD, SIMULATED, TRUTH
 
@@ -15,6 +16,8 @@ __all__ = [
     "GROUPED",
     "HEIGHT_FIELD",
     "HYPERBOLAS",
+    "IMPORTED",
+    "MATCHES",
     "NEAR_STRIKES",
     "PHANTOMS",
     "REFERENCE",
@@ -26,6 +29,7 @@ __all__ = [
     "STROKES",
     "TRIADS",
     "TRUTH",
+    "UNMATCHED",
     "Field",
     "Kind",
     "Output",

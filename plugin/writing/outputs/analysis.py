@@ -7,14 +7,26 @@ from dataclasses import replace
 from qgis.core import QgsWkbTypes
 
 from .declarations import Field, Output
-from .fields import AMBIGUOUS_FIELD, EVENT_FIELD, INTEGER, LONG, PLACE_FIELDS, POINT, REAL, TEXT, TIME_FIELDS
+from .fields import (
+    AMBIGUOUS_FIELD,
+    CURRENT_FIELD,
+    EVENT_FIELD,
+    INTEGER,
+    LONG,
+    PLACE_FIELDS,
+    POINT,
+    REAL,
+    TEXT,
+    TIME_FIELDS,
+)
 
 _FLASH = Field("flash", LONG, "Flash", "The flash's number, from 1 in time order")
 _MULTIPLICITY = Field("n_strokes", INTEGER, "Multiplicity", "Strokes in the flash")
 STROKES = Output(
     "OUTPUT",
     "Strokes by flash",
-    "an input stroke; the added fields are NULL if it has no time or position",
+    "an input stroke; the added fields are NULL if it is left out as a cloud pulse, as a repeat, or for lack of a "
+    "time or position",
     POINT,
     (_FLASH, Field("stroke_no", INTEGER, "Order in the flash", "1 for the first stroke"), _MULTIPLICITY),
     style="strokes",
@@ -32,6 +44,8 @@ FLASHES = Output(
         *TIME_FIELDS,
         _MULTIPLICITY,
         Field("dur_ms", REAL, "Duration (ms)", "From the first stroke to the last"),
+        Field("first_ka", REAL, "First stroke's current (kA)", "The peak current of its first stroke, with its sign"),
+        Field("max_ka", REAL, "Strongest current (kA)", "The peak current of its strongest stroke, with its sign"),
     ),
     style="flashes",
 )
@@ -63,6 +77,8 @@ EXPOSED = Output(
         Field("expected", REAL, "Expected strikes", "The sum of the strikes' probabilities"),
         Field("n_strikes", INTEGER, "Possible strikes", "Strikes with a probability of 0.0001 or more"),
         Field("n_ambig", INTEGER, "Ambiguous strikes", "Of those, the ambiguous ones"),
+        Field("top_lag_s", REAL, "Likeliest strike's lag (s)", "Its lag_s, as in Strikes near assets"),
+        Field("top_ka", REAL, "Likeliest strike's current (kA)", "Its peak current, with its sign"),
     ),
     style="assets",
     optional=False,
@@ -82,8 +98,27 @@ NEAR_STRIKES = Output(
         Field("dist_m", REAL, "Distance (m)", "From the strike's position to the asset"),
         replace(
             AMBIGUOUS_FIELD,
-            description="1 when the strike may really be at its phantom; p_within supposes that it is not",
+            description="1 when the strike may really be at its phantom. With Phantoms, each place has half of the "
+            "probability; without, p_within supposes that the strike is where it is drawn",
         ),
+        Field(
+            "rank",
+            INTEGER,
+            "Rank",
+            "1 for the asset's likeliest strike. Of certain ones, the nearest in place and time is first",
+        ),
+        Field(
+            "lag_s",
+            REAL,
+            "Lag (s)",
+            "The asset's time less the strike's: positive if the strike came first, and 0 on the day of an incident "
+            "that has only a date",
+        ),
+        CURRENT_FIELD,
+        Field(
+            "along_m", REAL, "Distance along the line (m)", "From a line's first vertex to its point nearest the strike"
+        ),
+        Field("phantom", INTEGER, "At the phantom", "1 if the row is an ambiguous strike's other place"),
     ),
     style="near_strikes",
 )

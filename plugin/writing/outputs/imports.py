@@ -2,8 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from .declarations import Field, Output
-from .fields import EVENT_FIELD, EXACT_TIME_FIELDS, INTEGER, PLACE_FIELDS, POINT, REAL, SENSOR_FIELD, TABLE, TIME_FIELDS
+from .fields import (
+    CLOUD_FIELD,
+    CURRENT_FIELD,
+    ELLIPSE_FIELDS,
+    EVENT_FIELD,
+    EXACT_TIME_FIELDS,
+    INTEGER,
+    PLACE_FIELDS,
+    POINT,
+    REAL,
+    SENSOR_FIELD,
+    TABLE,
+    TEXT,
+    TIME_FIELDS,
+)
 
 STATIONS = Output(
     "SENSORS",
@@ -40,4 +56,22 @@ REFERENCE = Output(
         Field("n_messages", INTEGER, "Messages", "How often it was published"),
     ),
     style="truth",
+)
+IMPORTED = Output(
+    "OUTPUT",
+    "Strokes",
+    "a stroke, counted once; columns that became the fields below are not kept",
+    POINT,
+    (
+        replace(EVENT_FIELD, description="The stroke's id, or else its row in the file, from 1"),
+        *PLACE_FIELDS,
+        *TIME_FIELDS,
+        CURRENT_FIELD,
+        CLOUD_FIELD,
+        *ELLIPSE_FIELDS,
+        Field("net_flash", TEXT, "The network's flash", "The id of the flash that the network gave it to", 64),
+    ),
+    style="polarity",
+    optional=False,
+    copies_input=True,
 )

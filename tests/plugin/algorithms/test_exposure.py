@@ -9,8 +9,9 @@ from qgis.core import (
     QgsProcessingException,
     QgsProject,
 )
-from running import memory_layer, rows, run, write_csv
-from scenes import HOME, apart, walk
+from running import Log, memory_layer, rows, run, write_csv
+from scenes import HOME, apart, course, disc, walk
+from scipy.spatial import cKDTree
 
 HALF = np.sqrt(2 * np.log(2))
 
@@ -102,3 +103,65 @@ def test_a_precise_strike_on_the_rim_of_a_wide_zone(tmp_path):
     assets = memory_layer("Point?crs=EPSG:4326", [("Point({} {})".format(*HOME), [])])
     out = run("exposure", STRIKES=strikes, ASSETS=assets, DISTANCE=50_000, OUTPUT="memory:", PAIRS="memory:")
     assert [pair["p_within"] for pair in rows(out["PAIRS"])] == pytest.approx([0.5] * 3, abs=0.01)
+
+
+@pytest.mark.parametrize("distance", [0, 300, 1e6])
+def test_a_jagged_polygon_of_many_vertices_agrees_with_monte_carlo(rng, tmp_path, distance):
+    turn = np.arange(10_000) * 0.036
+    ring = walk(HOME, turn, 5 + sum(np.sin(np.radians(turn) * k) * 2 / k**0.8 for k in (3, 17, 101, 997)))
+    assets = memory_layer(
+        "Polygon?crs=EPSG:4326", [(f"Polygon(({','.join(f'{x} {y}' for x, y in [*ring, ring[0]])}))", [])]
+    )
+    tip = ring[apart(ring, walk(HOME, 40, 2000)).argmin()]
+    place = walk(tip, 40, distance / 1e3)
+    (asset,) = rows(
+        run("exposure", STRIKES=strikes_at(tmp_path, place), ASSETS=assets, DISTANCE=distance, OUTPUT="memory:")[
+            "OUTPUT"
+        ]
+    )
+
+    along, across = rng.normal(0, [[600 / HALF], [200 / HALF]], (2, 40_000))
+    draws = walk(place, 60 + np.degrees(np.arctan2(across, along)), np.hypot(along, across) / 1e3)
+    azimuth, metres = course(HOME, draws)
+    inside = metres <= np.interp(azimuth % 360, turn, apart(HOME, ring))
+
+    def on_ellipsoid(places):
+        lon, lat = np.radians(places).T
+        radius = 6378137 / np.sqrt(1 - 0.00669438 * np.sin(lat) ** 2)
+        return (radius * [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat) * (1 - 0.00669438)]).T
+
+    nearest = ring[cKDTree(on_ellipsoid(ring)).query(on_ellipsoid(draws))[1]]
+    assert 0.05 < asset["p_any"] < 0.95
+    assert asset["p_any"] == pytest.approx(np.mean(inside | (apart(draws, nearest) <= distance)), abs=0.01)
+
+
+def test_a_circle_stands_in_for_an_ellipse_that_is_partly_or_wholly_missing(tmp_path):
+    strikes = write_csv(tmp_path / "s.csv", ["lon", "lat", "major_m", "minor_m"], [(*HOME, 500, 100), (*HOME, "", "")])
+    given = {
+        "STRIKES": strikes,
+        "ASSETS": memory_layer("Point?crs=EPSG:4326", [("Point(10 48)", [])]),
+        "OUTPUT": "memory:",
+        "PAIRS": "memory:",
+    }
+    log = Log()
+    assert [pair["p_within"] for pair in rows(run("exposure", log, **given)["PAIRS"])] == pytest.approx([0.5], abs=1e-3)
+    assert "lack an ellipse: 1" in log.warnings[0] and "circle" in log.warnings[1]
+    chances = [pair["p_within"] for pair in rows(run("exposure", ERROR=250, **given)["PAIRS"])]
+    assert chances == pytest.approx([0.5, 1 - 0.5**4], abs=1e-3)
+    with pytest.raises(QgsProcessingException, match="median error"):
+        run("exposure", **{**given, "STRIKES": write_csv(tmp_path / "bare.csv", ["lon", "lat"], [HOME])})
+
+
+def test_cancel_works_within_one_asset(rng, tmp_path):
+    strikes = write_csv(tmp_path / "s.csv", ["lon", "lat", "major_m"], [(*place, 300) for place in disc(rng, 500, 1)])
+    log, steps = Log(), []
+    log.progressChanged.connect(lambda done: (steps.append(done), done > 40 and log.cancel()))
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run(
+            "exposure",
+            log,
+            STRIKES=strikes,
+            ASSETS=memory_layer("Point?crs=EPSG:4326", [("Point(10 48)", [])]),
+            OUTPUT="memory:",
+        )
+    assert max(steps) < 42

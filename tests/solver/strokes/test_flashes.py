@@ -30,3 +30,25 @@ def test_flashes_match_a_plain_loop(rng):
 def test_the_limits_of_a_flash_count_as_inside():
     time_ns = np.array([0, 5 * 10**8, 10**9, 10**9 + 1, 15 * 10**8 + 2])
     assert group_flashes(np.zeros(5), np.zeros(5), time_ns, FlashRule()).flash.tolist() == [0, 0, 0, 1, 2]
+
+
+def test_strokes_of_one_instant_match_a_plain_loop(rng):
+    strokes = disc(rng, 600, 120, (20, 89.5))
+    strokes = strokes[np.lexsort(strokes.T[::-1])]
+    firsts, want = [], []
+    for stroke in strokes:
+        away = apart(np.array(firsts), stroke) if firsts else np.array([np.inf])
+        want.append(away.argmin() if away.min() <= 10_000 else len(firsts))
+        firsts += [stroke] * int(want[-1] == len(firsts))
+    assert group_flashes(*strokes.T, np.zeros(600, np.int64), FlashRule()).flash.tolist() == want
+
+
+def test_a_networks_ids_decide_until_they_are_used_again():
+    lon, seconds = np.array([10.3, 10, 10, 10, 10, 10]), np.array([0, 0, 0, 1, 9000, 9000], np.int64)
+    found = group_flashes(lon, np.zeros(6), seconds * 10**9, FlashRule(), net_flash=np.array([7, 7, 8, 7, 7, -1]))
+    assert (found.flash.tolist(), found.order.tolist()) == ([0, 0, 1, 0, 2, 3], [1, 2, 1, 3, 1, 1])
+
+
+def test_the_strongest_current_keeps_its_sign():
+    found = group_flashes(np.zeros(5), np.zeros(5), np.array([0, 1, 2, 50, 90], np.int64) * 10**8, FlashRule())
+    np.testing.assert_equal(found.strongest(np.array([np.nan, 12, -30, np.nan, 5])), [-30, np.nan, 5])

@@ -1,0 +1,91 @@
+"""lightning:importstrokes"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ...solver.core import Ints
+from ..common import quoted, tr
+from ..geometry import points
+from ..reading import WHOLE_FOLDER, StrokeTable, numeric_columns
+from ..running import Algorithm, Run, declare, stroke_parameters, strokes_of
+from ..writing import Copier, Values, names, outputs, time_fields, whole
+
+_WRITTEN_ANEW = {"event", "lon", "lat", "time_utc", "time_s", "time_ns", "datetime", "net_flash"}
+
+
+class ImportStrokes(Algorithm):
+    ID = "importstrokes"
+    TITLE = "Import strokes"
+    GROUP = "data"
+    TAGS = "import,stroke,ualf,nldn,gld360,wwlln,entln,meteorage,fmi,smhi,polarity"
+    HELP = (
+        "Turns a lightning network's file into points, with the time in UTC, the peak current in kA, the stroke type "
+        "and the error ellipse in metres. It knows UALF, UALF2, NLDN ASCII, GLD360, RINDAT, WWLLN, USPLN, Météorage, "
+        "Earth Networks, NOAA SWDI, and the files of Alaska, SMHI, FMI, Meteocat and JMA. Other tables are read by "
+        "their headers.\n\n"
+        "A repeated stroke is written once. Cloud pulses are kept, and marked. The analyses read these files too, so "
+        "importing is for looking at them."
+    )
+    LAYERS = (outputs.IMPORTED,)
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            declare.table("INPUT", "Strokes", "A table with a row a stroke." + stroke_parameters.ANY_FILE),
+            declare.flag(
+                "INPUT_FOLDER",
+                WHOLE_FOLDER,
+                False,
+                "For one file a day. Choose any of them as the strokes.",
+                optional=True,
+            ),
+            *declare.advanced(*stroke_parameters.all_columns("INPUT"), stroke_parameters.flash_column("INPUT")),
+        ]
+
+    def other_outputs(self) -> list[Any]:
+        return [
+            QgsProcessingOutputNumber("STROKE_COUNT", tr("Strokes written")),
+            QgsProcessingOutputNumber("CLOUD_COUNT", tr("Cloud pulses among them")),
+            QgsProcessingOutputNumber("REPEAT_COUNT", tr("Repeats left out")),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        strokes = strokes_of(run, "INPUT", run.progress.phase(tr("Reading"), 0, 25))
+        rows = strokes.counted(run.feedback, need_times=True)
+        table, work = strokes.table, run.progress.phase(tr("Writing"), 25, 99)
+        dropped = {*strokes.converted, *strokes.time_columns}
+        dropped.update(column for column, name in enumerate(table.names) if name in _WRITTEN_ANEW)
+        numeric = numeric_columns(table, work.part(0, 0.15), dropped)
+        copier, done = Copier(table, outputs.IMPORTED, dropped=dropped, numeric=numeric), 0
+        sink = run.outputs.required_sink(outputs.IMPORTED, copier.fields)
+        for block in table.blocks(copier.columns):
+            some = rows[slice(*np.searchsorted(rows, [done, done + block.size]))]
+            copied = copier.values(block, None if len(some) == block.size else (some - done).tolist())
+            sink.write(_values(strokes, some), points(strokes.lon[some], strokes.lat[some]), copied)
+            done += block.size
+            work.progress(0.15 + 0.85 * block.share_done)
+
+        cloud = int((strokes.cloud[rows] == 1).sum())
+        if len(rows):
+            counts = tr(
+                "Strokes: {count:,}, of which {cloud:,} are marked as cloud pulses.", count=len(rows), cloud=cloud
+            )
+            run.feedback.pushInfo(f"{counts} {strokes.span(rows)}" if strokes.absolute else counts)
+        else:
+            run.feedback.pushWarning(tr("{table} holds no stroke.", table=quoted(table.title)))
+        usable = int((np.isfinite(strokes.lon) & strokes.timed).sum())
+        return {"STROKE_COUNT": len(rows), "CLOUD_COUNT": cloud, "REPEAT_COUNT": usable - len(rows)}
+
+
+def _values(strokes: StrokeTable, rows: Ints) -> Values:
+    return {
+        **{name: getattr(strokes, name)[rows] for name in ("lon", "lat", "peak_ka", "major_m", "minor_m", "angle_deg")},
+        **time_fields(strokes.exact_times()[rows], strokes.absolute),
+        "event": strokes.ids(rows),
+        "cloud": whole(strokes.cloud[rows]),
+        "net_flash": names(strokes.flash_ids, strokes.net_flash[rows]),
+    }

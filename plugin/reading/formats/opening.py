@@ -1,0 +1,169 @@
+"""From an input to a table of strokes and its format. Files are told by what they hold, never by their names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
+from pathlib import Path
+
+from ....solver import InputError
+from ...common import listed, quoted, tr
+from ..sources import File, Hints, Input, Stack, TextTable, detect_encoding, open_table
+from ..tables import Table, columns, is_column_name
+from ..values import id_text
+from .declarations import StrokeFormat
+from .fmi import FmiTable
+from .networks import FMI, NOT_STROKES, WITH_HEADER, WITHOUT_HEADER
+
+_HEAD_BYTES = 1 << 15
+_FMI_XML = re.compile(r"\A\W*<.*(?:BsWfsElement|MultiPointCoverage|ExceptionReport|xml\.fmi\.fi)", re.DOTALL)
+_NUMBERED = re.compile(r"field_?\d+", re.IGNORECASE)
+_TEXTS = ("CSV", "GML", "Delimited text file")  # what QGIS calls the storage of a file that may be read here
+
+
+class _SpacedTable(TextTable):
+    """Archives of millions of rows come with spaces between their values, which need no care if no row differs."""
+
+    def _plain_cells(self, lines: list[str]) -> list[str] | None:
+        rows = [line.replace('"', " ").split() for line in lines]
+        is_plain = set(map(len, rows)) == {len(self.names)} and all(row[0][0].isdigit() for row in rows)
+        return list(chain.from_iterable(rows)) if is_plain else None
+
+
+def _fits(layout: StrokeFormat, cells: Sequence[str]) -> bool:
+    width, text = len(layout.names), re.sub(r"[.,]0+ ", " ", " ".join(cells) + " ")  # a spreadsheet writes 2026.0
+    return len(cells) >= width and not any(cells[width:]) and bool(re.match(layout.row, text))
+
+
+def _is_header(cells: Sequence[str], width: int) -> bool:
+    """A title may have as many words as a row has values, so a header needs familiar names too."""
+    return abs(len(cells) - width) <= 1 and sum(is_column_name(cell.strip("#/ ")) for cell in cells) >= 2
+
+
+def _without_header(rows: Sequence[Sequence[str]]) -> tuple[StrokeFormat, int] | None:
+    """The format that most of these rows fit, and how many rows of title stand above them."""
+    data = [position for position, cells in enumerate(rows) if cells and cells[0].strip()[:1].isdigit()]
+    for layout in WITHOUT_HEADER:
+        if data and 2 * sum(_fits(layout, rows[position]) for position in data[:20]) >= len(data[:20]):
+            named = any(_is_header(cells, len(layout.names)) for cells in rows[: data[0]])
+            damaged = (position for position, cells in enumerate(rows[: data[0]]) if len(cells) == len(layout.names))
+            return None if named else (layout, next(damaged, data[0]))
+    return None
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return stream.read(_HEAD_BYTES)
+    except OSError:
+        return b""  # opening it as a table says why
+
+
+def is_fmi_xml(path: Path | None) -> bool:
+    """QGIS must not be asked to open one: GDAL would take it for GML, and write a schema file beside it."""
+    return bool(path and _FMI_XML.match(_head(path).decode("utf-8-sig", "replace")))
+
+
+def _refuse_others(file: File, head: bytes) -> None:
+    for pattern, what, cure in NOT_STROKES:
+        if re.search(pattern, head):
+            raise InputError(
+                tr("{file} holds no strokes, but {what}. {cure}", file=quoted(file.name), what=tr(what), cure=tr(cure))
+            )
+
+
+def _own_table(file: File, warn: Callable[[str], None]) -> tuple[Table, StrokeFormat] | None:
+    """The table of a file that is not simply one with a header."""
+    head = _head(file.path)
+    _refuse_others(file, head)
+    if not head:
+        return None
+    text = head.decode(detect_encoding(file.path)[0] if b"\0" in head else "utf-8-sig", "replace")
+    if _FMI_XML.match(text):
+        table = FmiTable(file.path)
+        table.warn = warn
+        return table, FMI
+    lines = re.split(r"\r\n?|\n", text.replace("\ufeff", ""))[:200]
+    for separator in "\t;|, ":
+        rows = [[cell.strip(' \t"') for cell in line.split(separator.strip(" ") or None)] for line in lines]
+        if found := _without_header(rows):
+            hints = Hints(skip_lines=found[1], delimiter=separator, names=tuple(found[0].names))
+            return (_SpacedTable if separator == " " else TextTable)(file.path, (), hints, warn), found[0]
+    return None
+
+
+def _files(given: Input, whole_folder: bool) -> list[File]:
+    """The plain files behind an input, unless QGIS must pick or complete their rows."""
+    layer = given.layer
+    path = given.path if layer is None else layer.file
+    if whole_folder and path and path.is_file() and path.suffix.lower() != ".zip":
+        return given.files(path.parent)
+    if layer is None and given.text_file:
+        return given.files()
+    if path is None or not path.is_file() or path.suffix.lower() == ".zip" or given.narrowed:
+        return []
+    if layer is None or (layer.storage in _TEXTS and not (layer.filtered or layer.added or layer.edited)):
+        return given.files(path)
+    return []
+
+
+def _of_own_files(given: Input, warn: Callable[[str], None], whole_folder: bool) -> tuple[Table, StrokeFormat] | None:
+    found = {file.name: _own_table(file, warn) for file in _files(given, whole_folder)}
+    own = [one for one in found.values() if one]
+    if not own:
+        return None
+    title = Path(given.name).name
+    if len({layout.name for _, layout in own}) > 1:
+        raise InputError(
+            tr(
+                "{folder} holds files of several formats: {formats}. Import each kind on its own, and merge the "
+                "layers.",
+                folder=quoted(title),
+                formats=listed(dict.fromkeys(layout.name for _, layout in own)),
+            )
+        )
+    if others := [name for name, one in found.items() if not one]:
+        warn(
+            tr(
+                "These files in {folder} are not in the format {format}, and are not read: {names}.",
+                folder=quoted(title),
+                format=own[0][1].name,
+                names=listed(others),
+            )
+        )
+    return own[0] if len(own) == 1 else (Stack(title, [table for table, _ in own]), own[0][1])
+
+
+def _format_of(table: Table) -> StrokeFormat:
+    """A table whose columns are only numbered is told by its rows, and gets the format's names."""
+    if all(map(_NUMBERED.fullmatch, table.names)):
+        block = next(table.blocks(range(len(table.names))), None)
+        rows = list(zip(*(map(id_text, values[:20]) for values in block.columns.values()))) if block else []
+        if (found := _without_header(rows)) and len(found[0].names) == len(table.names):
+            table.names = found[0].names
+            return found[0]
+    return next(
+        (layout for layout in (*WITH_HEADER, *WITHOUT_HEADER) if layout.has_header(table.names)), StrokeFormat()
+    )
+
+
+def open_strokes(
+    given: Input, warn: Callable[[str], None], chosen: Sequence[str], read_as: Mapping[str, str], whole_folder: bool
+) -> tuple[Table, StrokeFormat]:
+    """If the user has `chosen` columns that its format lacks, it is opened as any other table is, by `open_table`."""
+    if own := _of_own_files(given, warn, whole_folder):
+        names = [read_as.get(name, name) for name in own[0].names]
+        if read_as.keys() <= set(own[0].names) and all(
+            columns.spelled_like(names, name) is not None for name in chosen
+        ):
+            own[0].names = names
+            return own
+        if given.layer is None:
+            lacking = [
+                *(name for name in read_as if name not in own[0].names),
+                *(name for name in chosen if name not in names),
+            ]
+            raise columns.absent(own[0].title, lacking[0], own[0].names)
+    table = open_table(given, warn, read_as=read_as, whole_folder=whole_folder)
+    return table, StrokeFormat() if any(map(_NUMBERED.fullmatch, chosen)) else _format_of(table)

@@ -1,0 +1,87 @@
+"""Each asset's own time: that of a fault or a fire, or only its date."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingFeedback
+from qgis.PyQt.QtCore import QDate
+
+from ...solver import InputError
+from ...solver.core import Ints, Mask
+from ..common import listed, quoted, tr
+from .tables import SECOND_NS, Block, Table, columns, is_empty
+from .times import NO_TIME, TimeChoice, TimeReader, find_time_reader, warn_of_unread_parts
+
+_DAY_S = 86_400
+
+
+@dataclass
+class IncidentTimes:
+    """One entry for every row of the table."""
+
+    time_ns: Ints  # NO_TIME where there is none
+    span_ns: Ints  # from the start of a day to its last nanosecond; 0 where the time is known
+    absolute: bool
+
+
+def _is_date(cell: Any) -> bool:
+    return isinstance(cell, QDate) or (
+        isinstance(cell, (str, int)) and not re.search(r":|\d[T_ ]\d{6}|\d{9}|\dh", str(cell))
+    )
+
+
+def _days(reader: TimeReader, block: Block) -> tuple[Ints, Mask, Mask]:
+    """Each row's date as its own clock shows it; where that is all that is written; and where it is midnight."""
+    dated = [part for part in reader.parts if part.dated]
+    if not dated:
+        return np.zeros(block.size, np.int64), np.zeros(block.size, bool), np.zeros(block.size, bool)
+    day, cells = dated[0], block.columns[dated[0].column]
+    wall_ns = day.parse(cells)
+    midnight = (wall_ns != NO_TIME) & (wall_ns % (_DAY_S * SECOND_NS) == 0)
+    if day is reader.main:
+        return wall_ns, midnight & np.array(list(map(_is_date, cells)), bool), midnight
+    no_clock = midnight & np.array(list(map(is_empty, block.columns[reader.main.column])), bool)
+    return wall_ns, no_clock, no_clock
+
+
+def read_incident_times(table: Table, choice: TimeChoice, feedback: QgsProcessingFeedback) -> IncidentTimes:
+    reader = find_time_reader(table, choice)
+    if reader is None:
+        raise columns.missing(table, columns.TIME, "time")
+    parts = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, bool), np.empty(0, bool))]
+    parts += [(reader.parse(block), *_days(reader, block)) for block in table.blocks(reader.columns)]
+    time_ns, wall_ns, is_date, midnight = map(np.concatenate, zip(*parts))
+    if not is_date.any() and midnight[time_ns != NO_TIME].all():  # as a spreadsheet or a database stores dates
+        is_date = midnight
+    span_ns = np.zeros(len(time_ns), np.int64)
+    start_s, end_s = (wall_ns[is_date] // SECOND_NS + later for later in (0, _DAY_S))
+    start_s, end_s = (wall_s - reader.clock.zone.ahead_s(wall_s)[0] for wall_s in (start_s, end_s))
+    time_ns[is_date], span_ns[is_date] = start_s * SECOND_NS, (end_s - start_s) * SECOND_NS - 1
+
+    known = time_ns[time_ns != NO_TIME]
+    if len(time_ns) and not len(known):
+        raise InputError(
+            tr(
+                "No asset in {table} has a time that can be read: column {column} begins with {values}. Write the "
+                "times "
+                "like 2026-06-09 14:30:00.123, or as dates.",
+                table=quoted(table.title),
+                column=quoted(reader.main.name),
+                values=listed(table.sample(reader.main.column), 2) or tr("empty cells"),
+            )
+        )
+    feedback.pushInfo(tr("Times of {table}: {time}.", table=quoted(table.title), time=reader.describe()))
+    warn_of_unread_parts(reader, time_ns[(time_ns != NO_TIME) & ~is_date], feedback)
+    if is_date.any():
+        feedback.pushInfo(
+            tr(
+                "Assets that have only a date, and so cover that whole day in the zone {zone}: {count:,}.",
+                zone=reader.clock.zone.name,
+                count=int(is_date.sum()),
+            )
+        )
+    return IncidentTimes(time_ns, span_ns, reader.is_absolute(known))

@@ -1,0 +1,111 @@
+"""Error ellipses, as the semi-axes in metres that hold a stroke half of the time."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ....solver.core import Floats
+from ...common import quoted, tr
+from ..formats import Axes, EllipseChoice
+from ..tables import Block, Table, columns, vocabulary, words
+from . import labels
+from .attributes import Attribute, NumberColumn, percent_in
+
+_OF_AN_AXIS = ("semi", "whole axis", "ellipse", "error")
+_AXIS_NAMES = {"major": ("semi-major axis", "whole major axis"), "minor": ("semi-minor axis", "whole minor axis")}
+MAJOR = Attribute(labels.MAJOR, "major_m", ("major",), _OF_AN_AXIS, "length")
+MINOR = Attribute(labels.MINOR, "minor_m", ("minor",), _OF_AN_AXIS, "length")
+ANGLE = Attribute(labels.ANGLE, "angle_deg", ("ellipse angle", "bearing"), ("major", *_OF_AN_AXIS), "angle")
+
+
+class EllipseReader:
+    def __init__(self, table: Table, choice: EllipseChoice, zero_is_unknown: bool, wanted: bool) -> None:
+        self._table, self._zero_is_unknown = table, zero_is_unknown
+        self._parts: dict[str, NumberColumn] = {}
+        self._scales: dict[str, float] = {}
+        self.note = ""  # how it was read
+        major = MAJOR.find(table, choice.column) if wanted else None
+        if major is None and wanted:
+            MAJOR.warn_of_likely(table)
+        if major is not None and self._add_axis("major", major, choice.axes, None):
+            minor, angle = MINOR.find(table, choice.minor, [major]), ANGLE.find(table, choice.angle, [major])
+            if minor is not None:
+                self._add_axis("minor", minor, choice.axes, table.names[major])
+            elif choice.ratio:
+                self._parts["ratio"] = NumberColumn(table, columns.named(table, choice.ratio))
+            if angle is not None:
+                self._parts["angle"] = NumberColumn(table, angle)
+                self._scales["angle"] = ANGLE.unit(table.names[angle]) or 1
+                self.note += ", " + tr("angle {column}", column=quoted(table.names[angle]))
+        self.columns = [part.column for part in self._parts.values()]
+
+    def _add_axis(self, key: str, column: int, axes: Axes | None, major: str | None) -> bool:
+        """What the minor axis's header leaves unsaid, the `major` one's may say."""
+        name, attribute = self._table.names[column], MINOR if major else MAJOR
+        unit_m = attribute.unit(name) or MAJOR.unit(major or "")
+        said = attribute.said(name) & {"semi", "whole axis"} or MAJOR.said(major or "") & {"semi", "whole axis"}
+        if axes is None and unit_m is None:
+            self._table.warn(
+                tr(
+                    'Column {column} of {table} names no unit, so the error ellipses are not read. Set "{label}" under '
+                    "the advanced parameters.",
+                    column=quoted(name),
+                    table=quoted(self._table.title),
+                    label=tr(labels.AXES),
+                )
+            )
+            return False
+        if axes is None and not said and not major and set(words.all_words(name)) - {"m", "km"} != {"major"}:
+            self._table.warn(
+                tr(
+                    'Column {column} of {table} is read as semi-axes. If it holds whole axes, set "{label}" under the '
+                    "advanced parameters.",
+                    column=quoted(name),
+                    table=quoted(self._table.title),
+                    label=tr(labels.AXES),
+                )
+            )
+        axes, percent = (
+            axes or Axes(unit_m or 1, said == {"whole axis"}),
+            percent_in(name) or percent_in(major or "") or 50,
+        )
+        self._parts[key] = NumberColumn(self._table, column)
+        self._scales[key] = axes.unit_m / (1 + axes.whole) * math.sqrt(math.log(0.5) / math.log(1 - percent / 100))
+        self.note += (", " if major else "") + tr(
+            "{axis} {column} ({unit}, {percent:g}%)",
+            axis=tr(_AXIS_NAMES[key][axes.whole]),
+            column=quoted(name),
+            unit=next(symbol for symbol, (size, _) in vocabulary.UNITS["length"].items() if size == axes.unit_m),
+            percent=percent,
+        )
+        return True
+
+    @property
+    def converted(self) -> list[int]:
+        return [part.column for part in self._parts.values() if not part.unreadable]
+
+    def read(self, block: Block) -> None:
+        for part in self._parts.values():
+            part.read(block)
+
+    def ellipses(self, count: int) -> tuple[Floats, Floats, Floats]:
+        """The major and minor semi-axes, and the azimuth from 0° to 180°. Each is NaN where it is unknown."""
+
+        def values(key: str) -> Floats:
+            if key not in self._parts:
+                return np.full(count, np.nan)
+            return (self._parts[key].values() * self._scales.get(key, 1)).round(9)
+
+        def size(key: str) -> Floats:
+            found = values(key)
+            return np.where((found > 0) | ((found == 0) & (not self._zero_is_unknown)), found, np.nan)
+
+        major_m, angle_deg = size("major"), values("angle")
+        if "ratio" in self._parts:
+            ratio = size("ratio")
+            minor_m = major_m / np.where(ratio >= 1, ratio, np.nan)
+        else:
+            minor_m = size("minor")
+        return major_m, minor_m, np.where(np.abs(angle_deg) <= 360, angle_deg % 180, np.nan).round(9)

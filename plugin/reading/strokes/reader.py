@@ -1,0 +1,186 @@
+"""The one reader of strokes, whatever their format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+
+from ....solver import InputError, Work
+from ....solver.core import Floats, Ints, arange
+from ...common import exact_time, listed, place, quoted, tr
+from ..formats import StrokeChoice, StrokeFormat
+from ..tables import Block, Table, columns, words
+from ..times import NO_TIME, TimeReader, find_time_reader, warn_of_unread_parts
+from ..values import EventIndex, PositionChoice, PositionReader, codes, event_text, numbers
+from . import labels
+from .attributes import by_value
+from .currents import CurrentReader
+from .ellipses import EllipseReader
+from .stroke_types import TypeReader
+from .table import StrokeTable
+
+FLASH = columns.Role(labels.FLASH, (frozenset({"netflash"}), columns.EVENT.tiers[1]))
+_EXAMPLES = 3
+_POINT = re.compile(r"\s*(?:SRID=4326;)?POINT\s*[ZM]*\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)\s*", re.IGNORECASE)
+
+
+class _WktPositions:
+    """From a column of text such as "POINT (139.1 36.2)", which has the longitude first."""
+
+    from_geometry = False
+
+    def __init__(self, column: int) -> None:
+        self.columns = [column]
+
+    def cells(self, block: Block, row: int) -> str:
+        return quoted(block.columns[self.columns[0]][row])
+
+    def read(self, block: Block) -> Floats:
+        found = (_POINT.fullmatch(str(cell)) for cell in block.columns[self.columns[0]])
+        lon, lat = np.array([list(map(numbers.real, one.groups())) if one else [np.nan] * 2 for one in found], float).T
+        return np.where((np.abs(lon) <= 180) & (np.abs(lat) <= 90), [lon, lat], np.nan)
+
+
+def _position_reader(
+    table: Table, context: QgsProcessingContext, choice: PositionChoice
+) -> PositionReader | _WktPositions:
+    if table.crs is None and not (choice.lon or choice.lat or columns.LAT.candidates(table.names)):
+        for column in range(len(table.names)):
+            if any(_POINT.fullmatch(str(value)) for value in table.sample(column)[:5]):
+                return _WktPositions(column)
+    return PositionReader(table, context, choice)
+
+
+def _column_named(table: Table, names: frozenset[str]) -> int | None:
+    return next((c for c, name in enumerate(table.names) if "".join(words.all_words(name)) in names), None)
+
+
+def _flash_column(table: Table, chosen: str) -> int | None:
+    """The flashes of this plugin's own grouping are no network's, and a count of flashes is no id."""
+    if chosen:
+        return columns.named(table, chosen)
+    own = [table.names.index("flash")] if {"flash", "n_strokes"} <= set(table.names) else []
+    found = FLASH.exact(table.names, own)
+    return next(
+        (column for column in found if len(set(map(str, table.sample(column)))) > 2 or len(table.sample(column)) < 50),
+        None,
+    )
+
+
+def _label_column(table: Table, chosen: str, flash: int | None) -> int | None:
+    if chosen:
+        return columns.named(table, chosen)
+    found = columns.EVENT.exact(table.names, [flash]) or columns.SENSOR.exact(table.names)
+    return next(iter(found), None)
+
+
+def _unreadable(
+    block: Block, positions: PositionReader | _WktPositions, lon: Floats, times: TimeReader | None, time_ns: Ints
+) -> Iterator[tuple[int, str]]:
+    """Some rows with no position or no time, and what is written there."""
+    for row in np.flatnonzero(np.isnan(lon))[:_EXAMPLES].tolist():
+        yield row, tr("more values than columns") if row in block.overfull else positions.cells(block, row)
+    if times:
+        for row in np.flatnonzero((time_ns == NO_TIME) & np.isfinite(lon))[:_EXAMPLES].tolist():
+            yield row, listed(block.columns[column][row] or "" for column in times.written)
+
+
+def _check_times(reader: TimeReader, time_ns: Ints, feedback: QgsProcessingFeedback) -> bool:
+    """Whether they count from 1970."""
+    known = time_ns[time_ns != NO_TIME]
+    feedback.pushInfo(tr("Times of {table}: {time}.", table=quoted(reader.table.title), time=reader.describe()))
+    warn_of_unread_parts(reader, known, feedback)
+    return reader.is_absolute(known)
+
+
+def _name_format(table: Table, layout: StrokeFormat, feedback: QgsProcessingFeedback) -> None:
+    if layout.name:
+        assumed = " " + tr("It is assumed that {what}.", what=tr(layout.assumed)) if layout.assumed else ""
+        feedback.pushInfo(
+            tr("{table} has the format {format}.", table=quoted(table.title), format=layout.name) + assumed
+        )
+
+
+def read_strokes(
+    table: Table,
+    layout: StrokeFormat,
+    choice: StrokeChoice,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+    work: Work,
+    ellipses: bool = True,
+) -> StrokeTable:
+    """Without `ellipses`, they are not looked for."""
+    _name_format(table, layout, feedback)
+    choice = layout.completing(choice, table.names)
+    positions = _position_reader(table, context, choice.position)
+    types = TypeReader(table, choice.type)
+    currents = CurrentReader(table, choice.current, layout.zero_is_unknown)
+    errors = EllipseReader(table, choice.ellipse, layout.zero_is_unknown, ellipses)
+    flash = _flash_column(table, choice.flash)
+    label = _label_column(table, choice.event, flash)
+    ambiguous, leads = _column_named(table, frozenset({"ambiguous"})), _column_named(table, words.names("multiplicity"))
+    taken = [*positions.columns, *types.columns, *currents.columns, *errors.columns, flash, label, ambiguous, leads]
+    times = find_time_reader(table, choice.time, taken)
+    wanted = list(dict.fromkeys(c for c in (*taken, *(times.columns if times else ())) if c is not None))
+
+    ids: list[str] = []
+    flash_index, unreadable, count = EventIndex(), dict[int, str](), 0
+    places, time_parts = [np.empty((2, 0))], [np.empty(0, np.int64)]
+    flashes: list[Ints] = []
+    marks: dict[int | None, list[np.ndarray]] = {ambiguous: [], leads: []}
+    for block in table.blocks(wanted, positions.from_geometry):
+        work.progress(block.share_done)
+        places.append(positions.read(block))
+        time_parts += [times.parse(block)] if times else []
+        if len(unreadable) < _EXAMPLES:
+            found = _unreadable(block, positions, places[-1][0], times, time_parts[-1])
+            unreadable.update((count + row, cells) for row, cells in found)
+        count += block.size
+        for reader in (types, currents, errors):
+            reader.read(block)
+        ids += [] if label is None else map(event_text, block.columns[label])
+        flashes += [] if flash is None else [codes(block.columns[flash], flash_index)]
+        for column, parts in marks.items():
+            parts += [] if column is None else [by_value(block.columns[column], numbers.real) > 0]
+
+    lon, lat = np.concatenate(places, axis=1)
+    time_ns = np.concatenate(time_parts) if times else None
+    if count and np.isnan(lon).all():
+        raise InputError(
+            tr(
+                "No stroke in {table} has a possible position: the first has {place}. Check the layer's CRS, or that "
+                "the columns hold degrees.",
+                table=quoted(table.title),
+                place=unreadable[0],
+            )
+        )
+    strokes = StrokeTable(
+        table,
+        ids,
+        lon,
+        lat,
+        time_ns,
+        bool(times and time_ns is not None and _check_times(times, time_ns, feedback)),
+        types.cloud(count),
+        currents.peak_ka(count),
+        *errors.ellipses(count),
+        np.concatenate(marks[ambiguous] or [np.zeros(count, bool)]),
+        np.concatenate(flashes or [np.full(count, -1, np.int32)]),
+        flash_index.ids(),
+        np.concatenate(marks[leads] or [np.zeros(count, bool)]),
+        unreadable,
+        [] if times is None else times.columns,
+        errors.columns,
+        {*positions.columns, *types.converted, *currents.converted, *errors.converted},
+    )
+    if notes := list(filter(None, (types.note, currents.note, errors.note))):
+        feedback.pushInfo(tr("Columns of {table}: {columns}.", table=quoted(table.title), columns=", ".join(notes)))
+    if count and np.isfinite(lon[0]):
+        when = f", {exact_time(strokes.exact_times()[0], strokes.absolute)}" if strokes.timed[0] else ""
+        first = f"{quoted(strokes.ids(arange(1))[0])}{when}, {place(lon[0], lat[0])}"
+        feedback.pushInfo(tr("The first row of {table} is read as {row}.", table=quoted(table.title), row=first))
+    return strokes

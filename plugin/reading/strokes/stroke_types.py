@@ -1,0 +1,114 @@
+"""Whether a stroke reached the ground. Networks give the same numbers opposite meanings, so none is guessed."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ....solver import InputError
+from ....solver.core import Floats
+from ...common import listed, quoted, tr
+from ..formats import EVERY_OTHER, TypeChoice
+from ..tables import Block, Table, words
+from ..values import id_text, numbers
+from . import labels
+from .attributes import Attribute, by_value, is_blank
+
+TYPE = Attribute(labels.TYPE, "cloud", ("cloud", "ground", "stroke type"), ("flag", "stroke", "flash"))
+_GROUND, _CLOUD = 0.0, 1.0
+_MOST_CODES = 8  # that are remembered for a message
+
+
+def _code(value: Any) -> str:
+    """One spelling for "1", "1.0" and "01", and for "Cloud to Ground" and "CLOUD_TO_GROUND"."""
+    number = numbers.real(value)
+    return f"{number + 0.0:g}" if number == number else "".join(words.all_words(id_text(value))) or id_text(value)
+
+
+def _listed_codes(text: str) -> set[str]:
+    return {_code(code) for code in re.split(r"[,;]", text) if code.strip()}
+
+
+class TypeReader:
+    def __init__(self, table: Table, choice: TypeChoice) -> None:
+        self._table, self.column = table, TYPE.find(table, choice.column)
+        self.columns = [] if self.column is None else [self.column]
+        self._parts = [np.empty(0)]
+        self.unknown: list[str] = []
+        self.note = "" if self.column is None else tr("type {column}", column=quoted(table.names[self.column]))
+        ground, cloud = _listed_codes(choice.ground), _listed_codes(choice.cloud)
+        if ground & cloud:
+            raise InputError(
+                tr("The code {code} is given for both ground and cloud. Give it once.", code=listed(ground & cloud))
+            )
+        if self.column is None:
+            if ground or cloud:
+                raise InputError(
+                    tr(
+                        'Codes are given, but {table} has no column of stroke types. Choose it as "{label}".',
+                        table=quoted(table.title),
+                        label=tr(TYPE.label),
+                    )
+                )
+            TYPE.warn_of_likely(table, lambda values: 0 < len(set(map(str, values))) <= 3)
+            return
+        self._meanings: dict[str, float] = {}
+        # Yes and no mean something only under a header that asks one of the two questions.
+        asked = (TYPE.parts(table.names[self.column]) or set()) & set(TYPE.keys)
+        if asked in ({"cloud"}, {"ground"}):
+            yes = _CLOUD if asked == {"cloud"} else _GROUND
+            self._meanings = {**dict.fromkeys(words.names("yes"), yes), **dict.fromkeys(words.names("no"), 1 - yes)}
+        if EVERY_OTHER in ground | cloud:
+            self._meanings = {}
+        self._meanings.update({**dict.fromkeys(ground, _GROUND), **dict.fromkeys(cloud, _CLOUD)})
+
+    @property
+    def converted(self) -> list[int]:
+        return [] if self.unknown else self.columns
+
+    def _meaning(self, value: Any) -> float:
+        if is_blank(value):
+            return np.nan
+        code = _code(value)
+        if code in self._meanings:
+            return self._meanings[code]
+        named = (TYPE.parts(code) or set()) & {"cloud", "ground"}
+        if code in words.names("cloud code", "ground code", "ground"):
+            return _CLOUD if code in words.names("cloud code") else _GROUND
+        if len(named) == 1:
+            return _CLOUD if named == {"cloud"} else _GROUND
+        if (
+            EVERY_OTHER not in self._meanings
+            and len(self.unknown) <= _MOST_CODES
+            and id_text(value) not in self.unknown
+        ):
+            self.unknown.append(id_text(value))
+        return self._meanings.get(EVERY_OTHER, np.nan)
+
+    def read(self, block: Block) -> None:
+        if self.column is not None:
+            self._parts.append(by_value(block.columns[self.column], self._meaning))
+
+    def cloud(self, count: int) -> Floats:
+        """1 for a cloud pulse, 0 for a ground stroke, and NaN where that is unknown."""
+        if self.column is None:
+            return np.full(count, np.nan)
+        cloud = np.concatenate(self._parts)
+        if self.unknown:
+            self._table.warn(
+                tr(
+                    "Column {column} of {table} has codes whose meaning is not known: {codes}. Strokes of unknown "
+                    "type: "
+                    '{count:,}. They are kept, so cloud pulses may be counted as ground strokes. Enter "{ground}" and '
+                    '"{cloud}" under the advanced parameters.',
+                    column=quoted(self._table.names[self.column]),
+                    table=quoted(self._table.title),
+                    codes=listed(self.unknown),
+                    count=int(np.isnan(cloud).sum()),
+                    ground=tr(labels.GROUND_CODES),
+                    cloud=tr(labels.CLOUD_CODES),
+                )
+            )
+        return cloud

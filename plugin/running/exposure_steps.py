@@ -1,0 +1,221 @@
+"""From the strokes that were read to the places that exposure weighs, and from the assets to their incidents."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver import Ellipses, Incident, InputError, Work
+from ...solver.core import Columns, Floats, Ints, Mask
+from ...solver.locating import resolution_ns
+from ..common import listed, quoted, tr
+from ..reading import LATEST_NS, NO_TIME, DateOrder, StrokeTable, Table, TimeChoice, read_incident_times
+from .run import Run
+from .stroke_steps import ground_only, strokes_of
+
+ERROR_LABEL = "Location error of strikes with no ellipse (m)"
+_PHANTOM_WITHIN_NS = 200_000_000  # of its strike: light goes round the Earth in less
+
+
+@dataclass
+class Places(Columns):
+    """Where strikes may have fallen: one place each, or two for an ambiguous strike whose phantom is known."""
+
+    row: Ints  # in the strokes
+    ellipses: Ellipses
+    time_ns: Ints
+    weight: Floats
+    is_phantom: Mask
+
+
+def _in_window(run: Run, strikes: StrokeTable, rows: Ints, start_ns: int | None, end_ns: int | None) -> Ints:
+    start_ns, end_ns = -LATEST_NS if start_ns is None else start_ns, LATEST_NS if end_ns is None else end_ns
+    if start_ns > end_ns:
+        raise InputError(tr("The time window ends before it begins. Correct it, or leave it empty."))
+    if not len(rows):
+        return rows
+    if not strikes.absolute:
+        raise InputError(
+            tr('The strikes have no dates. Choose their date as "Time base field", or leave the time window empty.')
+        )
+    time_ns, span = strikes.exact_times()[rows], strikes.span(rows)
+    inside = rows[(start_ns <= time_ns) & (time_ns <= end_ns)]
+    if len(inside):
+        run.feedback.pushInfo(tr("Strikes in the time window: {count:,}. {span}", count=len(inside), span=span))
+    else:
+        run.feedback.pushWarning(
+            tr(
+                "No strike lies in the time window, so every probability is 0 for lack of data. {span} Check the "
+                "window, which is in UTC too.",
+                span=span,
+            )
+        )
+    return inside
+
+
+def _with_ellipses(run: Run, strikes: StrokeTable, rows: Ints) -> tuple[Ints, Ellipses]:
+    """The rows that have an ellipse or can be given one, and those ellipses."""
+    found = Ellipses(strikes.lon, strikes.lat, strikes.major_m, strikes.minor_m, strikes.angle_deg).take(rows)
+    title, error_m = quoted(strikes.table.title), run.parameters.optional_number("ERROR")
+    lacking = np.isnan(found.major_m) | (found.minor_m > found.major_m)
+    circles = ~lacking & (np.isnan(found.minor_m) | np.isnan(found.angle_deg))
+    if error_m is not None:
+        found.major_m[lacking] = error_m
+    elif len(rows) and lacking.all():
+        cells = strikes.first_cells(strikes.ellipse_columns)
+        raise InputError(
+            tr(
+                "No strike in {table} has an error ellipse that can be read{first}. Enter the network's median error "
+                "as "
+                '"{label}". Or choose the ellipse\'s fields, the larger axis first, under the advanced parameters.',
+                table=title,
+                first=tr(": its first values are {values}", values=cells) if cells else "",
+                label=tr(ERROR_LABEL),
+            )
+        )
+    if lacking.any() and error_m is None:
+        run.feedback.pushWarning(
+            tr(
+                "Strikes left out because they lack an ellipse: {count:,}, such as {examples}. To count them, enter "
+                '"{label}".',
+                count=int(lacking.sum()),
+                examples=listed(strikes.ids(rows[lacking][:4]), 3),
+                label=tr(ERROR_LABEL),
+            )
+        )
+    elif lacking.any():
+        run.feedback.pushInfo(
+            tr(
+                "Strikes with no ellipse, which get a circle of {error:g} m: {count:,}.",
+                error=error_m,
+                count=int(lacking.sum()),
+            )
+        )
+    if count := int((circles & (found.minor_m != found.major_m)).sum()):
+        run.feedback.pushWarning(
+            tr(
+                "Strikes with a major axis, but no minor axis or no angle: {count:,}. Each gets a circle with the "
+                "major "
+                "semi-axis as its radius, which spreads it more widely than its ellipse would.",
+                count=count,
+            )
+        )
+    found.minor_m[lacking | circles], found.angle_deg[lacking | circles] = found.major_m[lacking | circles], 0
+    kept = np.flatnonzero(~lacking | (error_m is not None))
+    return rows[kept], found.take(kept)
+
+
+def _with_phantoms(run: Run, strikes: StrokeTable, places: Places, work: Work) -> Places:
+    """A phantom fits about as well as its strike, so each gets half. It takes the strike's ellipse if it has none."""
+    phantoms = strokes_of(run, "PHANTOMS", work, prefix="PHANTOM_")
+    by_event: dict[str, list[int]] = {}
+    for row in np.flatnonzero(np.isfinite(phantoms.lon)).tolist() if phantoms.labels else ():
+        by_event.setdefault(phantoms.labels[row], []).append(row)
+
+    def is_its(place: int, row: int) -> bool:
+        """Events of other runs have the same ids, at other times."""
+        if phantoms.time_ns is None or NO_TIME in (phantoms.time_ns[row], places.time_ns[place]):
+            return True
+        return abs(int(phantoms.time_ns[row]) - int(places.time_ns[place])) <= _PHANTOM_WITHIN_NS
+
+    doubtful, pairs = np.flatnonzero(strikes.ambiguous[places.row]), []
+    for place, event in zip(doubtful.tolist(), strikes.ids(places.row[doubtful])):
+        pairs += [(place, row) for row in by_event.get(event, ()) if is_its(place, row)][:1]
+    own, rows = np.array(pairs, np.int64).reshape(-1, 2).T
+    if len(own) < len(doubtful):
+        run.feedback.pushWarning(
+            tr(
+                "Ambiguous strikes that have no phantom in {table}, and are counted where they are drawn: {count:,}. "
+                "Check that both layers come from one run.",
+                table=quoted(phantoms.table.title),
+                count=len(doubtful) - len(own),
+            )
+        )
+    run.feedback.pushInfo(
+        tr("Ambiguous strikes that are shared equally with their phantoms: {count:,}.", count=len(own))
+    )
+    places.weight[own] = 0.5
+    others = places.take(own)
+    others.is_phantom[:], others.ellipses.lon, others.ellipses.lat = True, phantoms.lon[rows], phantoms.lat[rows]
+    given = Ellipses(phantoms.lon, phantoms.lat, phantoms.major_m, phantoms.minor_m, phantoms.angle_deg).take(rows)
+    whole = np.flatnonzero((given.major_m >= given.minor_m) & np.isfinite(given.angle_deg))
+    others.ellipses.put(whole, given.take(whole))
+    if phantoms.time_ns is not None:
+        others.time_ns = np.where(
+            phantoms.timed[rows] & (others.time_ns != NO_TIME), phantoms.time_ns[rows], others.time_ns
+        )
+    return Places.join([places, others])
+
+
+def places_of(run: Run, strikes: StrokeTable, work: Work) -> Places:
+    start_ns, end_ns = run.parameters.time_ns("START"), run.parameters.time_ns("END")
+    has_window = start_ns is not None or end_ns is not None
+    rows = strikes.counted(run.feedback, has_window or run.parameters.given("ASSET_TIME"), ground_only(run))
+    if not len(rows):
+        run.feedback.pushWarning(
+            tr(
+                "{table} holds no strike to count, so every probability is 0 for lack of data. Check its filter or "
+                "selection.",
+                table=quoted(strikes.table.title),
+            )
+        )
+    rows, ellipses = _with_ellipses(run, strikes, rows)
+    time_ns = np.full(len(rows), NO_TIME, np.int64) if strikes.time_ns is None else strikes.time_ns[rows]
+    places = Places(rows, ellipses, time_ns, np.ones(len(rows)), np.zeros(len(rows), bool))
+    if has_window:
+        places = places.take(np.searchsorted(rows, _in_window(run, strikes, rows, start_ns, end_ns)))
+    return _with_phantoms(run, strikes, places, work) if run.parameters.given("PHANTOMS") else places
+
+
+def incidents_of(run: Run, assets: Table, strikes: StrokeTable) -> list[Incident | None]:
+    """One for every asset; None where it has no time."""
+    choice = TimeChoice(
+        run.parameters.text("ASSET_TIME"),
+        date_order=DateOrder(run.parameters.choice("ASSET_DATE_ORDER")),
+        zone=run.parameters.text("ASSET_TIME_ZONE"),
+    )
+    times = read_incident_times(assets, choice, run.feedback)
+    before_ns, after_ns = (round(run.parameters.number(name) * 1e9) for name in ("BEFORE", "AFTER"))
+    timed, record = times.time_ns != NO_TIME, np.flatnonzero(strikes.timed)
+    if timed.any() and len(record):
+        if times.absolute != strikes.absolute:
+            raise InputError(
+                tr(
+                    "The times of {table} have no dates, and the other table's have. Give both with their dates.",
+                    table=quoted((strikes.table if times.absolute else assets).title),
+                )
+            )
+        start_ns, span_ns, struck_ns = times.time_ns[timed], times.span_ns[timed], strikes.exact_times()[record]
+        if outside := int(
+            ((start_ns + span_ns + after_ns < struck_ns.min()) | (start_ns - before_ns > struck_ns.max())).sum()
+        ):
+            run.feedback.pushWarning(
+                tr(
+                    "Assets whose time lies outside the record, so that their probability is 0 for lack of data: "
+                    "{count:,}. {span} Check the assets' time zone.",
+                    count=outside,
+                    span=strikes.span(record),
+                )
+            )
+        step_ns = max(strikes.step_ns, resolution_ns(start_ns[span_ns == 0]))
+        if step_ns > max(before_ns, after_ns):
+            run.feedback.pushWarning(
+                tr(
+                    "The times come in steps of {step:g} s, which is longer than the time allowed before and after an "
+                    "incident, so its stroke may be missed. Allow at least one step on each side.",
+                    step=step_ns / 1e9,
+                )
+            )
+    if not timed.all():
+        run.feedback.pushWarning(
+            tr(
+                "Assets with no time that can be read have no result: {count:,}, such as row {row}.",
+                count=int((~timed).sum()),
+                row=int(timed.argmin()) + 1,
+            )
+        )
+    return [
+        None if time_ns == NO_TIME else Incident(time_ns, before_ns, after_ns, span_ns)
+        for time_ns, span_ns in zip(times.time_ns.tolist(), times.span_ns.tolist())
+    ]

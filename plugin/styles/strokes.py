@@ -1,0 +1,67 @@
+"""Renderers for a network's strokes, and for the comparison of two networks."""
+
+from __future__ import annotations
+
+from qgis.core import QgsFeatureRenderer, QgsLineSymbol, QgsMarkerLineSymbolLayer, QgsSymbol, QgsVectorLayer
+
+from .symbols import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, crowd_scale, marker_symbol, rule_renderer
+
+
+def polarity_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+    """The colour is the polarity, and the shape the type. Kinds that the layer lacks stay out of the legend."""
+    size = crowd_scale(layer)
+    types = {0: ("Ground", '"cloud" = 0'), None: ("Type unknown", '"cloud" IS NULL'), 1: ("Cloud", '"cloud" = 1')}
+    polarities = [
+        ("negative", '"peak_ka" < 0', BLUE),
+        ("positive", '"peak_ka" > 0', VERMILION),
+        ("polarity unknown", 'coalesce("peak_ka", 0) = 0', GREY),
+    ]
+
+    def symbol(cloud: int | None, colour: str) -> QgsSymbol:
+        if cloud == 1:
+            return marker_symbol("circle", "0,0,0,0", 1.8 * size, colour, 0.35 * size)
+        return marker_symbol("circle" if cloud == 0 else "diamond", colour, (2.6 if cloud == 0 else 3) * size, INK, 0.1)
+
+    present = {value if value in (0, 1) else None for value in layer.uniqueValues(layer.fields().lookupField("cloud"))}
+    rules = [
+        (f"{kind}, {polarity}", f"{is_kind} AND {has_polarity}", symbol(cloud, colour))
+        for cloud, (kind, is_kind) in types.items()
+        if cloud in present or not present
+        for polarity, has_polarity, colour in polarities
+    ]
+    return rule_renderer(rules, on_top='if("cloud" = 1, 0, if("peak_ka" > 0, 2, 1))')
+
+
+def matches_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+    """A dot marks your end of each line, and still shows where the line is too short to see."""
+
+    def symbol(colour: str) -> QgsSymbol:
+        line = QgsLineSymbol.createSimple({"line_color": colour, "line_width": "0.4"})
+        dot = QgsMarkerLineSymbolLayer.create({"placement": "lastvertex", "place_on_every_part": "0"})
+        dot.setSubSymbol(marker_symbol("circle", colour, 2 * crowd_scale(layer), colour, 0.0))
+        line.appendSymbolLayer(dot)
+        return line
+
+    classes = [
+        ("Under 500 m apart", 0, 500, GREEN),
+        ("0.5 to 2 km", 500, 2000, SKY),
+        ("2 to 5 km", 2000, 5000, ORANGE),
+        ("5 km or more", 5000, 10**9, VERMILION),
+    ]
+    return rule_renderer(
+        [(label, f'"dist_m" >= {low} AND "dist_m" < {high}', symbol(colour)) for label, low, high, colour in classes]
+    )
+
+
+def unmatched_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+    size = crowd_scale(layer)
+    return rule_renderer(
+        [
+            (
+                "Only in the reference",
+                "\"side\" = 'reference'",
+                marker_symbol("cross2", PURPLE, 2.2 * size, PURPLE, 0.45 * size),
+            ),
+            ("Only in yours", "\"side\" = 'input'", marker_symbol("square", "0,0,0,0", 1.9 * size, BLUE, 0.35 * size)),
+        ]
+    )
