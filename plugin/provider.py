@@ -9,6 +9,7 @@ from .algorithms import (
     AccuracyMap,
     Associate,
     Calibrate,
+    Compare,
     Exposure,
     Flashes,
     ImportBlitzortung,
@@ -29,6 +30,7 @@ ALGORITHMS = (
     AccuracyMap,
     Flashes,
     Exposure,
+    Compare,
 )
 PROVIDER_ID = "lightning"
 

@@ -3,6 +3,7 @@
 from .accuracymap import AccuracyMap
 from .associate import Associate
 from .calibrate import Calibrate
+from .compare import Compare
 from .exposure import Exposure
 from .flashes import Flashes
 from .importblitzortung import ImportBlitzortung
@@ -14,6 +15,7 @@ __all__ = [
     "AccuracyMap",
     "Associate",
     "Calibrate",
+    "Compare",
     "Exposure",
     "Flashes",
     "ImportBlitzortung",

@@ -1,12 +1,16 @@
 """The HTML reports."""
 
 from .calibration import calibration_doubts, calibration_page, describe_gain
+from .comparison import Compared, comparison_doubts, comparison_page
 from .effects import describe_effects, describe_model
 from .locating import describe_timing_error, report_page
 
 __all__ = [
+    "Compared",
     "calibration_doubts",
     "calibration_page",
+    "comparison_doubts",
+    "comparison_page",
     "describe_effects",
     "describe_gain",
     "describe_model",

@@ -64,6 +64,7 @@ def jobs(rng, tmp_path):
         "importblitzortung": ("SENSORS", {"INPUT": str(tmp_path / "m.json")}),
         "flashes": ("OUTPUT", {"INPUT": strikes}),
         "importstrokes": ("OUTPUT", {"INPUT": str(ROOT / "tests/data/strokes/ualf/strokes.ualf")}),
+        "compare": ("OUTPUT", {"INPUT": strikes, "REFERENCE": strikes}),
         "exposure": ("OUTPUT", {"STRIKES": strikes, "ASSETS": strikes}),
     }
 

@@ -1,0 +1,190 @@
+"""The comparison of two networks: one self-contained HTML page, and the doubts that the log repeats."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+
+from ...solver import MatchRule
+from ...solver.core import Floats, Ints, Mask, evenly
+from ...solver.strokes import Comparison
+from ..common import tr
+from ..reading import StrokeTable
+from .charts import bar_chart, scatter_chart
+from .offsets import describe_offset
+from .page import html_notes, html_page, html_table
+
+_MOST_DOTS = 1500
+_CURRENT_CLASSES_KA = (0, 5, 10, 20, 50, np.inf)
+
+
+@dataclass
+class Compared:
+    """One side of a comparison."""
+
+    strokes: StrokeTable
+    rows: Ints  # that were compared
+    time_ns: Ints  # of those, less any offset that the user gave
+    paired: Ints  # each pair's position among them
+
+    @property
+    def matched(self) -> Mask:
+        matched = np.zeros(len(self.rows), bool)
+        matched[self.paired] = True
+        return matched
+
+    @property
+    def pair_rows(self) -> Ints:
+        return self.rows[self.paired]
+
+    def during(self, other: Compared, margin_ns: int) -> Mask:
+        return (other.time_ns.min() - margin_ns <= self.time_ns) & (self.time_ns <= other.time_ns.max() + margin_ns)
+
+
+def _share(part: Mask) -> str:
+    if not len(part):
+        return "–"
+    return tr("{share:.1%} ({count:,} of {all:,})", share=part.mean(), count=int(part.sum()), all=len(part))
+
+
+def comparison_doubts(
+    ours: Compared, theirs: Compared, found: Comparison, rule: MatchRule, given_ns: int
+) -> Iterator[str]:
+    """`given_ns` is the offset that the user has had taken off."""
+    matched = len(found.pairs.stroke)
+    if found.offset_ns is not None:
+        within_ns = max(10**6, ours.strokes.step_ns, theirs.strokes.step_ns)
+        yield describe_offset(found.offset_ns + given_ns, int(theirs.time_ns[0]), within_ns)
+    elif not matched:
+        spans = [side.strokes.span(side.rows) for side in (ours, theirs) if side.strokes.absolute]
+        yield " ".join([tr("No strokes match. Check that both cover the same area and period."), *spans])
+    elif min(ours.during(theirs, rule.time_ns).mean(), theirs.during(ours, rule.time_ns).mean()) < 0.9:
+        yield tr(
+            "The two records cover different periods, which lowers the efficiencies. While both ran, you have "
+            "{share} of the reference's strokes.",
+            share=_share(theirs.matched[theirs.during(ours, rule.time_ns)]),
+        )
+    if matched and found.chance_matches > max(0.05 * matched, 1):
+        yield tr(
+            "Unrelated strokes would give about {chance:,.0f} matches by chance, against the {matched:,} found. Lower "
+            "the greatest time difference or the greatest distance, if the networks allow it.",
+            chance=found.chance_matches,
+            matched=matched,
+        )
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def _round_up(value: float) -> float:
+    return float(f"{max(1.15 * value, 1):.2g}")
+
+
+def _efficiency(ours: Compared, theirs: Compared, found: Comparison, rule: MatchRule) -> str:
+    kinds: dict[str, list[Mask]] = {tr("All strokes"): [np.ones(len(side.rows), bool) for side in (theirs, ours)]}
+    kinds[tr("While both ran")] = [theirs.during(ours, rule.time_ns), ours.during(theirs, rule.time_ns)]
+    for label, code in ((tr("Ground strokes"), 0), (tr("Cloud pulses"), 1)):
+        kinds[label] = [side.strokes.cloud[side.rows] == code for side in (theirs, ours)]
+    sizes = [np.abs(side.strokes.peak_ka[side.rows]) for side in (theirs, ours)]
+    for low, high in zip(_CURRENT_CLASSES_KA, _CURRENT_CLASSES_KA[1:]):
+        label = tr("{low} to {high} kA", low=low, high=high) if high < np.inf else tr("{low} kA or more", low=low)
+        kinds[label] = [(low <= size) & (size < high) for size in sizes]
+    rows = [
+        (label, _share(theirs.matched[kind[0]]), _share(ours.matched[kind[1]]))
+        for label, kind in kinds.items()
+        if kind[0].any() or kind[1].any()
+    ]
+    chance = tr(
+        "Matches to expect by chance: {chance:,.1f}. That is how many are found when your times are moved by a few "
+        "seconds. Both efficiencies are relative: strokes that both networks missed are in neither.",
+        chance=found.chance_matches,
+    )
+    header = [tr("Kind"), tr("The reference's strokes that you have"), tr("Your strokes that the reference has")]
+    return html_table(header, rows) + _paragraph(chance)
+
+
+def _spread(label: str, values: Floats, decimals: int = 0) -> list[str]:
+    figures = (np.median(values), np.mean(values), *np.percentile(values, [5, 95]))
+    return [label, *(f"{round(float(figure), decimals) + 0.0:,.{decimals}f}" for figure in figures)]
+
+
+def _differences(found: Comparison) -> str:
+    pairs = found.pairs
+    dt_us, shown = pairs.dt_ns / 1e3, evenly(len(pairs.stroke), _MOST_DOTS)
+    rows = [
+        _spread(tr("Distance (m)"), pairs.distance_m),
+        _spread(tr("Yours to the east (m)"), pairs.east_m),
+        _spread(tr("Yours to the north (m)"), pairs.north_m),
+        _spread(tr("Yours later (µs)"), dt_us, 2),
+    ]
+    edge_m, edge_us = _round_up(np.percentile(pairs.distance_m, 98)), _round_up(np.percentile(np.abs(dt_us), 98))
+    counts, _ = np.histogram(dt_us.clip(-edge_us, edge_us), 41, (-edge_us, edge_us))
+    ticks = [f"{value:,.10g}" for value in np.linspace(-edge_us, edge_us, 5)]
+    return (
+        html_table([tr("Difference"), tr("Median"), tr("Mean"), "5%", "95%"], rows)
+        + _paragraph(tr("A median east, north or in time that is far from 0 is a bias between the networks."))
+        + scatter_chart(
+            pairs.east_m[shown], pairs.north_m[shown], edge_m, tr("Yours to the east (m)"), tr("to the north (m)")
+        )
+        + bar_chart(counts, ticks, tr("Yours later (µs)"), tr("pairs"))
+    )
+
+
+def _ellipses(ours: Compared, theirs: Compared, found: Comparison) -> str:
+    level = found.pairs.level[np.isfinite(found.pairs.level)]
+    if not len(level):
+        return _paragraph(tr("No pair has an error ellipse."))
+    rows = [(f"{share:.0%}", _share(level <= share)) for share in (0.5, 0.95)]
+    notes = [tr("The two errors are added. With true ellipses, the share of pairs inside equals the ellipse's level.")]
+    notes += [
+        tr("{table} has no ellipses, so its positions are taken as exact.", table=side.strokes.table.title)
+        for side in (ours, theirs)
+        if np.isnan(side.strokes.major_m).all()
+    ]
+    return html_table([tr("Joint ellipse"), tr("Pairs inside")], rows) + _paragraph(" ".join(notes))
+
+
+def _currents(ours: Compared, theirs: Compared) -> str:
+    own, other = (side.strokes.peak_ka[side.pair_rows] for side in (ours, theirs))
+    types = [side.strokes.cloud[side.pair_rows] for side in (ours, theirs)]
+    known, typed = np.abs(own * other) > 0, np.isfinite(types[0] + types[1])
+    rows = [(tr("The same type"), _share((types[0] == types[1])[typed]))] * bool(typed.any())
+    chart = _paragraph(tr("No pair has two peak currents."))
+    if known.any():
+        own, other = own[known], other[known]
+        low, ratio, high = np.percentile(np.abs(own / other), [25, 50, 75])
+        rows += [
+            (tr("The same polarity"), _share(own * other > 0)),
+            (
+                tr("Your current over the reference's"),
+                tr("{ratio:.2f} in the median; half lie from {low:.2f} to {high:.2f}", ratio=ratio, low=low, high=high),
+            ),
+        ]
+        shown, edge_ka = evenly(len(own), _MOST_DOTS), _round_up(np.percentile(np.abs([own, other]), 99))
+        chart = scatter_chart(
+            other[shown], own[shown], edge_ka, tr("The reference's current (kA)"), tr("yours (kA)"), True
+        )
+    return (html_table([tr("What"), tr("Pairs")], rows) if rows else "") + chart
+
+
+def comparison_page(
+    ours: Compared, theirs: Compared, found: Comparison, rule: MatchRule, given_ns: int, doubts: Sequence[str]
+) -> bytes:
+    sections = {tr("Detection efficiency"): html_notes(doubts) + _efficiency(ours, theirs, found, rule)}
+    if len(found.pairs.stroke):
+        sections[tr("Distance and bias")] = _differences(found)
+        sections[tr("Error ellipses")] = _ellipses(ours, theirs, found)
+        sections[tr("Currents and types")] = _currents(ours, theirs)
+    settings = [
+        (tr("Your strokes"), ours.strokes.table.title),
+        (tr("Reference"), theirs.strokes.table.title),
+        (tr("Greatest time difference"), f"{rule.time_ns / 1e6:,g} ms"),
+        (tr("Greatest distance"), f"{rule.distance_m / 1e3:,g} km"),
+        (tr("Offset taken off your times"), f"{given_ns / 1e9:,.15g} s"),
+    ]
+    sections[tr("Settings")] = html_table([tr("Setting"), tr("Value")], settings)
+    return html_page(tr("Lightning Locator comparison"), sections)
