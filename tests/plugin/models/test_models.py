@@ -62,3 +62,14 @@ def test_flash_density_holds_only_cells_with_flashes_however_far_apart(tmp_path)
     table = write_csv(tmp_path / "strokes.csv", ["lon", "lat", "time_s"], strokes)
     cells = rows(run("flashdensity", STROKES=table, CELL_KM=2.5, **{"density:OUTPUT": "memory:"})["density:OUTPUT"])
     assert sorted(cell["density"] for cell in cells) == pytest.approx([0.16, 0.16, 0.32])
+
+
+def test_the_experiment_takes_chosen_columns(rng, tmp_path):
+    scene = Scene.regional(rng, 3)
+    sensors = write_csv(
+        tmp_path / "s.csv", ["A", "B", "C"], [(f"S{n}", *place) for n, place in enumerate(scene.sensors)]
+    )
+    strikes = write_csv(tmp_path / "t.csv", ["P", "Q"], scene.strikes.tolist())
+    chosen = {"SENSOR_ID": "A", "LON": "B", "SENSORS_AS": "C=lat", "STRIKE_LON": "P", "STRIKES_AS": "Q=lat"}
+    out = run("experiment", SENSORS=sensors, STRIKES=strikes, ROUNDING=1, **chosen, **{"miss:OUTPUT": "memory:"})
+    assert apart(positions(rows(out["miss:OUTPUT"])), scene.strikes).max() < 5
