@@ -240,7 +240,7 @@ class CoordinateReader:
         """(2, n) longitudes and latitudes; NaN where they cannot be read."""
         if self._is_plain:
             with suppress(ValueError, TypeError, OverflowError):  # not all are plain numbers: take them one by one
-                return np.array([np.fromiter(map(float, block.columns[c]), float, block.size) for c in self.columns])
+                return np.stack([np.fromiter(map(float, block.columns[c]), float, block.size) for c in self.columns])
         rows = (zip(*(block.columns[column] for column in axis.found.all)) for axis in self._axes)
         return np.array(list(map(self._place, *rows)), float).reshape(-1, 2).T
 
