@@ -22,6 +22,7 @@ from ...solver.core import TINY, Columns, Floats, Ints, Mask, arange
 from ...solver.strokes import (
     LEAST_CHANCE,
     Outline,
+    chance_at_most,
     chance_inside,
     in_space,
     local_plane,
@@ -115,7 +116,7 @@ class _Zone:
                 line = QgsLineString(*planar[:, start : start + _EDGES_A_BUFFER + 1].tolist())
                 buffers.append(QgsGeometry(line).buffer(width_m, segments).clipped(reach.boundingBox()))
         band = buffers[0] if len(buffers) == 1 else QgsGeometry.unaryUnion(buffers)
-        chance = _chance_in(band, strike)
+        chance = _chance_in(band, strike) if self._distance_m else 0.0
         if not self._areas.isEmpty():
             faces = (reach if band.isEmpty() else reach.difference(band)).asGeometryCollection()
             chance += sum(
@@ -131,7 +132,8 @@ class _Zone:
             inside, nearest = self._inside(some.lon, some.lat), self._outline.nearest(some.lon, some.lat)
             depth_m = self._distance_m + np.where(inside, nearest.distance_m, -nearest.distance_m)
             chance = (depth_m > 0).astype(float)
-            for row in np.flatnonzero(np.abs(depth_m) < reach_m(some)):
+            most = chance_at_most(some, (-depth_m).clip(0), self._outline.radius_m + self._distance_m)
+            for row in np.flatnonzero((depth_m < reach_m(some)) & ((most >= LEAST_CHANCE) | (depth_m > 0))):
                 here = work.part(part[row] / len(strikes), (part[row] + 1) / len(strikes))
                 chance[row] = self._chance(some.take(row[None]), nearest.position[:, [row]], here)
             along_m = nearest.along_m if self._is_line else np.full(len(part), np.nan)

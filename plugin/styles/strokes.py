@@ -6,9 +6,11 @@ from qgis.core import QgsFeatureRenderer, QgsLineSymbol, QgsMarkerLineSymbolLaye
 
 from .symbols import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, crowd_scale, marker_symbol, rule_renderer
 
+_QUICKLY_READ = 100_000  # features
+
 
 def polarity_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
-    """The colour is the polarity, and the shape the type. Kinds that the layer lacks stay out of the legend."""
+    """The colour is the polarity, and the shape the type. Types that a small layer lacks stay out of the legend."""
     size = crowd_scale(layer)
     types = {0: ("Ground", '"cloud" = 0'), None: ("Type unknown", '"cloud" IS NULL'), 1: ("Cloud", '"cloud" = 1')}
     polarities = [
@@ -22,7 +24,8 @@ def polarity_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
             return marker_symbol("circle", "0,0,0,0", 1.8 * size, colour, 0.35 * size)
         return marker_symbol("circle" if cloud == 0 else "diamond", colour, (2.6 if cloud == 0 else 3) * size, INK, 0.1)
 
-    present = {value if value in (0, 1) else None for value in layer.uniqueValues(layer.fields().lookupField("cloud"))}
+    values = layer.uniqueValues(layer.fields().lookupField("cloud")) if layer.featureCount() < _QUICKLY_READ else ()
+    present = {value if value in (0, 1) else None for value in values}
     rules = [
         (f"{kind}, {polarity}", f"{is_kind} AND {has_polarity}", symbol(cloud, colour))
         for cloud, (kind, is_kind) in types.items()

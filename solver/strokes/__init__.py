@@ -4,6 +4,7 @@ from .comparison import Comparison, Strokes, compare_strokes
 from .exposure import (
     LEAST_CHANCE,
     Ellipses,
+    chance_at_most,
     chance_inside,
     chance_of_any,
     chance_within,
@@ -28,6 +29,7 @@ __all__ = [
     "MatchRule",
     "Outline",
     "Strokes",
+    "chance_at_most",
     "chance_inside",
     "chance_of_any",
     "chance_within",

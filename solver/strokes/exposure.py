@@ -35,6 +35,12 @@ def reach_m(ellipses: Ellipses) -> Floats:
     return REACH_SIGMAS * ellipses.major_m / HALF_SIGMAS + 1
 
 
+def chance_at_most(ellipses: Ellipses, gap_m: Floats, radius_m: float) -> Floats:
+    """A quick bound for a zone that lies `gap_m` from each strike, and fits in a circle of this radius."""
+    major_m, minor_m = np.maximum([ellipses.major_m, ellipses.minor_m], _SMALLEST_AXIS_M) / HALF_SIGMAS
+    return np.exp(-((gap_m / major_m) ** 2) / 2) * np.minimum(radius_m**2 / (2 * major_m * minor_m), 1)
+
+
 def search_boxes(ellipses: Ellipses, distance_m: float) -> Floats:
     """(4, n) west, south, east and north of all that is within the distance of where each strike can have been."""
     reach = np.minimum((distance_m + reach_m(ellipses)) / _LEAST_RADIUS_M, np.pi / 2)

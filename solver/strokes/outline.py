@@ -48,6 +48,7 @@ class Outline:
     def __init__(self, paths: Sequence[Floats]) -> None:
         paths = [path if path.shape[1] > 1 else path[:, [0, 0]] for path in paths]
         self._vertices = in_space(*np.concatenate(paths, axis=1))
+        self.radius_m = float(norm(self._vertices - self._vertices.mean(1, keepdims=True)).max())  # that holds it all
         edges = np.array([path.shape[1] - 1 for path in paths], np.int64)
         first = np.cumsum(edges + 1, dtype=np.int64) - edges - 1
         path, start = ranges(first, edges)

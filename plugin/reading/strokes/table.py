@@ -86,16 +86,19 @@ class StrokeTable:
 
     def _repeats(self, rows: Ints) -> Mask:
         """Which of the rows repeat another's time and place. Within a whole second, its type and current too."""
+        repeats = np.zeros(len(rows), bool)
         if self.time_ns is None:
-            return np.zeros(len(rows), bool)
+            return repeats
+        _, instant, sharing = np.unique(self.time_ns[rows], return_inverse=True, return_counts=True)
+        suspects = np.flatnonzero((sharing[instant] > 1) & self.timed[rows])
+        rows = rows[suspects]
         keys = [self.time_ns[rows], self.lon[rows].round(6), self.lat[rows].round(6)]
         if self.step_ns >= SECOND_NS:
             keys += [np.nan_to_num(values[rows], nan=np.inf) for values in (self.cloud, self.peak_ka)]
         # Of rows that differ, the one that an analysis can use is kept.
         order = np.lexsort([np.isnan(self.major_m[rows]), self.cloud[rows] == 1, *keys[::-1]])
-        repeats = np.empty(len(rows), bool)
-        repeats[order] = ~run_starts(*(key[order] for key in keys))
-        return repeats & self.timed[rows]
+        repeats[suspects[order]] = ~run_starts(*(key[order] for key in keys))
+        return repeats
 
     def counted(self, feedback: QgsProcessingFeedback, need_times: bool, ground_only: bool = False) -> Ints:
         """The rows to work with: each stroke once, if it has a position and the time that is needed. Logs the rest."""
