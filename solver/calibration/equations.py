@@ -14,7 +14,6 @@ from ..core import (
     Earth,
     Floats,
     Ints,
-    Mask,
     Vectors,
     Work,
     angle,
@@ -42,9 +41,8 @@ def _cells(at: Vectors, sites: Vectors) -> Ints:
 
 
 class NormalEquations:
-    def __init__(self, parameters: Parameters, sites: Vectors, judged: Mask, earth: Earth, aloft: bool) -> None:
-        """A sensor that is not `judged` helps to place the strikes, and gets no correction of its own."""
-        self._parameters, self._sites, self._judged, self._earth = parameters, sites, judged, earth
+    def __init__(self, parameters: Parameters, sites: Vectors, earth: Earth, aloft: bool) -> None:
+        self._parameters, self._sites, self._earth = parameters, sites, earth
         self._aloft = aloft  # then each strike's height is eliminated too
         self.matrix, self.pull = np.zeros((parameters.count, parameters.count)), np.zeros(parameters.count)
 
@@ -65,7 +63,7 @@ class NormalEquations:
         """How the (C, U) arrivals change with the strike's place and time, and with which spatial parameters."""
         parameters, sites = self._parameters, self._sites[:, sensor]
         distance_m, east, north = self._earth.paths(at[:, :, None], sites[:, None])
-        own = np.diag(self._judged[sensor].astype(float))
+        own = np.eye(len(sensor))
         away = -unit(np.stack([at.T @ axis for axis in compass(sites)]))[..., None]
         columns = [sensor, [parameters.slowness], *parameters.shifts(sensor)]
         design = [own + 0 * away[0], distance_m[..., None] / 1e3, own * away[0], own * away[1]]

@@ -1,16 +1,17 @@
-"""How much a calibration can be expected to gain."""
+"""Trying a calibration on its own strikes: what it gains, and what is lost without its file."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import Detections, Network, Settings, evenly_by_event
+from ..core import Detections, Events, Network, Settings, Strikes, arange, evenly_by_event
 from ..locating import HALF_SIGMAS, locate
 from .model import NetworkModel
 
-_SAMPLE_EVENTS = 1500
+_SAMPLE_EVENTS = 1200
+_TELLING_RATIO = 1.2  # of variances
 
 
 @dataclass(frozen=True)
@@ -21,15 +22,44 @@ class Gain:
     after_m: float
 
 
+def _both(first: Strikes, second: Strikes) -> tuple[Strikes, Strikes]:
+    _, in_first, in_second = np.intersect1d(first.event, second.event, return_indices=True)
+    return first.take(in_first), second.take(in_second)
+
+
+def _with_model(network: Network, sample: Detections, settings: Settings, model: NetworkModel) -> Strikes:
+    network, settings = model.apply(network, replace(settings, keep_twins=False))
+    return locate(network, sample, settings).strikes
+
+
+def unseen_error_ns(events: Events, plain: NetworkModel, full: NetworkModel) -> float:
+    """What to add to each timing error, for plain delays and a speed to give honest ellipses.
+
+    Those cannot carry their own uncertainty, nor the other corrections, and much of either never shows in residuals.
+    """
+    if not full.corrections.uncertain:
+        return 0.0
+    sample, settings = evenly_by_event(events.detections, _SAMPLE_EVENTS // 4), events.settings
+    by_layer = locate(plain.listed, sample, replace(settings, speed_km_s=plain.speed_km_s, keep_twins=False)).strikes
+    by_layer, best = _both(by_layer, _with_model(events.network, sample, settings, full))
+    if not len(best.event):
+        return 0.0
+    apart_m = settings.earth.distance_m(*(settings.earth.vectors(one.lon, one.lat) for one in (by_layer, best)))
+    needed_m2 = best.major_m**2 + best.minor_m**2 + (HALF_SIGMAS * apart_m) ** 2
+    # Were the errors Gaussian, both percentiles would give the ratio of the variances.
+    ratio = float(max(np.percentile(needed_m2 / (by_layer.major_m**2 + by_layer.minor_m**2), (65, 92)) / (1.05, 2.5)))
+    usual_ns = float(np.median(plain.listed.sigma_ns[sample.sensor]))
+    return usual_ns * float(np.sqrt(ratio - 1)) if ratio > _TELLING_RATIO else 0.0
+
+
 def expected_gain(network: Network, detections: Detections, settings: Settings, model: NetworkModel) -> Gain | None:
     """The true strikes are drawn from the corrected ellipses, and both locations are measured against them."""
     sample, earth = evenly_by_event(detections, _SAMPLE_EVENTS), settings.earth
-    corrected_network, corrected = model.apply(network, settings)
-    before, after = locate(network, sample, settings).strikes, locate(corrected_network, sample, corrected).strikes
-    _, in_before, in_after = np.intersect1d(before.event, after.event, return_indices=True)
-    if not len(in_after):
+    before, after = _both(locate(network, sample, settings).strikes, _with_model(network, sample, settings, model))
+    if not len(after.event):
         return None
-    before, after = before.take(np.tile(in_before, 10)), after.take(np.tile(in_after, 10))
+    draws = np.tile(arange(len(after.event)), 10)
+    before, after = before.take(draws), after.take(draws)
     along_m, across_m = np.random.default_rng(0).normal(0, (after.major_m, after.minor_m)) / HALF_SIGMAS
     miss_m, azimuth_deg = np.hypot(along_m, across_m), after.angle_deg + np.degrees(np.arctan2(across_m, along_m))
     truth = earth.vectors(*earth.travel(after.lon, after.lat, azimuth_deg, miss_m))

@@ -52,7 +52,13 @@ class Round:
     posterior: Posterior
     sample: Sample
     variances: Variances
+    judged: Mask  # the sensors with enough detections
     shows_ground: bool  # and it was not merely allowed for
+
+    def applied(self, values: Floats) -> Floats:
+        """The delay of a sensor with few detections is fitted, so that it anchors no others, but it is not applied."""
+        values[: len(self.judged)][~self.judged] = 0
+        return values
 
 
 class Learner:
@@ -130,20 +136,20 @@ class Learner:
             series = {sensor: rows[taken[rows]] for sensor, rows in series.items() if judged[sensor]}
             self._propose_clocks(parameters, series, sample.time_ns, late_ns + clock_ns, sigma_ns, last)
         settings = events.settings
-        equations = NormalEquations(parameters, events.sites, judged, settings.earth, bool(settings.effects.heights))
+        equations = NormalEquations(parameters, events.sites, settings.earth, bool(settings.effects.heights))
         # A dropped detection gets a weight that lets it mend its own sensor, and keeps it from pulling at any other.
         weighed_ns = np.hypot(sample.sigma_ns * sample.event_scale, _DROPPED_ERROR * late_ns * ~sample.used)
         weighed = replace(sample, resid_ns=sample.resid_ns + clock_ns, sigma_ns=weighed_ns)
         equations.add(weighed.take(np.flatnonzero(taken)), work.part(0, 0.6))
         before = np.zeros(parameters.count)
-        before[: parameters.spatial] = last.posterior.mean[: parameters.spatial] if last else 0
+        before[: parameters.spatial] = last.applied(last.posterior.mean)[: parameters.spatial] if last else 0
 
         effects = parameters.effects(np.flatnonzero(judged), variances.pooled_ns, self._fit_speed, self._plain)
         pull = equations.pull + equations.matrix @ before
         posterior = Posterior(equations.matrix, pull, effects, last.posterior.scales if last else {})
         posterior, shows_ground = _allow_for_ground(choose_effects(posterior, work.part(0.6, 1)))
-        fitted = Round(parameters, posterior, sample, variances, shows_ground)
-        step = (posterior.mean - before)[: parameters.spatial]
+        fitted = Round(parameters, posterior, sample, variances, judged, shows_ground)
+        step = (fitted.applied(posterior.mean) - before)[: parameters.spatial]
         moved = step @ equations.matrix[: len(step), : len(step)] @ step
         moved += (((self._clock_ns(fitted, sample) - clock_ns) / sample.sigma_ns) ** 2).sum()
         return fitted, float(np.sqrt(max(moved, 0) / len(sample.event)))
@@ -194,7 +200,7 @@ class Learner:
         """With an ensemble of at most so many members."""
         fitted, given, settings = self.fitted, self._start.network, self._start.settings
         parameters, posterior, variances = fitted.parameters, fitted.posterior, fitted.variances
-        values = np.column_stack([posterior.mean, *([posterior.ensemble(members)] if members else [])])
+        values = fitted.applied(np.column_stack([posterior.mean, *([posterior.ensemble(members)] if members else [])]))
         delay_ns, shift_ns = values[: len(given)], values[parameters.shifts(arange(len(given)))]
         speed_km_s = 1e9 / (1e9 / settings.speed_km_s + values[parameters.slowness, 0])
         ground, scales = parameters.ground, [posterior.scales.get(("ground", kind), 0) for kind in ("fine", "smooth")]
@@ -205,6 +211,8 @@ class Learner:
                 ground, heights=heights, roughness_ns_km=1.33 * float(np.linalg.norm(scales)) * bool(members)
             )
         own_ns = np.sqrt(variances.sigma_ns**2 - settings.rounding_ns**2)  # locating adds its own times' rounding
+        stranger_ns = float(np.hypot(variances.pooled_ns, posterior.scales.get(("delays", None), 0)))
+        own_ns = np.where(fitted.judged, own_ns, np.maximum(own_ns, stranger_ns))
         clocks = _clocks(fitted, values, self._gross.steps)
         shift_m = self._shift_m(settings.propagation.path_m(shift_ns[..., 0]))
         return NetworkModel(
@@ -222,7 +230,7 @@ class Learner:
                 ground=ground if any(scales) else None,
                 growth_ns_km=variances.growth_ns_km,
             ),
-            stranger_sigma_ns=float(np.hypot(variances.pooled_ns, posterior.scales.get(("delays", None), 0))),
+            stranger_sigma_ns=stranger_ns,
             span_ns=(float(fitted.sample.time_ns.min()), float(fitted.sample.time_ns.max())),
             earth=settings.earth,
             effects=self._effects,

@@ -29,6 +29,7 @@ from ..core import (
 )
 from ..locating import repeats
 from ..survey import DEFAULT_SIGMA_NS, checked_events, find_echoes
+from .gain import unseen_error_ns
 from .learning import Learner
 from .model import NetworkModel
 from .sample import Sample
@@ -143,8 +144,8 @@ def calibrate(
         plain = Learnt.by(events.with_effects(Effects(sky=full.model.effects.sky)), fit_speed, True, work.part(0.75, 1))
 
     fitted = plain.model.listed
-    least_ns = np.where(plain.reports >= FEWEST_DETECTIONS, 0, plain.model.stranger_sigma_ns)
-    sigma_ns = np.where(plain.reports > 0, np.maximum(fitted.sigma_ns, least_ns), network.sigma_ns)
+    sigma_ns = np.hypot(fitted.sigma_ns, unseen_error_ns(events, plain.model, full.model))
+    sigma_ns = np.where(plain.reports > 0, sigma_ns, network.sigma_ns)
     return Calibration(
         network=replace(fitted, sigma_ns=sigma_ns),
         delay_error_ns=plain.delay_error_ns,

@@ -63,8 +63,8 @@ class Fit(Columns):
 
     def variance_factor(self, batch: Batch) -> Floats | float:
         """How much larger than the run's the event's own variance is, where that differs from event to event."""
-        tail = batch.settings.effects.tail_dof
-        return 1.0 if np.isinf(tail) else (tail + self.timing_chi2) / (tail + self.dof.clip(0))
+        tail, least = batch.settings.effects.tail_dof, batch.settings.effects.least_factor
+        return 1.0 if np.isinf(tail) else np.maximum((tail + self.timing_chi2) / (tail + self.dof.clip(0)), least)
 
     def deviance(self, batch: Batch) -> Floats:
         """chi², or what takes its place under Student's t."""

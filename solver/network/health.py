@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..calibration import FEWEST_DETECTIONS, Learnt, learn, scatter_of
+from ..calibration import FEWEST_DETECTIONS, MAD_TO_SIGMA, Learnt, learn, scatter_of
 from ..core import Floats, InputError, Ints, Mask, Method, Status, Work, evenly_by_event
 from ..locating import Locator, RunStatistics
 
@@ -77,7 +77,7 @@ def _blame(health: Health, locator: Locator, learnt: Learnt) -> None:
     health.judged = True
     late_ns, sigma_ns = model.listed.delay_ns - given.delay_ns, model.listed.sigma_ns
     late_ns -= np.median(late_ns[judged])
-    usual_ns = max(np.median(sigma_ns[judged]), np.nanmedian(np.abs(health.bias_ns[judged])) * ~learnt.determined.any())
+    usual_ns = max(np.median(sigma_ns[judged]), MAD_TO_SIGMA * np.nanmedian(np.abs(health.bias_ns[judged])))
     # Where the strikes leave the delays open, only a sensor that stands far out from all others can be named.
     least_ns = np.where(learnt.stands_out, _SURE * usual_ns, np.inf)
     if not model.corrections.ground:
@@ -86,7 +86,7 @@ def _blame(health: Health, locator: Locator, learnt: Learnt) -> None:
     expected_ns = np.fmax(given.sigma_ns, usual_ns)
     noisy = judged & (sigma_ns > expected_ns + np.maximum(_SURE * learnt.sigma_error_ns, expected_ns))
     wander_ns = model.wander_ns()
-    wanders, moved = wander_ns > 2 * usual_ns, model.off_m > 2 * settings.propagation.path_m(usual_ns)
+    wanders, moved = wander_ns > 4 * usual_ns, model.off_m > 2 * settings.propagation.path_m(usual_ns)
     health.late_ns[late], health.noisy_ns[noisy] = late_ns[late], sigma_ns[noisy]
     health.wander_ns[wanders], health.off_m[moved] = wander_ns[wanders], model.off_m[moved]
     # Dropping follows the residuals, so it can hit a sound neighbour of a faulty sensor. Calibrating ends that.

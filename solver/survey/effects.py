@@ -108,11 +108,12 @@ class Survey:
         """Each fit cuts the tails less than the last."""
         if not self.noise.credible:
             return
+        given = not (self.noise.estimated or self.events.settings.corrections)
         for _ in range(4):
             before = self.effects, self.noise
             tail_dof, factor = learn_tails(fitted)
             if np.isfinite(tail_dof):
-                self.effects = replace(self.effects, tail_dof=tail_dof)
+                self.effects = replace(self.effects, tail_dof=tail_dof, least_factor=float(given))
             elif self.noise.estimated:
                 return
             self.effects, self.noise = self._rescaled(self.effects, self.noise, factor)

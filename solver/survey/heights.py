@@ -20,6 +20,7 @@ _VISIBLE_SIGMAS = 2.5  # an event counts if a usual cloud pulse would show by th
 _TELLING_SIGMAS = 2.5
 _BY_CHANCE = 0.04  # the most events that tell by chance, even with heavy tails
 _BORROWED_DOF = 4.0  # of the run's variance, beside each event's own
+_VARYING_SHARE = 0.2  # of the variance of steady errors: slow ground makes them differ from place to place
 _LOWEST_M2, _HIGHEST_M2 = 3000.0**2, 22_000.0**2  # of the mean of lightning, and of any one pulse
 
 
@@ -51,13 +52,18 @@ def shows_heights(fitted: Fitted, sensors: int) -> bool:
     for (batch, fit), left_m in zip(parts, _beyond_delays_and_speed(parts, sensors)):
         signal_m, weight = height_signal(batch, fit), fit.used / batch.sigma_m**2
         strength = np.sqrt((signal_m**2 * weight).sum(0)) + TINY
-        raw, score = ((signal_m * weight * resid_m).sum(0) / strength for resid_m in (fit.resid_m, left_m))
-        rest = np.maximum((left_m**2 * weight).sum(0) - score**2, 0)
-        columns.append([strength, raw, score, rest, fit.n_used - 4, 1 - fit.n_used / batch.size])
-    strength, raw, score, rest, dof, dropped = np.concatenate(columns, axis=1)
+        both = np.stack([fit.unexplained(batch, fit.resid_m), left_m])
+        scores = (signal_m * weight * both).sum(1) / strength
+        rests = np.maximum((both**2 * weight).sum(1) - scores**2, 0)
+        columns.append([strength, *scores, *rests, fit.n_used - 4, 1 - fit.n_used / batch.size])
+    strength, raw, score, raw_rest, rest, dof, dropped = np.concatenate(columns, axis=1)
 
-    usual = float(np.median(rest[dof > 0] / median_of_chi2(dof[dof > 0]))) if (dof > 0).sum() >= 5 else 1.0
-    sigma = np.sqrt((_BORROWED_DOF * usual + rest) / (_BORROWED_DOF + dof)) + TINY
+    spare = dof > 0
+    raw_usual, usual = (
+        np.median(own[spare] / median_of_chi2(dof[spare])) if spare.sum() >= 5 else 1.0 for own in (raw_rest, rest)
+    )
+    variance = (_BORROWED_DOF * usual + rest) / (_BORROWED_DOF + dof) + _VARYING_SHARE * max(raw_usual - usual, 0)
+    sigma = np.sqrt(variance) + TINY
     visible = strength > _VISIBLE_SIGMAS * np.sqrt(usual)
     raw, score = (raw / sigma)[visible], (score / sigma)[visible]
     # An outlier at the nearest sensor can pass for height.
