@@ -67,6 +67,11 @@ def as_index(values: Ints) -> Ints:
     return np.asarray(values, np.intp)
 
 
+def clip(values: Floats, low: Floats | float, high: Floats | float) -> Floats:
+    """`np.clip`, without the checks that make it slow on small arrays."""
+    return np.minimum(np.maximum(values, low), high)
+
+
 def dot(a: Vectors, b: Vectors) -> Floats:
     return np.einsum("i...,i...->...", a, b)
 
@@ -96,7 +101,7 @@ def arc(chord: Floats) -> Radians:
 def quick_angle(a: Vectors, b: Vectors) -> Radians:
     """The angle between unit vectors, for ranking and matching (Eq. 5)."""
     cosine = dot(a, b)
-    return np.arccos(np.clip(cosine, -1, 1, out=cosine), out=cosine)
+    return np.arccos(np.maximum(np.minimum(cosine, 1, out=cosine), -1, out=cosine), out=cosine)
 
 
 def pick(values: np.ndarray, index: Ints) -> np.ndarray:

@@ -12,7 +12,8 @@ from functools import cached_property
 import numpy as np
 from pyproj import Geod
 
-from .arrays import TINY, Floats, Vectors, dot, unit
+from .arrays import TINY, Floats, Mask, Vectors, dot, unit
+from .long_paths import long_paths
 
 PAPER_RADIUS_KM = 6371.302
 MEAN_RADIUS_M = 6_371_000.0
@@ -21,7 +22,7 @@ HALF_WORLD_M = 2.0e7
 
 @dataclass(frozen=True)
 class Earth:
-    """An Earth model. Paths that subtend more than `series_limit` radians are measured by pyproj."""
+    """An Earth model. Paths that subtend more than `series_limit` radians are measured by Vincenty's formulas."""
 
     equator_m: float
     flattening: float = 0.0
@@ -32,7 +33,7 @@ class Earth:
         return cls(radius_km * 1e3)
 
     def rough(self) -> Earth:
-        """Paths to 5,000 km are good to 20 m without pyproj, which is ample for matching and choosing."""
+        """Paths to 5,000 km are good to 20 m by the series, which is ample for matching and choosing."""
         return replace(self, series_limit=0.8)
 
     @cached_property
@@ -61,36 +62,48 @@ class Earth:
 
     def distance_m(self, a: Vectors, b: Vectors) -> Floats:
         """Length of the shortest path between broadcastable places."""
-        return self._measure(a, b, b - a)[0]
+        return self._measure(a, b, False)[0]
 
     def paths(self, a: Vectors, b: Vectors) -> tuple[Floats, Floats, Floats]:
         """Length of the shortest path from a to b, and the east and north parts of its direction at a."""
+        return self._measure(a, b, True)
+
+    def _measure(self, a: Vectors, b: Vectors, directions: bool) -> tuple[Floats, Floats, Floats]:
         chord = b - a
-        length, long, azimuth = self._measure(a, b, chord)
-        east, north = (dot(axis, chord) for axis in compass(a))
-        scale = 1 / np.sqrt(east * east + north * north + TINY)
-        east *= scale
-        north *= scale
-        if len(azimuth):
-            east[long], north[long] = np.sin(azimuth), np.cos(azimuth)
+        haversine = np.minimum(dot(chord, chord) / 4, 1)
+        long = haversine > (np.sin(self.series_limit / 2) ** 2 if self.flattening else 1)
+        count = np.count_nonzero(long)
+        if count and count == long.size:
+            return self._long(a, b)
+        east = north = length = self._by_series(a, b, haversine)
+        if directions:
+            east, north = (dot(axis, chord) for axis in compass(a))
+            scale = 1 / np.sqrt(east * east + north * north + TINY)
+            east *= scale
+            north *= scale
+        if count:
+            long_m, east[long], north[long] = self._long(*_where(long, a, b))
+            length[long] = long_m
         return length, east, north
 
-    def _measure(self, a: Vectors, b: Vectors, chord: Vectors) -> tuple[Floats, np.ndarray, Floats]:
-        """Lengths; which paths were too long for the series; and the azimuths of those."""
-        haversine = np.minimum(dot(chord, chord) / 4, 1)
+    def _by_series(self, a: Vectors, b: Vectors, haversine: Floats) -> Floats:
         arc = 2 * np.arcsin(np.sqrt(haversine))
         if not self.flattening:
-            return arc * self.equator_m, np.empty(0), np.empty(0)
+            return arc * self.equator_m
         # Simpson's rule for the mean radius along the arc, and Pythagoras for the climb from one end to the other.
         start, end = self.radius_m(a), self.radius_m(b)
         middle = self._radius_m((a[2] + b[2]) ** 2 / (4 - 4 * haversine + TINY))
-        length = np.sqrt((arc * (start + end + 4 * middle) / 6) ** 2 + (start - end) ** 2)
-        long = arc > self.series_limit
-        if not long.any():
-            return length, long, np.empty(0)
-        ends = [np.broadcast_to(part, long.shape)[long] for place in (a, b) for part in self.lonlat(place)]
-        azimuth, _, length[long] = self.geod.inv(*_as_arrays(ends))
-        return length, long, np.radians(np.atleast_1d(azimuth))
+        return np.sqrt((arc * (start + end + 4 * middle) / 6) ** 2 + (start - end) ** 2)
+
+    def _long(self, a: Vectors, b: Vectors) -> tuple[Floats, Floats, Floats]:
+        *path, trusted = long_paths(a, b, self.equator_m, self.flattening)
+        length, east, north = map(np.asarray, path)
+        if not trusted.all():
+            hard = ~np.asarray(trusted)
+            ends = [part for place in _where(hard, a, b) for part in self.lonlat(place)]
+            azimuth, _, length[hard] = self.geod.inv(*_as_arrays(ends))
+            east[hard], north[hard] = np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))
+        return length, east, north
 
     def nudge(self, at: Vectors, east_m: Floats, north_m: Floats) -> Vectors:
         """A step in the tangent plane: true to first order, and always under a quarter of the globe."""
@@ -114,6 +127,10 @@ def compass(at: Vectors) -> tuple[Vectors, Vectors]:
     off_axis = np.sqrt(x * x + y * y)
     cos_lon, sin_lon = (x + TINY) / (off_axis + TINY), y / (off_axis + TINY)
     return np.stack([-sin_lon, cos_lon, np.zeros_like(z)]), np.stack([-z * cos_lon, -z * sin_lon, off_axis])
+
+
+def _where(mask: Mask, *places: Vectors) -> list[Vectors]:
+    return [np.stack([np.broadcast_to(part, mask.shape)[mask] for part in place]) for place in places]
 
 
 def _as_arrays(parts: list[Floats] | tuple[Floats, ...]) -> list[Floats] | list[float]:

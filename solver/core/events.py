@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, arange, evenly, quick_angle, unit
+from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, arange, evenly, pick, quick_angle, unit
 from .heights import Heights
 from .inputs import Detections, Network, Settings
 from .propagation import Effects
@@ -38,6 +38,11 @@ class Batch(Columns):
     @property
     def count(self) -> int:
         return self.path_m.shape[1]
+
+    def only(self, members: Ints) -> Batch:
+        """With these (M, E) of each event's detections."""
+        parts = {name: pick(value, members) for name, value in self._arrays().items() if value.ndim > 1}
+        return replace(self, **parts)
 
     def everyone(self) -> Mask:
         return np.ones(self.path_m.shape, bool)

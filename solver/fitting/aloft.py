@@ -33,11 +33,10 @@ def solve_at_any_height(batch: Batch, cut: float, solver: Solver) -> Solution:
     if heights is None:
         return solver(batch, cut)
     solution = solver(replace(batch, heights=heights), cut)
-    fit = solution.fit
-    assert fit.height
-    error_m2 = square_error_m2(fit, fit.height)
+    fit, height = solution.fit, solution.fit.height or Height.none(batch)
+    error_m2 = square_error_m2(fit, height)
     solution.cloud_odds[:] = np.inf
-    sure = (fit.height.square_m2 > _SURELY_ALOFT_SIGMAS * error_m2) & (fit.n_used == batch.size) & ~solution.doubtful
+    sure = (height.square_m2 > _SURELY_ALOFT_SIGMAS * error_m2) & (fit.n_used == batch.size) & ~solution.doubtful
     index = np.flatnonzero(~sure)
     if not len(index):
         return solution

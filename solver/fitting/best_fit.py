@@ -6,10 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import Batch, Columns, Floats, Ints, Mask, Radians, Status, Vectors, pick
+from ..core import MEAN_RADIUS_M, Batch, Columns, Floats, Ints, Mask, Radians, Status, Vectors, arange, norm, pick
 from ..triads import MOST_TRIADS, Seeds, bearing_fix, seed_from_many_triads, seed_from_triads, spread_triads
-from .fit import BEARING_CAP, refine
-from .outliers import FEWEST_TO_AGREE, agrees, consensus, physically_possible
+from .fit import BEARING_CAP, evaluate, refine
+from .outliers import (
+    FEWEST_IN_COMMON,
+    FEWEST_TO_AGREE,
+    agrees,
+    beyond_dispute,
+    consensus,
+    physically_possible,
+    reject_outliers,
+)
 from .phantoms import Solution, choose_solution
 from .profile_likelihood import keep_in_range, widening_by_profile
 
@@ -24,7 +32,7 @@ class _PhantomSeed(Columns):
     """The other solution of each event's winning triad."""
 
     at: Vectors
-    triad: Mask
+    triad: Ints  # (3, E)
     misfit: Floats
 
     @classmethod
@@ -45,18 +53,22 @@ def rough_place(batch: Batch) -> Vectors:
 
 
 def _quick(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed, Mask]:
-    """Fit all detections from a couple of triads. For most events they all agree, and that settles it."""
+    """Fit from a couple of triads. That settles most events: all detections agree, or all but a few that are far off."""
     seeds = seed_from_triads(batch, spread_triads(batch, _QUICK_TRIADS))
     seed = seeds.score.argmin(0)
-    solved = np.isfinite(seeds.score.min(0))
-    # Where a detection is plainly off, fitting them all would be a long walk to a useless place.
-    consistent = solved & (seeds.misfit(batch, seed).max(0) < 2)
-    fit = refine(batch, pick(seeds.at, seed), batch.everyone() & consistent)
-    return (
-        Solution.of(fit, solved, seeds.distinct),
-        _PhantomSeed.of(batch, seeds, seed),
-        consistent & agrees(batch, fit, cut),
-    )
+    solved, misfit = np.isfinite(seeds.score.min(0)), seeds.misfit(batch, seed)
+    near = (misfit < 2) & solved
+    consistent = near.all(0)
+    # Where many detections are off, a fit would be a long walk to a useless place.
+    promising = consistent | (2 * near.sum(0) - batch.size >= FEWEST_IN_COMMON)
+    fit = refine(batch, pick(seeds.at, seed), near & promising)
+    settled = consistent & agrees(batch, fit, cut)
+    if batch.size > FEWEST_IN_COMMON + 1 and len(index := np.flatnonzero(promising & ~settled)):
+        part = batch.take(index)
+        tried = reject_outliers(part, fit.take(index), cut)
+        fit.put(index, tried)
+        settled[index] = beyond_dispute(part, tried, cut)
+    return Solution.of(fit, solved, seeds.distinct), _PhantomSeed.of(batch, seeds, seed), settled
 
 
 def _thorough(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed]:
@@ -83,8 +95,10 @@ def _add_phantoms(batch: Batch, solution: Solution, phantom: _PhantomSeed, phant
     """Give the strikes that have no rival their phantom, moved onto the Earth model's own hyperbolas."""
     index = np.flatnonzero(~solution.has_phantom & (solution.status == Status.USED))
     timing = replace(batch.take(index), bearing=None)
-    exact = refine(timing, phantom_at[:, index], phantom.triad[:, index], most_steps=6)
-    apart = np.flatnonzero(batch.settings.earth.distance_m(exact.at, solution.fit.at[:, index]) > _ONE_POINT_M)
+    triad = phantom.triad[:, index]
+    at = refine(timing.only(triad), phantom_at[:, index], np.ones(triad.shape, bool), most_steps=6).at
+    exact = evaluate(timing, at, (triad[:, None] == arange(batch.size)[:, None]).any(0))
+    apart = np.flatnonzero(norm(at - solution.fit.at[:, index]) * MEAN_RADIUS_M > _ONE_POINT_M)
     solution.set_phantom(index[apart], exact.take(apart), solution.fit.used[:, index[apart]])
 
 

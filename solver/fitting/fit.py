@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import HALF_WORLD_M, TINY, Batch, Columns, Floats, Heights, Mask, Vectors, slant_paths
+from ..core import HALF_WORLD_M, TINY, Batch, Columns, Floats, Heights, Mask, Vectors, clip, slant_paths
 
 BEARING_CAP = 16.0  # a bearing over four sigma off costs this much and no longer pulls
 MOST_STEPS = 40
@@ -165,7 +165,7 @@ def _aloft(
         weighted = lever * weight
         information = _total(weighted, lever) + precision
         pull = _total(weighted, batch.path_m - path_m) + (prior.mean_m2 - square_m2) * precision
-        step_m2 = np.clip(square_m2 + pull / information, lowest_m2, _HIGHEST_M2) - square_m2
+        step_m2 = clip(square_m2 + pull / information, lowest_m2, _HIGHEST_M2) - square_m2
         square_m2 += step_m2
     slope = toward * steepness
     by_place, error_m2 = _total(slope, weighted) / information, information**-0.5

@@ -9,6 +9,7 @@ from ..triads import Seeds, pairs_allowed
 from .fit import MOST_STEPS, Fit, refine
 
 FEWEST_TO_AGREE = 4  # any three detections agree
+FEWEST_IN_COMMON = 6  # detections, for two fits to be at one place
 ABOUT_AS_WELL = 9.2  # a difference in chi² below this is odds of less than 100 to 1
 _TOO_CLOSE_TO_CALL = 4.0  # the same, between two choices of outlier: 7 to 1
 _OTHER_CHOICES = 3
@@ -41,6 +42,18 @@ def agrees(batch: Batch, fit: Fit, cut: float) -> Mask:
     """Whether every detection in use is within `cut` sigmas."""
     # No detection can add more than the whole of chi², which matters where three detections just fail to cross.
     return ((fit.surprise(batch) < cut**2) | ~fit.used).all(0) | (fit.timing_chi2 < cut**2)
+
+
+def beyond_dispute(batch: Batch, fit: Fit, cut: float) -> Mask:
+    """Whether no other choice of outliers could do as well.
+
+    Such a choice would share many detections with this one, and so lie near it. There the dropped ones stay far off,
+    even without the detection that the fit leans on most.
+    """
+    least = np.where(fit.used, fit.redundancy(batch), 1).min(0)
+    variance = (batch.sigma_m**2 + fit.predicted_variance() / least) * fit.variance_factor(batch)
+    far = (fit.used | (fit.resid_m**2 > (2.5 * cut) ** 2 * variance)).all(0)
+    return far & (2 * fit.n_used - batch.size >= FEWEST_IN_COMMON) & agrees(batch, fit, cut)
 
 
 def cost(batch: Batch, fit: Fit, cut: float) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..core import (
     Batch,
     Detections,
     Fixes,
+    Floats,
     Ints,
     Method,
     Network,
@@ -27,6 +29,7 @@ from .published import published
 from .scatter import triads_around
 from .tables import Tables
 
+_MOST_BATCHES_A_STRETCH = 8
 FARTHEST_HEARD_KM = 10_000  # by the nearest sensor, unless a range is given
 
 
@@ -67,19 +70,32 @@ class Locator:
         size = self.events.size.astype(float)
         # Work and memory grow with the triads in the published method, and with the outliers of a very large event.
         cost = np.maximum(size, size**3 / 8 if self.settings.method == Method.PUBLISHED else size**2 / 100)
-        yield from self.work.part(0.05, 1).map(self._solve, self.work.batches(cost))
+        # Events of one size are solved together. Where sizes are many, a stretch of events must be long to fill them.
+        sizes = min(len(np.unique(self.events.size)), _MOST_BATCHES_A_STRETCH)
+        stretches = [self._by_size(stretch, cost) for stretch in self.work.batches(cost / max(sizes, 1))]
+        solved = self.work.part(0.05, 1).map(self._solve, [event for stretch in stretches for event in stretch])
+        for stretch in stretches:
+            fixes = Fixes.join([Fixes.none(), *islice(solved, len(stretch))])
+            if len(stretch) > 1:
+                fixes = Fixes(
+                    fixes.strikes.by_event(), fixes.phantoms.by_event(), fixes.triads.by_event(), fixes.reports
+                )
+            yield fixes
+        next(solved, None)  # ends the work
+
+    def _by_size(self, event: Ints, cost: Floats) -> list[Ints]:
+        size = self.events.size[event]
+        alike = [event[size == one] for one in np.unique(size)]
+        return [events[part] for events in alike for part in self.work.batches(cost[events])]
 
     def _solve(self, event: Ints) -> Fixes:
+        """Events of one size."""
         events = self.events
-        few = events.size[event] < max(self.settings.min_sensors, 3)
-        row = events.rows[ranges(events.first[event[few]], events.size[event[few]])[1]]
-        parts = [Fixes.unlocated(row, np.full(len(row), Status.TOO_FEW, np.int64))]
-        for where, batch in events.batches(event[~few], self.noise.sigma_ns):
-            parts.append(self._solve_batch(event[~few][where], batch))
-        fixes = Fixes.join(parts)
-        if len(parts) > 2:
-            return Fixes(fixes.strikes.by_event(), fixes.phantoms.by_event(), fixes.triads.by_event(), fixes.reports)
-        return fixes
+        if events.size[event[0]] < max(self.settings.min_sensors, 3):
+            row = events.rows[ranges(events.first[event], events.size[event])[1]]
+            return Fixes.unlocated(row, np.full(len(row), Status.TOO_FEW, np.int64))
+        ((_, batch),) = events.batches(event, self.noise.sigma_ns)
+        return self._solve_batch(event, batch)
 
     def _solve_batch(self, event: Ints, batch: Batch) -> Fixes:
         if self.settings.method == Method.PUBLISHED:

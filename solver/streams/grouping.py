@@ -32,6 +32,6 @@ def associate(
         return Grouping(event, settings.sigma_ns or DEFAULT_SIGMA_NS, fewest)
     earth = settings.earth.rough()
     record = Record(network, triggers.sensor, triggers.time_ns, replace(settings, earth=earth, method=Method.BEST_FIT))
-    tolerance = learn_tolerance(record, fewest, work.part(0, 0.1))
-    event[record.row] = Rounds(record, tolerance, fewest).run(arange(len(record)), work.part(0.1, 1))
+    tolerance, usual_size = learn_tolerance(record, fewest, work.part(0, 0.1))
+    event[record.row] = Rounds(record, tolerance, fewest).run(arange(len(record)), work.part(0.1, 1), usual_size)
     return Grouping(event, tolerance.run_ns, fewest)

@@ -1,17 +1,29 @@
 """Triads of triggers propose a place and a time.
 
 Each trigger in turn is an anchor: it is supposed to be the first detection of a strike, and its followers are the
-later triggers that light could join to it.
+later triggers that light could join to it. A set of an anchor's followers is held as the bits of an integer.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
-from ..core import Columns, Floats, Ints, Mask, Vectors, arange, as_index, quick_angle, ranges, rank_in_run, run_starts
+from ..core import (
+    Columns,
+    Floats,
+    Ints,
+    Mask,
+    Radians,
+    Vectors,
+    arange,
+    as_index,
+    quick_angle,
+    ranges,
+    rank_in_run,
+    run_starts,
+)
 from ..triads import MAST_M, cross_triads
 from .record import Record, Tolerance
 
@@ -20,6 +32,7 @@ _TRIAD_FOLLOWERS = 12  # the followers that make triads; the rest only bear witn
 _PAIR_SIGMAS = 6.0
 _WINDOW_SIGMAS = 10.0
 _KEPT = 2  # proposals an anchor
+_BITS = (arange(4096)[:, None] >> arange(12) & 1).sum(1)  # that are set in each number
 
 
 @dataclass
@@ -27,85 +40,144 @@ class Proposals(Columns):
     anchor: Ints
     at: Vectors
     support: Floats  # grows with the witnesses, and with how unlikely they are to agree by chance
-    members: Ints  # (MOST_FOLLOWERS + 1, n) the triggers that agree, then -1
+    members: Ints  # (MOST_FOLLOWERS + 1, n) the triggers that agree, and -1
 
 
-def window_ends(record: Record, anchors: Ints, sigma_ns: Floats) -> Ints:
-    """For each anchor, the first trigger that is too late to be its follower."""
-    reach_ns = record.wave.crossing_ns(record.baseline.max(1))
-    reach_ns = (1.004 * reach_ns + _PAIR_SIGMAS * sigma_ns.max()).astype(np.int64)
-    return np.searchsorted(record.time_ns, record.time_ns[anchors] + reach_ns[record.sensor[anchors]], side="right")
+@dataclass
+class _Followers(Columns):
+    """Those of one anchor stand together, and run from the least likely by chance."""
+
+    owner: Ints  # position in the anchors
+    trigger: Ints
+    rank: Ints
+    sensor: Ints
+    after_ns: Floats  # the anchor
+    maker: Mask  # it makes triads
 
 
-def _followers(record: Record, anchors: Ints, free: Mask, sigma_ns: Floats) -> tuple[Ints, Ints]:
-    """Pairs of a position in `anchors` and a follower. An anchor's followers run from the least likely by chance."""
-    owner, follower = ranges(anchors + 1, window_ends(record, anchors, sigma_ns) - anchors - 1)
-    here, there = record.sensor[anchors][owner], record.sensor[follower]
-    light_ns = record.wave.crossing_ns(record.baseline[here, there])
-    limit_ns = 1.004 * light_ns + _PAIR_SIGMAS * np.maximum(sigma_ns[here], sigma_ns[there])
-    joined = free[follower] & (here != there) & (record.time_ns[follower] - record.time_ns[anchors][owner] <= limit_ns)
-    owner, follower = owner[joined], follower[joined]
-    order = np.lexsort((limit_ns[joined] * record.rate[follower], owner))
-    order = order[rank_in_run(owner[order]) < MOST_FOLLOWERS]
-    return owner[order], follower[order]
+class Proposer:
+    def __init__(self, record: Record, tolerance: Tolerance, fewest: int, neighbours: int) -> None:
+        """An anchor's followers come from the `neighbours` sensors that are nearest to its own."""
+        self._record, self._tolerance, self._fewest = record, tolerance, fewest
+        sigma_ns, baseline = tolerance.rough_ns, record.baseline
+        self._limit_ns = 1.004 * record.wave.crossing_ns(baseline) + _PAIR_SIGMAS * np.maximum(
+            sigma_ns[:, None], sigma_ns
+        )
+        np.fill_diagonal(self._limit_ns, -1)
+        near = baseline <= np.sort(baseline)[:, min(neighbours, len(baseline) - 1), None]
+        self._follower_limit_ns = np.where(near, self._limit_ns, -1)
+
+    def _window(self, anchors: Ints) -> Ints:
+        """How many triggers come soon enough after each anchor to be its followers."""
+        time_ns, reach_ns = self._record.time_ns, np.ceil(self._follower_limit_ns.max(1)).astype(np.int64)
+        return (
+            np.searchsorted(time_ns, time_ns[anchors] + reach_ns[self._record.sensor[anchors]], "right") - anchors - 1
+        )
+
+    def cost(self, anchors: Ints) -> Floats:
+        window = self._window(anchors)
+        return (np.minimum(window, MOST_FOLLOWERS) ** 2 + window) / 12 + 1
+
+    def _followers(self, anchors: Ints, free: Mask) -> _Followers:
+        record = self._record
+        owner, trigger = ranges(anchors + 1, self._window(anchors))
+        owner, trigger = owner[free[trigger]], trigger[free[trigger]]
+        sensor, after_ns = record.sensor[trigger], record.time_ns[trigger] - record.time_ns[anchors][owner]
+        limit_ns = self._follower_limit_ns[record.sensor[anchors][owner], sensor]
+        kept = np.flatnonzero(after_ns <= limit_ns)
+        kept = kept[np.bincount(as_index(owner[kept]), minlength=len(anchors))[owner[kept]] >= self._fewest - 1]
+        # Rates are taken to a factor of four, so that the triggers of one sensor stand together.
+        chance = np.ldexp(limit_ns[kept], np.frexp(record.rate[trigger[kept]])[1] & ~1)
+        kept = kept[np.argsort(owner[kept] + chance / (1 + chance), kind="stable")]
+        rank = rank_in_run(owner[kept])
+        kept, rank = kept[rank < MOST_FOLLOWERS], rank[rank < MOST_FOLLOWERS]
+        turn = np.cumsum(run_starts(owner[kept], sensor[kept]), dtype=np.int64)
+        turn -= turn[arange(len(kept)) - rank]
+        sensors = np.bincount(as_index(owner[kept]), run_starts(owner[kept], turn))[owner[kept]]
+        # With so many sensors to agree, two of them lie among the first few; one more gives a choice of triads.
+        maker = (turn < sensors - self._fewest + 4) & (rank < _TRIAD_FOLLOWERS)
+        followers = _Followers(owner[kept], trigger[kept], rank, sensor[kept], after_ns[kept].astype(float), maker)
+        return followers.take(np.flatnonzero(sensors >= self._fewest - 1))
+
+    def _triads(self, followers: _Followers) -> tuple[Ints, Ints, Ints]:
+        """Pairs of followers that light could join to each other and to enough of the rest; and the set of those."""
+        rank, count = followers.rank, np.bincount(as_index(followers.owner))[followers.owner]
+        j, k = ranges(arange(len(rank)) + 1, (count - rank - 1) * followers.maker)
+        limit_ns = self._limit_ns.take(as_index(followers.sensor[j] * len(self._limit_ns) + followers.sensor[k]))
+        joined = np.abs(followers.after_ns[j] - followers.after_ns[k]) <= limit_ns
+        j, k, bit = as_index(j[joined]), as_index(k[joined]), 2.0**rank
+        friends = (np.bincount(j, bit[k], len(rank)) + np.bincount(k, bit[j], len(rank))).astype(np.int64)
+        common = friends[j] & friends[k]
+        kept = followers.maker[k] & (_BITS[common & 4095] + _BITS[common >> 12] >= self._fewest - 3)
+        return j[kept], k[kept], common[kept]
+
+    def _windows(self, here: Ints, there: Ints, radius_m: Floats, reach: Radians) -> Radians:
+        """How far a sound trigger can lie from a triad's prediction. `reach` is to the anchor's farthest follower."""
+        wave, heights = self._record.wave, self._tolerance.heights
+        window = _WINDOW_SIGMAS * wave.path_m(self._tolerance.rough_ns)[there] / radius_m
+        window += wave.sphere_misfit(self._record.baseline[here, there])
+        return window + heights.surface_misfit_m(reach * radius_m / 6) / radius_m if heights else window
+
+    def propose(self, anchors: Ints, free: Mask) -> Proposals:
+        """Places where enough free triggers agree, a few for each anchor."""
+        record, wave, followers = self._record, self._record.wave, self._followers(anchors, free)
+        owner, here = as_index(followers.owner), record.sensor[anchors]
+        count, first = np.bincount(owner, minlength=len(anchors)), arange(len(owner)) - followers.rank
+        radius_m = np.bincount(owner, record.radius_m[followers.sensor], len(anchors)) + record.radius_m[here]
+        radius_m /= count + 1
+        reach = np.zeros(len(anchors))
+        if self._tolerance.heights:
+            np.maximum.at(reach, owner, record.baseline[here[owner], followers.sensor])
+        window = self._windows(here[owner], followers.sensor, radius_m[owner], reach[owner])
+        arrival = wave.path_m(followers.after_ns) / radius_m[owner]
+
+        j, k, common = self._triads(followers)
+        sites = record.sites.take(np.stack([here[owner[j]], followers.sensor[j], followers.sensor[k]]), axis=1)
+        arrivals, slack = np.stack([np.zeros(len(j)), arrival[j], arrival[k]]), np.maximum(window[j], window[k])
+        crossings = cross_triads(sites, arrivals, slack, MAST_M / radius_m[owner[j]])
+        range_m = 1.2e3 * (record.settings.max_range_km or np.inf)  # with room for a rough solution's error
+        triad, side = np.nonzero((crossings.nearly & (crossings.lead * radius_m[owner[j]] <= range_m)).T)
+        at, lead, j, common = crossings.at[:, side, triad], crossings.lead[side, triad], j[triad], common[triad]
+
+        def off(solution: Ints, witness: Ints) -> Floats:  # in windows
+            site = record.sites.take(followers.sensor[witness], axis=1)
+            travelled = quick_angle(at.take(as_index(solution), axis=1), site)
+            return np.abs(arrival[witness] + lead[solution] - travelled) / window[witness]
+
+        # First only the followers that light could join to the whole triad are heard, and then all of them.
+        solution, rank = ranges(np.zeros(len(j), np.int64), count[owner[j]])
+        heard = (common[solution] >> rank & 1).astype(bool)
+        solution, witness = solution[heard], first[j][solution[heard]] + rank[heard]
+        backed = np.bincount(as_index(solution), off(solution, witness) < 1, len(j)) >= self._fewest - 3
+        at, lead, j = at[:, backed], lead[backed], j[backed]
+        solution, witness = ranges(first[j], count[owner[j]])
+        misfit = off(solution, witness)
+        solution, witness, misfit = as_index(solution[misfit < 1]), witness[misfit < 1], misfit[misfit < 1]
+
+        anchor = owner[j]
+        own_window = self._windows(here[anchor], here[anchor], radius_m[anchor], reach[anchor])
+        support = self._worth(anchors[anchor], own_window * radius_m[anchor]) + 2
+        worth = self._worth(followers.trigger[witness], window[witness] * radius_m[owner[witness]])
+        support += np.bincount(solution, worth + 2 * (1 - misfit), len(j))
+        support -= lead  # a solution beyond the globe often fits too, but the nearer is the likelier
+        pattern = np.bincount(solution, 2.0 ** followers.rank[witness], len(j)).astype(np.int64)
+        best = _best(anchor, pattern, support, np.bincount(solution, minlength=len(j)) >= self._fewest - 1)
+        slot = arange(MOST_FOLLOWERS)[:, None]
+        listed = np.where(
+            pattern[best] >> slot & 1, followers.trigger.take(as_index(first[j[best]] + slot), mode="clip"), -1
+        )
+        members = np.vstack([anchors[anchor[best]], listed]).astype(np.int32)
+        return Proposals(anchors[anchor[best]], at[:, best], support[best], members)
+
+    def _worth(self, trigger: Ints, window_m: Floats) -> Floats:
+        """The negative log of the chance that the sensor has a trigger in this window anyway."""
+        return np.maximum(-np.log(2 * self._record.wave.time_ns(window_m) * self._record.rate[trigger]), 0.1)
 
 
-@cache
-def _triads(followers: int, needed: int) -> Ints:
-    """(3, T) positions in a list of an anchor and its followers."""
-    # With `needed` followers to agree, two of them lie among the first few; one more gives a choice of triads.
-    second, third = np.triu_indices(min(followers, followers - needed + 3, _TRIAD_FOLLOWERS), 1)
-    return np.stack([np.zeros_like(second), second + 1, third + 1])
-
-
-def _propose(record: Record, triggers: Ints, tolerance: Tolerance, fewest: int) -> Proposals:
-    """The best proposals of anchors that have equally many followers: `triggers` is (1 + P, A)."""
-    wave, sensor = record.wave, record.sensor[triggers]
-    sites, radius_m = record.sites.take(sensor, axis=1), record.radius_m[sensor].mean(0)
-    arrival = wave.path_m(record.time_ns[triggers] - record.time_ns[triggers[0]]) / radius_m
-    reach = record.baseline[sensor[0], sensor]
-    window = _WINDOW_SIGMAS * wave.path_m(tolerance.rough_ns[sensor]) / radius_m + wave.sphere_misfit(reach)
-    if tolerance.heights:
-        window += tolerance.heights.surface_misfit_m(reach.max(0) * radius_m / 6) / radius_m
-    worth = np.maximum(-np.log(2 * wave.time_ns(window * radius_m) * record.rate[triggers]), 0.1)
-
-    members = _triads(len(triggers) - 1, fewest - 1)
-    crossings = cross_triads(sites[:, members], arrival[members], window[members].max(0), MAST_M / radius_m)
-    range_m = 1.2e3 * (record.settings.max_range_km or np.inf)  # with room for a rough solution's error
-    viable = crossings.nearly & (crossings.lead * radius_m <= range_m)
-    anchor, side, triad = np.nonzero(viable.transpose(2, 0, 1))
-    at, lead = crossings.at[:, side, triad, anchor], crossings.lead[side, triad, anchor]
-
-    off = np.empty((len(triggers), len(anchor)))  # each trigger's residual, in windows
-    for index in range(len(triggers)):
-        travelled = quick_angle(at, sites[:, index].take(anchor, axis=1))
-        off[index] = np.abs(arrival[index][anchor] + lead - travelled) / window[index][anchor]
-    backed = np.flatnonzero((off < 1).sum(0) >= fewest)
-    anchor, at, off = anchor[backed], at[:, backed], off[:, backed]
-    agree = off < 1
-    support = ((worth[:, anchor] + 2 * (1 - off)) * agree).sum(0)
-    support -= lead[backed]  # a solution beyond the globe often fits too, but the nearer is the likelier
-
-    pattern = (agree << arange(len(triggers))[:, None]).sum(0)
+def _best(anchor: Ints, pattern: Ints, support: Floats, enough: Mask) -> Ints:
+    """Each anchor's best solutions, of which no two have the same witnesses."""
     order = np.lexsort((-support, pattern, anchor))
+    order = order[enough[order]]
     order = order[run_starts(anchor[order], pattern[order])]
     order = order[np.lexsort((-support[order], anchor[order]))]
-    order = order[rank_in_run(anchor[order]) < _KEPT]
-    listed = np.full((MOST_FOLLOWERS + 1, len(order)), -1, np.int32)
-    listed[: len(triggers)] = np.where(agree[:, order], triggers[:, anchor[order]], -1)
-    return Proposals(triggers[0, anchor[order]], at[:, order], support[order], listed)
-
-
-def propose(record: Record, anchors: Ints, free: Mask, tolerance: Tolerance, fewest: int) -> Proposals:
-    """Places where at least `fewest` free triggers agree, a few for each anchor."""
-    owner, follower = _followers(record, anchors, free, tolerance.rough_ns)
-    count = np.bincount(as_index(owner), minlength=len(anchors))
-    first = np.cumsum(count, dtype=np.int64) - count
-    parts = [
-        Proposals(np.empty(0, np.int64), np.empty((3, 0)), np.empty(0), np.empty((MOST_FOLLOWERS + 1, 0), np.int32))
-    ]
-    for followers in np.unique(count[count >= fewest - 1]):
-        alike = np.flatnonzero(count == followers)
-        triggers = np.vstack([anchors[alike], follower[first[alike] + arange(followers)[:, None]]])
-        parts.append(_propose(record, triggers, tolerance, fewest))
-    return Proposals.join(parts)
+    return order[rank_in_run(anchor[order]) < _KEPT]

@@ -8,12 +8,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core import Floats, Ints, Mask, Work, arange, as_index
+from ..core import Floats, Ints, Mask, Work, arange, as_index, evenly
 from .confirm import confirm, least_log_odds
-from .propose import MOST_FOLLOWERS, Proposals, propose, window_ends
+from .propose import MOST_FOLLOWERS, Proposals, Proposer
 from .record import Record, Tolerance
 
 _MOST_ROUNDS = 12
+_NEIGHBOURS = 32
+_BUSY_COST = 3.0  # of an anchor: about five followers
+_SAMPLED_SHARE, _LEAST_SAMPLE = 12, 200  # one in so many anchors, and at least so many
+
+
+def stretches(count: int, wanted: int) -> Ints:
+    """About `wanted` of the numbers below `count`, in eight runs that are spread over them."""
+    stride = count // 8 + 1
+    chosen = (arange(8)[:, None] * stride + arange(min(wanted // 8, stride))).ravel()
+    return chosen[chosen < count]
 
 
 def _leaders(owner: Ints, trigger: Ints, merit: Floats, anchor: Ints, triggers: int) -> tuple[Ints, Ints]:
@@ -33,25 +43,41 @@ class Rounds:
         self.free = np.ones(len(record), bool)
         self.first = np.full(len(record), -1, np.int32)  # the first trigger of each trigger's event
 
-    def run(self, anchors: Ints, work: Work) -> Ints:
-        """Each trigger's event, or -1."""
+    def run(self, anchors: Ints, work: Work, usual_size: int = 0) -> Ints:
+        """Each trigger's event, or -1.
+
+        In a busy record the well-heard strikes are taken out first, which is cheap and leaves far fewer triads to try.
+        In a large network, a strike is first sought among each anchor's neighbours. Only where a sample shows that this
+        misses any are the remaining triggers tried against all sensors.
+        """
+        near = self._proposer(self.fewest, _NEIGHBOURS)
+        if usual_size > self.fewest + 1 and near.cost(anchors[evenly(len(anchors), 1000)]).mean() > _BUSY_COST:
+            self._round(anchors, self._proposer(min(usual_size, self.fewest + 3), _NEIGHBOURS), work.part(0, 0.25))
+        self._settle(anchors[self.free[anchors]], near, work.part(0.25, 0.6))
+        if (sensors := len(self.record.network)) > _NEIGHBOURS + 1:
+            far = self._proposer(self.fewest, sensors)
+            anchors, before = anchors[self.free[anchors]], self.free.sum()
+            sample = stretches(len(anchors), max(len(anchors) // _SAMPLED_SHARE, _LEAST_SAMPLE))
+            self._settle(anchors[sample], far, work.part(0.6, 0.65))
+            if self.free.sum() < before:
+                anchors = np.delete(anchors, as_index(sample))
+                self._settle(anchors[self.free[anchors]], far, work.part(0.65, 1))
+        return _numbered(self.first)
+
+    def _proposer(self, fewest: int, neighbours: int) -> Proposer:
+        return Proposer(self.record, self.tolerance, fewest, neighbours)
+
+    def _settle(self, anchors: Ints, proposer: Proposer, work: Work) -> None:
         for number in range(_MOST_ROUNDS):
             if not len(anchors):
                 break
-            anchors = self._round(anchors, work.part(1 - 0.25**number, 1 - 0.25 ** (number + 1)))
-        return _numbered(self.first)
+            anchors = self._round(anchors, proposer, work.part(1 - 0.25**number, 1 - 0.25 ** (number + 1)))
 
-    def _round(self, anchors: Ints, work: Work) -> Ints:
+    def _round(self, anchors: Ints, proposer: Proposer, work: Work) -> Ints:
         """Accept what is clearly best, and return the anchors that deserve another try."""
-        record, free = self.record, self.free
-        window = window_ends(record, anchors, self.tolerance.rough_ns) - anchors
-        cost = (np.minimum(window, MOST_FOLLOWERS) ** 2 + window) / 4
+        record, free, batches = self.record, self.free, work.batches(proposer.cost(anchors))
         proposals = Proposals.join(
-            list(
-                work.part(0, 0.6).map(
-                    lambda part: propose(record, anchors[part], free, self.tolerance, self.fewest), work.batches(cost)
-                )
-            )
+            list(work.part(0, 0.6).map(lambda part: proposer.propose(anchors[part], free), batches))
         )
         # A strike is proposed by several of its triggers. One that a better proposal lists can wait for the outcome.
         slot, owner = np.nonzero(proposals.members >= 0)

@@ -2,16 +2,24 @@
 
 from .echoes import find_echoes
 from .effects import Survey
-from .fitted import checked_events, fit_pooled
-from .timing_error import DEFAULT_SIGMA_NS, TimingError, estimate_timing_error, improve_estimate
+from .fitted import checked_events, fit_pooled, fit_sample, sound
+from .heights import hints_at_heights
+from .sky import hints_at_sky
+from .tails import hints_at_tails
+from .timing_error import DEFAULT_SIGMA_NS, TimingError, estimate_from, estimate_timing_error
 
 __all__ = [
     "DEFAULT_SIGMA_NS",
     "Survey",
     "TimingError",
     "checked_events",
+    "estimate_from",
     "estimate_timing_error",
     "find_echoes",
     "fit_pooled",
-    "improve_estimate",
+    "fit_sample",
+    "hints_at_heights",
+    "hints_at_sky",
+    "hints_at_tails",
+    "sound",
 ]

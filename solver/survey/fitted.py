@@ -21,12 +21,12 @@ def checked_events(events: Events) -> Ints:
     return events.by_time(np.flatnonzero((size > 3) & (size <= MOST_SENSORS_AN_EVENT[events.settings.method])))
 
 
-def spread_sample(events: Events, among: Ints) -> Ints:
+def spread_sample(events: Events, among: Ints, detections: int = _SAMPLE_DETECTIONS) -> Ints:
     """Some of these events, spread evenly over them, from the sizes that hold the most checks."""
     size = events.size[among]
     checks = np.bincount(as_index(size), size - 3.5)
     among = among[np.isin(size, np.argsort(-checks)[:_MOST_SIZES])]
-    return among[evenly(len(among), _SAMPLE_DETECTIONS // int(events.size[among].mean()) + 20)]
+    return among[evenly(len(among), detections // int(events.size[among].mean()) + 20)]
 
 
 def without_rivals(batch: Batch, cut: float) -> Solution:

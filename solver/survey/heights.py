@@ -42,6 +42,17 @@ def _beyond_delays_and_speed(parts: list[tuple[Batch, Fit]], sensors: int) -> li
     return left
 
 
+def hints_at_heights(fitted: Fitted) -> bool:
+    """Whether fits on the surface that dropped little leave wave fronts that are bent as by height."""
+    scores = [np.empty(0)]
+    for batch, fit in sound(fitted):
+        signal_m, weight = height_signal(batch, fit), fit.used / batch.sigma_m**2
+        scale = np.sqrt((signal_m**2 * weight).sum(0) * fit.timing_chi2 / fit.dof) + TINY
+        scores.append((signal_m * weight * fit.resid_m).sum(0) / scale)  # of variance 1, if there is no height
+    score = np.concatenate(scores)
+    return bool(score.sum() > 2.5 * np.sqrt(len(score)))
+
+
 def shows_heights(fitted: Fitted, sensors: int) -> bool:
     """`fitted` must allow any height."""
     parts = [(replace(batch, heights=None), fit) for batch, fit in sound(fitted)]

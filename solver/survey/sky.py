@@ -9,7 +9,7 @@ from ..fitting import OUTLIER_SPAN_M
 from .fitted import Fitted, sound
 
 _NEAREST_M = 450e3  # where no sensor is farther off, all hear the ground wave
-_HOP_NS = (20e3, 200e3)  # about how late one hop is, from there on
+_FAR_HOP_NS = (20e3, 90e3)  # how far a ground wave is ahead of a fit to hops, or to a mix of both
 _SUSPICIOUS_SHARE = 0.03  # of the events
 _HEIGHT_PRIOR_KM = 8.0
 _LOGISTIC_PRIOR = np.array([10.0, 10.0, 1.0], float)  # of the log odds at 1,000 km, its rise in 1,000 km, and by day
@@ -21,9 +21,15 @@ def hints_at_sky(fitted: Fitted) -> bool:
     suspicious = count = 0
     for batch, solution in fitted:
         fit = solution.fit
-        off_ns = np.abs(batch.settings.propagation.time_ns(fit.resid_m))
-        off = ((_HOP_NS[0] < off_ns) & (off_ns < _HOP_NS[1])).any(0)
-        suspicious, count = suspicious + (off & (fit.distance_m.max(0) > _NEAREST_M)).sum(), count + batch.count
+        wave, (low_m, high_m) = (
+            batch.settings.propagation,
+            (hop_path(fit.distance_m, 1e3 * km)[0] for km in IONOSPHERE_KM),
+        )
+        resid_ns, far = wave.time_ns(fit.resid_m), fit.distance_m > _NEAREST_M
+        late = far & (low_m < fit.resid_m) & (fit.resid_m < high_m)
+        early = (_FAR_HOP_NS[0] < -resid_ns) & (-resid_ns < _FAR_HOP_NS[1])  # a ground wave among hops
+        off = (late | early).any(0) & far.any(0)
+        suspicious, count = suspicious + off.sum(), count + batch.count
     return bool(suspicious > _SUSPICIOUS_SHARE * count)
 
 

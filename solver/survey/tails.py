@@ -15,10 +15,25 @@ _SCALES = np.geomspace(0.3, 3, 59)
 _PRICE = 12.0  # in log likelihood
 
 
+def _misfits(fitted: Fitted) -> Floats:
+    """(2, E) chi² and its degrees of freedom."""
+    columns = [np.stack([fit.timing_chi2, fit.dof])[:, fit.dof > 0.5] for _, fit in sound(fitted)]
+    return np.concatenate([np.empty((2, 0)), *columns], axis=1)
+
+
+def hints_at_tails(fitted: Fitted) -> bool:
+    """Whether the middle half of the events differ in chi² more than they should. Outliers do not sway that."""
+    chi2, dof = _misfits(fitted)
+    if len(dof) < 10:
+        return False
+    root = np.cbrt(chi2 / dof / (np.median(chi2 / median_of_chi2(dof)) + TINY))  # about Gaussian
+    low, high = np.percentile((root - 1 + 2 / (9 * dof)) / np.sqrt(2 / (9 * dof)), (25, 75))
+    return bool((high - low) / 1.349 > 1.1 + 3 / np.sqrt(len(dof)))
+
+
 def learn_tails(fitted: Fitted) -> tuple[float, float]:
     """The degrees of freedom of Student's t, infinite unless the sample shows otherwise, and its scale in sigmas."""
-    columns = [np.stack([fit.timing_chi2, fit.dof])[:, fit.dof > 0.5] for _, fit in sound(fitted)]
-    chi2, dof = np.concatenate([np.empty((2, 0)), *columns], axis=1)
+    chi2, dof = _misfits(fitted)
     if len(dof) < 10 or not chi2.any():
         return np.inf, 1.0
     gaussian = np.inf, float(np.sqrt(chi2.sum() / dof.sum()))

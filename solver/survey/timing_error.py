@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import Batch, Events, Floats, Ints, Status, Work, evenly, pick
-from ..fitting import FEWEST_TO_AGREE, refine
+from ..core import Batch, Events, Floats, Ints, Network, Status, Work, evenly, pick
+from ..fitting import FEWEST_TO_AGREE, Solution, refine
 from ..triads import seed_from_many_triads
-from .fitted import checked_events, fit_pooled
+from .fitted import Fitted, checked_events, fit_sample, spread_sample
 
 DEFAULT_SIGMA_NS = 1000.0
 LARGEST_CREDIBLE_NS = 20_000.0  # twice the worst of real networks
@@ -58,19 +58,21 @@ def _trimmed_variance(batch: Batch) -> Floats:
     return (fit.timing_chi2 / median_of_chi2(fit.n_used - 3))[np.isfinite(seeds.score.min(0))]
 
 
-def _misfit(events: Events, batch: Batch, cut: float) -> Floats:
+def _misfit(network: Network, batch: Batch, solution: Solution) -> Floats:
     """(2, E) chi² and degrees of freedom of the detections that have no timing error of their own."""
-    batch, solution = fit_pooled(batch, cut)
     fit = solution.fit
-    counted = fit.used & np.isnan(events.network.sigma_ns)[batch.sensor]
+    counted = fit.used & np.isnan(network.sigma_ns)[batch.sensor]
     chi2, dof = (((fit.resid_m / batch.sigma_m) ** 2 * counted).sum(0), (fit.redundancy(batch) * counted).sum(0))
     return np.stack([chi2, dof])[:, (solution.status == Status.USED) & (fit.n_used > 3) & (dof > 0.25)]
 
 
-def improve_estimate(events: Events, sample: Ints, noise: TimingError, floor_ns: float) -> TimingError | None:
-    """A better estimate from these events, fitted with the present one. None if they hold no check."""
-    parts = [_misfit(events, batch, noise.cut) for _, batch in events.batches(sample, noise.sigma_ns)]
-    chi2, dof = np.concatenate([np.empty((2, 0)), *parts], axis=1)
+def _improved(events: Events, sample: Ints, noise: TimingError, floor_ns: float) -> TimingError | None:
+    return estimate_from(fit_sample(events, sample, noise.sigma_ns, noise.cut), events.network, noise, floor_ns)
+
+
+def estimate_from(fitted: Fitted, network: Network, noise: TimingError, floor_ns: float) -> TimingError | None:
+    """A better estimate than the one that these events were fitted with. None if they hold no check."""
+    chi2, dof = np.concatenate([np.empty((2, 0)), *(_misfit(network, *part) for part in fitted)], axis=1)
     if not len(dof):
         return None
     # The median sets aside events with a fault that could not be dropped; the mean of the rest is more precise.
@@ -90,10 +92,8 @@ def estimate_timing_error(events: Events, work: Work) -> TimingError:
     redundant = checked_events(events)
     if not len(redundant) or not np.isnan(events.network.sigma_ns).any():
         return fallback
-    typical_size = int(events.size[redundant].mean())
-    small, large = (
-        redundant[evenly(len(redundant), most // typical_size + 20)] for most in (_ROUGH_DETECTIONS, _SAMPLE_DETECTIONS)
-    )
+    small = spread_sample(events, redundant, _ROUGH_DETECTIONS)
+    large = redundant[evenly(len(redundant), _SAMPLE_DETECTIONS // int(events.size[redundant].mean()) + 20)]
 
     # Start low and work up: from above, an outlier in every event would pass for noise.
     variance = np.concatenate([_trimmed_variance(batch) for _, batch in events.batches(small, fallback.sigma_ns)])
@@ -104,7 +104,7 @@ def estimate_timing_error(events: Events, work: Work) -> TimingError:
     )
     for attempt in range(8):
         work.progress(attempt / 8)
-        before, noise = noise, improve_estimate(events, small, noise, step_ns) or fallback
+        before, noise = noise, _improved(events, small, noise, step_ns) or fallback
         if abs(np.log(noise.sigma_ns * noise.cut / before.sigma_ns / before.cut)) < 0.25:
             break
-    return improve_estimate(events, large, noise, step_ns) or noise
+    return _improved(events, large, noise, step_ns) or noise

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import TINY, Columns, Floats, Mask, Radians, Vectors, angle, cross, dot, unit
+from ..core import TINY, Columns, Floats, Mask, Radians, Vectors, angle, clip, cross, dot, unit
 
 COINCIDENT = 1e-9  # radians, 6 mm: two sensors this close, or this nearly antipodal, define no hyperbola
 _JUST_INSIDE = 1 - 1e-12
@@ -37,8 +37,8 @@ class Hyperbola(Columns):
         """A gap too long for its baseline gives the limiting curve: the baseline's extension."""
         chord = r_i - r_j
         sin_c = np.minimum(np.sqrt(dot(chord, chord)) / 2, 1)  # Eq. 10
-        asked = np.sin(np.clip(gap, -np.pi, np.pi) / 2)  # Eq. 11
-        sin_a = np.clip(asked, -sin_c * _JUST_INSIDE, sin_c * _JUST_INSIDE)
+        asked = np.sin(clip(gap, -np.pi, np.pi) / 2)  # Eq. 11
+        sin_a = clip(asked, -sin_c * _JUST_INSIDE, sin_c * _JUST_INSIDE)
         return cls(
             focus=r_j,
             toward=chord + r_j * (2 * sin_c * sin_c),
@@ -87,7 +87,7 @@ def cross_triads(
     c = third.sin_gap * second.width - second.sin_gap * third.width
     size = np.sqrt(dot(w, w)) + TINY
     delta = c / size  # Eq. 31
-    along = np.clip(delta, -1, 1)
+    along = clip(delta, -1, 1)
     w /= size
     middle, side = w * along, cross(r_1, w) * np.sqrt(1 - along * along)
     r_gamma = np.stack([middle + side, middle - side], axis=1)

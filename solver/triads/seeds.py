@@ -9,7 +9,7 @@ from math import comb
 
 import numpy as np
 
-from ..core import Batch, Columns, Floats, Ints, Mask, Radians, Vectors, arange, compass, dot, norm, pick, quick_angle
+from ..core import Batch, Columns, Floats, Ints, Mask, Radians, Vectors, compass, dot, norm, pick, quick_angle
 from .closed_form import cross_triads
 
 MOST_TRIADS = 56  # all those of eight sensors
@@ -87,9 +87,9 @@ class Seeds(Columns):
     def phantom(self, seed: Ints) -> Ints:
         return (seed + self.triads) % (2 * self.triads)
 
-    def triad(self, seed: Ints) -> Mask:
-        """(N, E) the detections that made one seed an event."""
-        return (pick(self.members, seed % self.triads)[:, None] == arange(len(self.arrival))[:, None]).any(0)
+    def triad(self, seed: Ints) -> Ints:
+        """(3, E) the detections that made one seed an event."""
+        return pick(self.members, seed % self.triads)
 
 
 def seed_from_triads(batch: Batch, members: Ints) -> Seeds:
