@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class Batch(Columns):
 
     def only(self, members: Ints) -> Batch:
         """With these (M, E) of each event's detections."""
-        parts = {name: pick(value, members) for name, value in self._arrays().items() if value.ndim > 1}
+        parts: dict[str, Any] = {name: pick(rows, members) for name, rows in self._arrays().items() if rows.ndim > 1}
         return replace(self, **parts)
 
     def everyone(self) -> Mask:

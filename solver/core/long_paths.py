@@ -1,6 +1,6 @@
 """Long shortest paths on the ellipsoid, by Vincenty's (1975) formulas with Newton's method in place of his iteration.
 
-This takes a fraction of pyproj's time. It gives up on the few paths that end very near the antipode, or start at a pole.
+This takes a fraction of pyproj's time. It gives up on the few paths that end near the antipode, or start at a pole.
 """
 
 from __future__ import annotations

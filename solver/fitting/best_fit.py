@@ -53,7 +53,7 @@ def rough_place(batch: Batch) -> Vectors:
 
 
 def _quick(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed, Mask]:
-    """Fit from a couple of triads. That settles most events: all detections agree, or all but a few that are far off."""
+    """Fit from a couple of triads. That settles most events: all detections agree, or all but a few far off."""
     seeds = seed_from_triads(batch, spread_triads(batch, _QUICK_TRIADS))
     seed = seeds.score.argmin(0)
     solved, misfit = np.isfinite(seeds.score.min(0)), seeds.misfit(batch, seed)
