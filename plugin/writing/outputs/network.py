@@ -71,7 +71,7 @@ CALIBRATED = Output(
             "sigma_ns",
             REAL,
             "Timing error (ns)",
-            "Standard deviation of its detections before rounding, with the delays' doubt; NULL if it had none to check",
+            "Standard deviation of its detections before rounding, with the delays' doubt; NULL with none to check",
         ),
         Field("dly_se_ns", REAL, "Delay, standard error (ns)", "Standard error of delay_ns"),
         Field("sig_se_ns", REAL, "Timing error, standard error (ns)", "Standard error of sigma_ns"),
