@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication
 
+from .common import install_translation
 from .libraries import missing_libraries
 
 
@@ -15,12 +16,14 @@ class LightningLocatorPlugin:
 
     def __init__(self, iface: Any) -> None:
         self._iface = iface
+        self._translator: Any = None
         self._provider: Any = None
         self._desktop: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is not None:
             return
+        self._translator = install_translation()
         if advice := missing_libraries():
             self._tell(advice)
             return
@@ -41,7 +44,7 @@ class LightningLocatorPlugin:
             self._desktop.close()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
-        self._provider = self._desktop = None
+        self._provider = self._desktop = self._translator = None
 
     def _tell(self, advice: str) -> None:
         if self._iface is None:

@@ -3,7 +3,8 @@
 from .crs import wgs84
 from .files import MODEL_FILES, SAMPLES, icon_path
 from .storage import DATABASE_ERRORS, Location, damaged_part, is_shapefile, postgres, postgres_location
-from .text import YEAR_S, duration, exact_time, listed, place, quoted, tr, utc
+from .text import YEAR_S, duration, exact_time, listed, place, quoted, utc
+from .translation import figure, install_translation, tr, translatable
 
 __all__ = [
     "DATABASE_ERRORS",
@@ -14,7 +15,9 @@ __all__ = [
     "damaged_part",
     "duration",
     "exact_time",
+    "figure",
     "icon_path",
+    "install_translation",
     "is_shapefile",
     "listed",
     "place",
@@ -22,6 +25,7 @@ __all__ = [
     "postgres_location",
     "quoted",
     "tr",
+    "translatable",
     "utc",
     "wgs84",
 ]

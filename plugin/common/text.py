@@ -7,15 +7,9 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from qgis.PyQt.QtCore import QCoreApplication
+from .translation import tr
 
 YEAR_S = 31_557_600
-
-
-def tr(text: str, /, **values: Any) -> str:
-    """Translate, then fill in the {placeholders}."""
-    translated = QCoreApplication.translate("LightningLocator", text)
-    return translated.format(**values) if values else translated
 
 
 def quoted(value: Any) -> str:

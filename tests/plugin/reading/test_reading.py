@@ -184,7 +184,7 @@ def test_epoch_doubles_warn_and_count_in_the_error(rng, tmp_path):
         (["time"], lambda t: [(t - START_NS) % 10**8], "unit is unknown"),
         (["time", "timestamp"], lambda t: [t, t], '"time", "timestamp"'),
         (["when"], lambda t: [t], "no column named"),
-        (["time"], lambda t: ["x" * 200_000], "100,000 characters"),
+        (["time"], lambda t: ["x" * 200_000], "100\u00a0000 characters"),
     ],
 )
 def test_bad_detections_are_refused_with_the_cause(case, header, spell, words):
