@@ -9,7 +9,19 @@ from headless import ROOT
 ORDER = {
     (): ["plugin", "solver"],
     ("solver",): [
-        *("network", "calibration", "strokes", "streams", "drawing", "locating", "survey", "fitting", "triads", "core")
+        *(
+            "network",
+            "calibration",
+            "strokes",
+            "streams",
+            "drawing",
+            "locating",
+            "currents",
+            "survey",
+            "fitting",
+            "triads",
+            "core",
+        )
     ],
     ("plugin",): [
         *("desktop", "provider.py", "models", "algorithms", "running", "styles", "report", "writing", "geometry"),

@@ -9,7 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Clock, Corrections, Earth, Effects, Floats, Ground, InputError, Jump, Network, SkyWaves
+from ..core import (
+    Clock,
+    Corrections,
+    Earth,
+    Effects,
+    FieldModel,
+    Floats,
+    Ground,
+    InputError,
+    Jump,
+    Network,
+    Responses,
+    SkyWaves,
+)
 from .model import NetworkModel
 
 FORMAT, VERSION = "lightning-locator-calibration", 1
@@ -41,6 +54,19 @@ def _clock_from_json(stored: dict[str, Any]) -> Clock:
     return Clock(jumps=jumps, rate=stored["rate"], **arrays)
 
 
+def _fields_as_json(fields: FieldModel, count: int) -> dict[str, Any]:
+    """JSON has no NaN and no infinity, so null stands for an ideal sensor's."""
+    responses = vars(fields.responses_of(count)).items()
+    columns = {key: [value if np.isfinite(value) else None for value in own.tolist()] for key, own in responses}
+    return {**vars(fields), "responses": columns}
+
+
+def _fields_from_json(stored: dict[str, Any]) -> FieldModel:
+    responses = Responses(**{key: np.array(values, float) for key, values in stored["responses"].items()})
+    responses.saturation_v_m[np.isnan(responses.saturation_v_m)] = np.inf
+    return FieldModel(**{**stored, "responses": responses})
+
+
 def write_calibration(model: NetworkModel, ids: Sequence[str]) -> str:
     """`ids` name the model's sensors."""
     corrections, ground, effects = model.corrections, model.corrections.ground, model.effects
@@ -66,6 +92,7 @@ def write_calibration(model: NetworkModel, ids: Sequence[str]) -> str:
         "stranger_sigma_ns": model.stranger_sigma_ns,
         "tail_dof": effects.tail_dof if np.isfinite(effects.tail_dof) else None,
         "sky": effects.sky and vars(effects.sky),
+        "fields": model.fields and _fields_as_json(model.fields, len(ids)),
         "sensors": sensors,
         "ground": ground and {**vars(ground), "centre": ground.centre.tolist(), "heights": _listed(ground.heights)},
     }
@@ -99,6 +126,7 @@ def _model_from_json(content: dict[str, Any]) -> NetworkModel:
         span_ns=tuple(content["span_ns"]),
         earth=earth,
         effects=Effects(sky=content["sky"] and SkyWaves(**content["sky"]), tail_dof=content["tail_dof"] or np.inf),
+        fields=_fields_from_json(content["fields"]) if content.get("fields") else None,
     )
 
 

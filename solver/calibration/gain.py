@@ -22,6 +22,11 @@ class Gain:
     after_m: float
 
 
+def _timed_sample(detections: Detections, events: int) -> Detections:
+    """Without amplitudes, which would cost a survey and move no strike."""
+    return replace(evenly_by_event(detections, events), amplitude_v_m=None)
+
+
 def _both(first: Strikes, second: Strikes) -> tuple[Strikes, Strikes]:
     _, in_first, in_second = np.intersect1d(first.event, second.event, return_indices=True)
     return first.take(in_first), second.take(in_second)
@@ -39,7 +44,7 @@ def unseen_error_ns(events: Events, plain: NetworkModel, full: NetworkModel) -> 
     """
     if not full.corrections.uncertain:
         return 0.0
-    sample, settings = evenly_by_event(events.detections, _SAMPLE_EVENTS // 4), events.settings
+    sample, settings = _timed_sample(events.detections, _SAMPLE_EVENTS // 4), events.settings
     by_layer = locate(plain.listed, sample, replace(settings, speed_km_s=plain.speed_km_s, keep_twins=False)).strikes
     by_layer, best = _both(by_layer, _with_model(events.network, sample, settings, full))
     if not len(best.event):
@@ -54,7 +59,7 @@ def unseen_error_ns(events: Events, plain: NetworkModel, full: NetworkModel) -> 
 
 def expected_gain(network: Network, detections: Detections, settings: Settings, model: NetworkModel) -> Gain | None:
     """The true strikes are drawn from the corrected ellipses, and both locations are measured against them."""
-    sample, earth = evenly_by_event(detections, _SAMPLE_EVENTS), settings.earth
+    sample, earth = _timed_sample(detections, _SAMPLE_EVENTS), settings.earth
     before, after = _both(locate(network, sample, settings).strikes, _with_model(network, sample, settings, model))
     if not len(after.event):
         return None

@@ -26,9 +26,9 @@ from ..core import (
     run_starts,
     unit,
 )
+from ..fitting import Posterior, choose_effects
 from ..survey import Survey, TimingError, estimate_timing_error
 from .equations import NormalEquations
-from .evidence import Posterior, choose_effects
 from .gross import GrossFaults
 from .model import NetworkModel
 from .parameters import KNOTS, Parameters, ground_around

@@ -12,6 +12,7 @@ from ..core import (
     Corrections,
     Earth,
     Effects,
+    FieldModel,
     Floats,
     InputError,
     Ints,
@@ -35,6 +36,7 @@ class NetworkModel:
     span_ns: tuple[float, float]  # of the record
     earth: Earth
     effects: Effects  # the sky waves and the uneven noise of the record
+    fields: FieldModel | None = None  # None: the record had no amplitudes
 
     @property
     def off_m(self) -> Floats:
@@ -103,4 +105,5 @@ class NetworkModel:
             delay_spread_ns=corrections.delay_spread_ns * known[:, None],
             shift_spread_ns=corrections.shift_spread_ns * known[:, None],
         )
-        return corrected, replace(settings, speed_km_s=self.speed_km_s, corrections=corrections, effects=self.effects)
+        settings = replace(settings, speed_km_s=self.speed_km_s, corrections=corrections, effects=self.effects)
+        return corrected, replace(settings, fields=self.fields.take(known_as)) if self.fields else settings

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core import BUMP_WIDTH, Floats, Ground, Ints, Vectors, arange, knot_weights, ramp, unit
-from .evidence import Effect
+from ..fitting import Effect
 from .series import Step
 
 KNOTS = 24

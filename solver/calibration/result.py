@@ -11,6 +11,7 @@ from ..core import (
     Detections,
     Effects,
     Events,
+    FieldModel,
     Floats,
     InputError,
     Ints,
@@ -27,7 +28,8 @@ from ..core import (
     run_starts,
     sort_events,
 )
-from ..locating import repeats
+from ..currents import FieldSurvey
+from ..locating import Locator, repeats
 from ..survey import DEFAULT_SIGMA_NS, checked_events, find_echoes
 from .gain import unseen_error_ns
 from .learning import Learner
@@ -94,6 +96,7 @@ class Calibration:
     speed_determined: bool
     events: int
     learnt: Learnt
+    field_survey: FieldSurvey | None = None  # None: no amplitudes
 
     @property
     def model(self) -> NetworkModel:
@@ -118,7 +121,9 @@ def _sample_events(network: Network, detections: Detections, settings: Settings)
         raise InputError(
             f"At most {MOST_SENSORS:,} sensors can be calibrated at once. Filter the sensors to one region."
         )
-    settings = replace(settings, method=Method.BEST_FIT, sigma_ns=None, corrections=None, effects=Effects())
+    settings = replace(
+        settings, method=Method.BEST_FIT, sigma_ns=None, corrections=None, effects=Effects(), fields=FieldModel()
+    )
     events = sort_events(
         replace(network, sigma_ns=np.full(len(network), np.nan)), replace(detections, bearing_deg=None), settings
     )
@@ -134,6 +139,15 @@ def learn(network: Network, detections: Detections, settings: Settings, work: Wo
     return Learnt.by(_sample_events(network, detections, settings), True, False, work)
 
 
+def _survey_fields(events: Events, model: NetworkModel, work: Work) -> FieldSurvey | None:
+    """Of the strikes as the model locates them."""
+    if events.detections.amplitude_v_m is None:
+        return None
+    network, settings = model.apply(events.network, events.settings)
+    survey = Locator(network, events.detections, settings, work).field_survey
+    return survey if survey and survey.strokes else None
+
+
 def calibrate(
     network: Network, detections: Detections, settings: Settings, fit_speed: bool = True, work: Work | None = None
 ) -> Calibration:
@@ -142,6 +156,9 @@ def calibrate(
     plain = full = Learnt.by(events, fit_speed, False, work.part(0, 0.75))
     if full.model.needs_file:
         plain = Learnt.by(events.with_effects(Effects(sky=full.model.effects.sky)), fit_speed, True, work.part(0.75, 1))
+
+    if field_survey := _survey_fields(events, full.model, work.part(1, 1)):
+        full.model = replace(full.model, fields=field_survey.model)
 
     fitted = plain.model.listed
     sigma_ns = np.hypot(fitted.sigma_ns, unseen_error_ns(events, plain.model, full.model))
@@ -157,4 +174,5 @@ def calibrate(
         speed_determined=bool(fit_speed and plain.speed_error < LOOSEST_SPEED),
         events=int(run_starts(plain.sample.event).sum()),
         learnt=full,
+        field_survey=field_survey,
     )

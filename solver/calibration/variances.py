@@ -11,8 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import TINY, Batch, Floats, arange, daylight
-from ..fitting import Fit, product
-from .evidence import scaled_inverse
+from ..fitting import Fit, product, scaled_inverse
 
 _POOLING_DOF = 5.0  # a sensor with few detections borrows the network's timing error
 _SURE = 4.0  # standard errors

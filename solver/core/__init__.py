@@ -28,9 +28,11 @@ from .clocks import Clock, Jump, knot_weights, ramp
 from .corrections import Corrections
 from .earth import HALF_WORLD_M, MEAN_RADIUS_M, PAPER_RADIUS_KM, WGS84, Earth, compass
 from .events import Batch, Events, evenly_by_event, sort_events
+from .fields import NEAREST_KM, REFERENCE_KM, FieldModel, Responses
 from .ground import BUMP_WIDTH, Ground
 from .heights import USUAL_SQUARE_M2, Altitude, Heights, slant_paths
 from .inputs import MOST_SENSORS_AN_EVENT, Area, Detections, InputError, Method, Network, Settings
+from .normal import normal_cdf
 from .propagation import LIGHT_KM_S, Effects, Propagation
 from .results import Basis, Fixes, Phantoms, Places, Quality, Residuals, Status, Strikes, Triads
 from .sky import IONOSPHERE_KM, SkyWaves, daylight, hop_height_m, hop_path, logistic
@@ -43,7 +45,9 @@ __all__ = [
     "LIGHT_KM_S",
     "MEAN_RADIUS_M",
     "MOST_SENSORS_AN_EVENT",
+    "NEAREST_KM",
     "PAPER_RADIUS_KM",
+    "REFERENCE_KM",
     "TINY",
     "USUAL_SQUARE_M2",
     "WGS84",
@@ -58,6 +62,7 @@ __all__ = [
     "Earth",
     "Effects",
     "Events",
+    "FieldModel",
     "Fixes",
     "Floats",
     "Ground",
@@ -74,6 +79,7 @@ __all__ = [
     "Quality",
     "Radians",
     "Residuals",
+    "Responses",
     "Settings",
     "SkyWaves",
     "Status",
@@ -97,6 +103,7 @@ __all__ = [
     "knot_weights",
     "logistic",
     "norm",
+    "normal_cdf",
     "pick",
     "quick_angle",
     "ramp",

@@ -11,6 +11,7 @@ import numpy as np
 from .arrays import Columns, Floats, Ints, Mask
 from .corrections import Corrections
 from .earth import WGS84, Earth
+from .fields import FieldModel
 from .heights import Altitude
 from .propagation import LIGHT_KM_S, Effects, Propagation
 
@@ -71,8 +72,11 @@ class Detections(Columns):
     sensor: Ints
     time_ns: Ints
     bearing_deg: Floats | None  # from north, at the sensor; NaN where there is none
+    amplitude_v_m: Floats | None  # the peak electric field, with the sign of the current; NaN where there is none
 
-    def __init__(self, event: Any, sensor: Any, time_ns: Any, bearing_deg: Any = None) -> None:
+    def __init__(
+        self, event: Any, sensor: Any, time_ns: Any, bearing_deg: Any = None, amplitude_v_m: Any = None
+    ) -> None:
         if np.asarray(time_ns).dtype.kind == "f" and len(time_ns):
             raise InputError("Times must be whole nanoseconds: a float cannot hold an epoch time exactly.")
         if len(event) and np.max(event) > np.iinfo(np.int32).max:
@@ -80,8 +84,9 @@ class Detections(Columns):
         self.event, self.sensor = np.asarray(event, np.int32), np.asarray(sensor, np.int32)
         self.time_ns = np.asarray(time_ns, np.int64)
         self.bearing_deg = None if bearing_deg is None else np.asarray(bearing_deg, float)
+        self.amplitude_v_m = None if amplitude_v_m is None else np.asarray(amplitude_v_m, float)
         if len({len(column) for column in self._arrays().values()}) > 1:
-            raise InputError("Events, sensors, times and bearings must be equally many.")
+            raise InputError("Events, sensors, times, bearings and amplitudes must be equally many.")
 
     def __len__(self) -> int:
         return len(self.time_ns)
@@ -124,6 +129,7 @@ class Settings:
     corrections: Corrections | None = None  # from `NetworkModel.apply`
     altitude: Altitude = Altitude.AUTOMATIC
     effects: Effects = Effects()  # noqa: RUF009 - it is frozen. Locating fills it in from the data
+    fields: FieldModel = FieldModel()  # noqa: RUF009 - it is frozen
 
     def __post_init__(self) -> None:
         if self.method == Method.PUBLISHED and self.earth.flattening:
@@ -133,7 +139,7 @@ class Settings:
 
     @property
     def propagation(self) -> Propagation:
-        return Propagation(self.earth, self.speed_km_s, self.corrections, self.effects.sky)
+        return Propagation(self.earth, self.speed_km_s, self.corrections, self.effects.sky, self.fields)
 
     @property
     def metres_per_ns(self) -> float:

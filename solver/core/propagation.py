@@ -1,6 +1,6 @@
 """How a wave travels from a strike to a sensor. Everything that needs a travel time asks this model.
 
-Its parts are in `ground.py`, `heights.py` and `sky.py`.
+Its parts are in `ground.py`, `heights.py` and `sky.py`. `fields.py` says how strong the wave is when it arrives.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ import numpy as np
 from .arrays import Floats, Ints, Mask, Radians, Vectors
 from .corrections import Corrections
 from .earth import Earth
+from .fields import FieldModel
 from .heights import Heights
 from .sky import SkyWaves, daylight
 
@@ -37,6 +38,7 @@ class Propagation:
     speed_km_s: float
     corrections: Corrections | None = None
     sky: SkyWaves | None = None
+    fields: FieldModel = FieldModel()  # noqa: RUF009 - it is frozen
 
     @property
     def metres_per_ns(self) -> float:

@@ -79,6 +79,8 @@ class Strikes(Places):
     alt_m: Floats
     alt_err_m: Floats
     cloud: Floats  # 1, 0 or unknown
+    peak_ka: Floats
+    peak_err: Floats
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 from .aloft import height_signal, heights_of, square_error_m2
 from .best_fit import best_fit, robust_fit, rough_place
+from .evidence import Effect, Posterior, choose_effects, scaled_inverse
 from .fit import Fit, evaluate, outer, product, refine
 from .modes import OUTLIER_SPAN_M
 from .outliers import FEWEST_TO_AGREE, agrees, consensus, reject_outliers
@@ -12,11 +13,14 @@ from .solving import solve, with_uncertainty
 __all__ = [
     "FEWEST_TO_AGREE",
     "OUTLIER_SPAN_M",
+    "Effect",
     "Fit",
+    "Posterior",
     "Solution",
     "agrees",
     "best_fit",
     "beyond_range_m",
+    "choose_effects",
     "choose_solution",
     "consensus",
     "evaluate",
@@ -29,6 +33,7 @@ __all__ = [
     "rms",
     "robust_fit",
     "rough_place",
+    "scaled_inverse",
     "solve",
     "square_error_m2",
     "with_uncertainty",

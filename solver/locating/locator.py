@@ -22,9 +22,11 @@ from ..core import (
     ranges,
     sort_events,
 )
+from ..currents import survey_fields
 from ..fitting import best_fit, solve
 from ..survey import Survey, estimate_timing_error
 from . import repeats
+from .current import add_currents
 from .published import published
 from .scatter import triads_around
 from .tables import Tables
@@ -62,6 +64,7 @@ class Locator:
             survey = Survey(events, self.noise, prepare.part(0.9, 1))
             events, self.noise, self.echoes = events.with_effects(survey.effects), survey.noise, survey.echoes
         self.events, self.effects = events, events.settings.effects
+        self.field_survey = survey_fields(events, self.noise, prepare.part(1, 1))  # None: no currents are given
 
     def __iter__(self) -> Iterator[Fixes]:
         aside = np.flatnonzero(self._status != Status.USED)
@@ -108,7 +111,10 @@ class Locator:
         solution.doubtful |= np.isin(event, self._unchecked) | np.isin(event, self.echoes) | (not self.noise.credible)
         # A fault can make a few detections fit a place near the antipode, where no sensor could have heard it.
         solution.doubtful |= fit.distance_m.min(0) > 1e3 * (self.settings.max_range_km or FARTHEST_HEARD_KM)
-        return Tables(event, batch, solution, triads).fixes(self.noise)
+        fixes = Tables(event, batch, solution, triads).fixes(self.noise)
+        if self.field_survey:
+            add_currents(fixes.strikes, batch, solution, self.field_survey)
+        return fixes
 
 
 def locate(

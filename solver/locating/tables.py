@@ -64,6 +64,8 @@ class Tables:
             alt_m=alt_m,
             alt_err_m=alt_err_m,
             cloud=cloud,
+            peak_ka=np.full(batch.count, np.nan),
+            peak_err=np.full(batch.count, np.nan),
         )
 
     def _ellipses(self, noise: TimingError, chi2: Floats) -> tuple[Floats, Floats, Floats]:

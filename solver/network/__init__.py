@@ -2,10 +2,12 @@
 
 from .accuracy import area_around, expected_accuracy
 from .defects import Defects, with_defects
+from .efficiency import CurrentDistribution, detection_efficiency
 from .health import Health, assess
 from .simulation import Faults, Kind, Sources, Storm, false_trigger_count, places_around, random_storm, simulate
 
 __all__ = [
+    "CurrentDistribution",
     "Defects",
     "Faults",
     "Health",
@@ -14,6 +16,7 @@ __all__ = [
     "Storm",
     "area_around",
     "assess",
+    "detection_efficiency",
     "expected_accuracy",
     "false_trigger_count",
     "places_around",

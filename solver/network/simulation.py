@@ -14,6 +14,7 @@ from ..core import (
     Detections,
     Earth,
     Floats,
+    InputError,
     Ints,
     Mask,
     Network,
@@ -28,6 +29,7 @@ from ..core import (
     slant_paths,
     unit,
 )
+from .amplitudes import as_logged, false_fields, ground_wave_fields
 
 _STROKE_GAP_S = 0.06  # the usual interval between the strokes of a flash
 _STROKE_SPREAD_M = 700.0
@@ -53,6 +55,7 @@ class Sources(Columns):
     time_ns: Ints
     flash: Ints
     alt_m: Floats | None = None  # NaN on the ground
+    peak_ka: Floats | None = None  # with these, the detections have amplitudes
 
     def lifted(self, rng: np.random.Generator, share: float) -> Sources:
         """With this share of them in the cloud."""
@@ -88,6 +91,7 @@ class Faults:
     unevenness: float = 0.0  # the standard deviation of the log of each stroke's own timing error
     sky: SkyWaves | None = None  # None: those of the settings, if any
     echo_share: float = 0.0  # of the ground waves, after which the sensor triggers again
+    threshold_v_m: float = 0.0  # the weakest field that triggers a sensor. It needs sources with currents
 
 
 def places_around(
@@ -151,12 +155,16 @@ def _signals(
     )
     sites = earth.vectors(network.lon, network.lat)
     delay_ns = network.delay_ns + rng.normal(0, faults.delay_spread_ns, len(network))
+    limit_v_m = wave.fields.responses_of(len(network)).saturation_v_m
     for part in work.slices(len(sources.lon), _PATHS_AT_ONCE // len(network) + 1):
         some = sources.take(part)
         at = earth.vectors(some.lon, some.lat)
         distance_m, east, north = earth.paths(sites[:, None], at[..., None])
         heard = rng.random(distance_m.shape) < faults.detection_chance
         heard &= distance_m <= 1e3 * (settings.max_range_km or np.inf)
+        field_v_m = None if some.peak_ka is None else ground_wave_fields(rng, wave.fields, some.peak_ka, distance_m)
+        if field_v_m is not None:
+            heard &= np.abs(field_v_m) >= faults.threshold_v_m
         hops = np.zeros(heard.shape, bool)
         if sky:
             hops = rng.random(heard.shape) < sky.chance(distance_m.T, daylight(at, sites[..., None], some.time_ns)).T
@@ -177,7 +185,13 @@ def _signals(
             bearing = (bearing + rng.normal(0, faults.bearing_sigma_deg or 0, len(event))) % 360
             time_ns = _rounded(some.time_ns[event], offset_ns, faults.rounding_ns)
             event = np.where(kind[triggered] == Kind.ECHO, -1, part[event])
-            yield Detections(event, sensor, time_ns, bearing), np.where(late, Kind.OUTLIER, kind[triggered])
+            amplitude_v_m = None
+            if field_v_m is not None:
+                amplitude_v_m = as_logged(rng, field_v_m[triggered], by_sky[triggered] | late, limit_v_m[sensor])
+            yield (
+                Detections(event, sensor, time_ns, bearing, amplitude_v_m),
+                np.where(late, Kind.OUTLIER, kind[triggered]),
+            )
 
 
 def false_trigger_count(network: Network, sources: Sources, faults: Faults) -> int:
@@ -193,6 +207,8 @@ def simulate(
     work: Work | None = None,
 ) -> tuple[Detections, Ints]:
     """The network's triggers in time order, with each one's `Kind`. A false trigger or an echo has no event."""
+    if faults.threshold_v_m and sources.peak_ka is None:
+        raise InputError("A threshold needs sources with currents. Give them `peak_ka`.")
     parts = list(_signals(rng, network, sources, settings, faults, work or Work()))
     count = false_trigger_count(network, sources, faults)
     when_ns = sources.time_ns.min() + rng.integers(0, max(np.ptp(sources.time_ns), 10**9), count)
@@ -200,6 +216,8 @@ def simulate(
     false = Detections(
         np.full(count, -1, np.int64), rng.integers(0, len(network), count), when_ns, rng.uniform(0, 360, count)
     )
+    if sources.peak_ka is not None:
+        false.amplitude_v_m = false_fields(rng, faults.threshold_v_m, count)
     parts.append((false, np.full(count, Kind.FALSE, np.int64)))
     detections = Detections.join([part[0] for part in parts])
     if faults.bearing_sigma_deg is None:

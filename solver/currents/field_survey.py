@@ -1,0 +1,87 @@
+"""What a sample of a run's amplitudes shows, and the currents that follow from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core import Events, FieldModel, Floats, Responses, Status, Work, evenly
+from ..fitting import best_fit, solve
+from ..survey import TimingError
+from .estimate import peak_currents
+from .gains import GainLearner
+from .limits import antenna_signs, clipping_levels, trigger_levels
+from .readings import Readings
+
+_SAMPLE_DETECTIONS, _DETECTIONS_A_SENSOR = (24_000, 160_000), 300
+_MOST_READINGS = 24  # of one event, in the sample
+_OUTGROWN = 3.0  # a sensor that reads this far above its calibrated limit has been changed
+
+
+@dataclass
+class FieldSurvey:
+    amplitude_v_m: Floats  # of all the detections
+    given: FieldModel  # the calibration's, or the ideal
+    model: FieldModel  # with what the sample adds
+    responses: Responses  # the model's
+    shows_gains: bool = False
+    shows_attenuation: bool = False
+    polarity_guessed: bool = False  # half of the antennas contradict the other half
+    strokes: int = 0  # of the sample, with a current
+    median_ka: float = np.nan  # of their sizes
+    positive_share: float = np.nan
+
+    def currents(self, readings: Readings, shifts_km: Floats) -> Floats:
+        """As `peak_currents`."""
+        return peak_currents(readings, self.model, self.responses, shifts_km)
+
+
+def _sample(events: Events, amplitude_v_m: Floats, noise: TimingError, work: Work) -> Readings:
+    """Of events spread evenly in time. Ambiguous ones are left out, unless there are no others."""
+    among = events.by_time(np.flatnonzero(events.size >= 3))
+    most = int(np.clip(_DETECTIONS_A_SENSOR * len(events.network), *_SAMPLE_DETECTIONS))
+    among = among[evenly(len(among), most * len(among) // max(int(events.size[among].sum()), 1))]
+    size = min(int(events.size[among].max(initial=1)), _MOST_READINGS)
+    parts, unambiguous = [Readings(np.empty((size, 0), np.int32), *np.empty((3, size, 0)))], [np.empty(0, bool)]
+    for _, batch in events.batches(among, noise.sigma_ns):
+        work.progress(sum(map(len, unambiguous)) / len(among))
+        batch, solution = solve(batch, noise.cut, best_fit)
+        sound = np.flatnonzero((solution.status == Status.USED) & ~solution.doubtful)
+        parts.append(Readings.of(batch, solution.fit, amplitude_v_m).take(sound).resized(size))
+        unambiguous.append(~solution.ambiguous[sound])
+    sure = np.flatnonzero(np.concatenate(unambiguous))
+    return Readings.join(parts).take(sure) if len(sure) else Readings.join(parts)
+
+
+def survey_fields(events: Events, noise: TimingError, work: Work) -> FieldSurvey | None:
+    """None if the detections have no amplitudes."""
+    detections, count, given = events.detections, len(events.network), events.settings.propagation.fields
+    if detections.amplitude_v_m is None:
+        return None
+    readings = _sample(events, detections.amplitude_v_m, noise, work.part(0, 0.5))
+    known = given.responses_of(count)
+    flip, guessed = antenna_signs(readings, known)
+    outgrown = readings.quantile_by_sensor(np.abs(readings.field_v_m), 0.99, count) > _OUTGROWN * known.saturation_v_m
+    level = clipping_levels(detections.sensor, detections.amplitude_v_m, count)
+    level = np.minimum(level, np.where(outgrown, np.inf, known.saturation_v_m))
+    threshold = trigger_levels(readings, count)
+    threshold = np.where(threshold > 0, threshold, known.threshold_v_m)
+    start = replace(known, gain=known.gain * flip, saturation_v_m=level, threshold_v_m=threshold)
+    learner = GainLearner(readings, given, start)
+    model = learner.learn(work.part(0.5, 1))
+    survey = FieldSurvey(
+        detections.amplitude_v_m,
+        given,
+        model,
+        model.responses_of(count),
+        learner.shows_gains,
+        learner.shows_attenuation,
+        guessed,
+    )
+    peak_ka = survey.currents(readings, np.zeros((2, 1, 1)))[0]
+    peak_ka = peak_ka[~np.isnan(peak_ka)]
+    if len(peak_ka):
+        survey.strokes, survey.median_ka = len(peak_ka), float(np.median(np.abs(peak_ka)))
+        survey.positive_share = float(np.mean(peak_ka > 0))
+    return survey

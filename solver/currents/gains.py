@@ -1,0 +1,200 @@
+"""Learning each sensor's gain and the attenuation length from strokes of unknown current.
+
+In logarithms the model is linear: a reading is its stroke's current, plus its sensor's gain, less its range over the
+attenuation length. Each stroke's current is projected out of the normal equations.
+
+A sensor misses the fields below its threshold, so its weak readings are the lucky ones, and would make far strokes
+look strong. So a reading counts only if the field that is expected of it lies well inside the sensor's working range.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core import TINY, FieldModel, Floats, Ints, Mask, Responses, Work, arange
+from ..fitting import Effect, Posterior, choose_effects, scaled_inverse
+from .estimate import SIGMAS_PER_MAD, RobustMean, reading_sigma
+from .limits import compression_levels
+from .readings import Readings
+
+USUAL_SCATTER, _USUAL_DOF = 0.15, 2.0
+_LEAST_SCATTER = 0.01
+_FEWEST_READINGS, _MOST_SENSORS = 5, 1000  # for a gain of its own
+_MARGIN_SIGMAS = 2.0  # from the threshold and from saturation
+_ROUNDS = 6
+_USUAL_GAIN_SPREAD = 0.3
+_WILD_GAIN, _WILD_NOISE = 5.0, 3.0  # such a sensor is faulty, and has no part in the network's scale
+_LONGEST_KM, _SHORTEST_KM = 100_000.0, 50.0
+_PRICE = 4.0  # of an effect, in log evidence
+
+
+@dataclass
+class _Equations:
+    """For changes of the logarithms of the judged sensors' gains, and last of the inverse attenuation length."""
+
+    judged: Ints
+    matrix: Floats
+    pull: Floats
+
+    @classmethod
+    def of(cls, readings: Readings, fit: RobustMean, judged: Ints, sensors: int) -> _Equations:
+        size = len(judged) + 1
+        column = np.full(sensors, size - 1, np.intp)  # the last is overwritten, so it takes the other sensors
+        column[judged] = arange(size - 1)
+        column, weight, share = column[readings.sensor], fit.weight, fit.share
+        matrix = np.diag(np.bincount(column.ravel(), weight.ravel(), size))
+        for own_column, own_weight in zip(column, weight):
+            pairs = (own_column * size + column).ravel()
+            matrix -= np.bincount(pairs, (own_weight * share).ravel(), size**2).reshape(size, size)
+        nearer_km = (share * readings.distance_km).sum(0) - readings.distance_km
+        matrix[-1] = matrix[:, -1] = np.bincount(column.ravel(), (weight * nearer_km).ravel(), size)
+        matrix[-1, -1] = (weight * nearer_km**2).sum()
+        weighted = weight * np.nan_to_num(fit.resid)
+        pull = np.bincount(column.ravel(), weighted.ravel(), size)
+        pull[-1] = (weighted * nearer_km).sum()
+        return cls(judged, matrix, pull)
+
+    def covariance(self, gain_spread: Floats | float, attenuation_spread: float) -> Floats:
+        """Under a normal prior of these standard deviations."""
+        spread = np.append(np.broadcast_to(gain_spread, len(self.judged)), attenuation_spread)
+        return scaled_inverse(self.matrix + np.diag(spread**-2))
+
+
+class GainLearner:
+    """Starts from `given`, which is a calibration's model or the ideal, and changes only what the readings show."""
+
+    def __init__(self, readings: Readings, given: FieldModel, responses: Responses) -> None:
+        self._readings, self._given, self._start = readings, given, replace(responses)
+        self._count = len(responses.gain)
+        self._responses = replace(responses, gain_error=np.full(self._count, np.nan))
+        self._model = replace(given, scatter=given.scatter or USUAL_SCATTER)
+        self._log_field = np.log(np.abs(readings.field_v_m))
+        self._threshold = readings.quantile_by_sensor(self._log_field, 0.01, self._count)
+        self.shows_gains = self.shows_attenuation = False
+
+    def _fit(self) -> tuple[Floats, RobustMean]:
+        readings, responses = self._readings, self._responses
+        log_ka = readings.log_currents(self._model, responses)
+        sigma = reading_sigma(readings, self._model, responses)
+        return log_ka, RobustMean.of(np.where(readings.saturated(responses), np.nan, log_ka), sigma)
+
+    def _uncensored(self, log_ka: Floats, fit: RobustMean) -> RobustMean:
+        sensor, top = self._readings.sensor, np.log(self._responses.saturation_v_m)
+        expected, margin = self._log_field - fit.resid, _MARGIN_SIGMAS * fit.sigma
+        inside = (expected > self._threshold[sensor] + margin) & (expected < top[sensor] - margin)
+        if inside.sum() < min(100, np.isfinite(expected).sum() * 0.8):
+            return fit
+        return RobustMean.of(np.where(inside, log_ka, np.nan), fit.sigma)
+
+    def _checked(self, fit: RobustMean) -> Mask:
+        """The readings that have another beside them."""
+        known = ~np.isnan(fit.resid)
+        return known & (known.sum(0) > 1)
+
+    def _judged(self, fit: RobustMean) -> Ints:
+        count = self._readings.count_by_sensor(self._checked(fit), self._count)
+        busiest = np.argsort(-count, kind="stable")[:_MOST_SENSORS]
+        return np.sort(busiest[count[busiest] >= _FEWEST_READINGS])
+
+    def _rescale(self, fit: RobustMean, fitted: int) -> None:
+        """The scatter of the network and of each sensor, from the median residual. So many gains were `fitted`."""
+        readings, given, checked = self._readings, self._given, self._checked(fit)
+        spare = int(checked.sum() - checked.any(0).sum())
+        dof, measured = max(spare - fitted, 0) * 0.4, 0.0  # a median uses its data less well than a mean
+        if dof:
+            redundancy = np.maximum(1 - fit.share, 0.05)
+            size = np.where(checked, SIGMAS_PER_MAD * np.abs(fit.resid) / fit.sigma / np.sqrt(redundancy), np.nan)
+            own = self._responses.noise * np.nan_to_num(readings.quantile_by_sensor(size, 0.5, self._count))
+            typical = float(np.nanmedian(size * self._responses.noise[readings.sensor]))
+            count = readings.count_by_sensor(checked, self._count)
+            ratio = (count * own / (typical + TINY) + 30 * self._start.noise) / (count + 30)
+            self._responses.noise = np.where(np.abs(np.log(ratio)) > 0.2, np.maximum(ratio, 0.6), 1)
+            measured = self._model.scatter * typical * (spare / (spare - fitted)) ** 0.5
+        prior, prior_dof = given.scatter or USUAL_SCATTER, float(np.clip(given.scatter_dof, _USUAL_DOF, 50))
+        scatter = ((prior_dof * prior**2 + dof * measured**2) / (prior_dof + dof)) ** 0.5
+        self._model = replace(self._model, scatter=max(scatter, _LEAST_SCATTER), scatter_dof=prior_dof + dof)
+
+    def _change(self, judged: Ints) -> Floats:
+        """From the given model, as the parameters of the equations."""
+        gain = np.log(self._responses.gain / self._start.gain)[judged]
+        return np.append(gain, 1 / self._model.attenuation_km - 1 / self._given.attenuation_km)
+
+    def _set(self, judged: Ints, change: Floats) -> None:
+        """Only relative gains show, so the geometric mean of the sound sensors' stays as it was."""
+        log_gain = np.zeros(self._count)
+        if len(judged):
+            own = change[:-1]
+            sound = (np.abs(own - np.median(own)) < np.log(_WILD_GAIN)) & (self._responses.noise[judged] < _WILD_NOISE)
+            log_gain[judged] = own - (own[sound].mean() if sound.any() else np.median(own))
+        self._responses.gain = self._start.gain * np.exp(log_gain)
+        inverse = np.clip(1 / self._given.attenuation_km + change[-1], 1 / _LONGEST_KM, 1 / _SHORTEST_KM)
+        self._model = replace(
+            self._model, attenuation_km=float(1 / inverse) if change[-1] else self._given.attenuation_km
+        )
+
+    def _median_polish(self) -> None:
+        """A start from which a sensor that is far off is no outlier."""
+        for _ in range(3):
+            log_ka, fit = self._fit()
+            judged, resid = self._judged(fit), np.where(self._checked(fit), log_ka - fit.mean, np.nan)
+            step = self._readings.quantile_by_sensor(resid, 0.5, self._count)[judged]
+            self._set(judged, self._change(judged) + np.append(step, 0))
+
+    def _free_fit(self, work: Work) -> _Equations:
+        """With every gain and the attenuation free. The equations are for the whole change from the given model."""
+        for done in range(_ROUNDS):
+            work.progress(done / _ROUNDS)
+            log_ka, fit = self._fit()
+            if done > 1:
+                level = compression_levels(self._readings, log_ka, fit, self._count)
+                self._responses.saturation_v_m = np.minimum(self._start.saturation_v_m, level)
+            self._rescale(self._uncensored(log_ka, fit) if done else fit, len(self._judged(fit)))
+            fit = self._uncensored(*self._fit())
+            equations = _Equations.of(self._readings, fit, self._judged(fit), self._count)
+            equations.pull += equations.matrix @ self._change(equations.judged)
+            self._set(equations.judged, equations.covariance(3.0, 3e-3) @ equations.pull)
+        return equations
+
+    def _keep_what_shows(self, equations: _Equations, work: Work) -> None:
+        count = len(equations.judged)
+        effects = [Effect("attenuation", arange(count, count + 1), np.ones((1, 1)), _PRICE, 5e-5)]
+        if count:
+            effects.append(Effect("gains", arange(count), np.eye(count), _PRICE, 0.02))
+        posterior = choose_effects(Posterior(equations.matrix, equations.pull, effects, {}), work)
+        self.shows_gains, self.shows_attenuation = ("gains" in posterior.scales), ("attenuation" in posterior.scales)
+        self._set(equations.judged, posterior.mean)
+
+    def _errors(self, equations: _Equations) -> tuple[Floats, float]:
+        """Of the gains and the attenuation. They include what the readings hint at, but too weakly to be applied."""
+        judged, gain_error = equations.judged, self._start.gain_error.copy()
+        known = ~np.isnan(gain_error)
+        spread = np.where(known & (not self.shows_gains), gain_error, _USUAL_GAIN_SPREAD)[judged].clip(1e-4)
+        unsure = max(self._given.attenuation_error, abs(self._change(judged)[-1]))
+        covariance = equations.covariance(spread, unsure)
+        left = covariance @ (equations.pull - equations.matrix @ self._change(judged))
+        if len(judged):
+            gains = covariance[:-1, :-1]
+            relative = np.diag(gains) - 2 * gains.mean(0) + gains.mean()
+            gain_error[judged] = np.sqrt(relative.clip(0) + (left[:-1] - left[:-1].mean()) ** 2)
+        return gain_error, float(np.sqrt(covariance[-1, -1] + left[-1] ** 2))
+
+    def learn(self, work: Work) -> FieldModel:
+        self._median_polish()
+        equations = self._free_fit(work.part(0, 0.8))
+        self._keep_what_shows(equations, work.part(0.8, 1))
+        for _ in range(2):
+            self._rescale(self._uncensored(*self._fit()), len(equations.judged) * self.shows_gains)
+        gain_error, attenuation_error = self._errors(equations)
+        responses = replace(self._responses, gain_error=gain_error)
+        # A sensor whose gain was not measured is taken to be as far off as the others are.
+        if self.shows_gains or self._given.responses:
+            measured = ~np.isnan(gain_error)
+            spread = (
+                SIGMAS_PER_MAD * np.median(np.abs(np.log(np.abs(responses.gain[measured])))) if measured.any() else 0
+            )
+            responses.noise = np.where(
+                measured, responses.noise, np.fmax(responses.noise, np.hypot(1, spread / self._model.scatter))
+            )
+        return replace(self._model, attenuation_error=attenuation_error, responses=responses)
