@@ -8,12 +8,15 @@ import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.core import QgsProcessingParameterRasterDestination
 
-from ...solver import expected_accuracy
+from ...solver import detection_efficiency, expected_accuracy
+from ...solver.core import Floats, Ints
 from ...solver.network import area_around
 from ..common import tr
+from ..reading import EFFICIENCY
 from ..running import (
     Algorithm,
     Run,
+    current_parameters,
     declare,
     network_of,
     reading_parameters,
@@ -35,11 +38,12 @@ class AccuracyMap(Algorithm):
     ID = "accuracymap"
     TITLE = "Map the network's accuracy"
     GROUP = "network"
-    TAGS = "accuracy,error,coverage,planning,gdop,raster"
+    TAGS = "accuracy,error,coverage,planning,gdop,raster,detection efficiency,threshold"
     HELP = (
         "Maps the error to expect from real or planned sensors. Each cell supposes a strike that every sensor in range "
         "hears, with no outliers and with known delays and speed.\n\n"
-        "The GeoTIFF's bands are " + "; ".join(f"{name}: {meaning}" for name, meaning in BANDS.items()) + "."
+        "The GeoTIFF's bands are " + "; ".join(f"{name}: {meaning}" for name, meaning in BANDS.items()) + ". "
+        "A sensor threshold adds the band efficiency: the share of strokes that enough sensors would hear."
     )
 
     def inputs(self) -> list[Parameter]:
@@ -54,12 +58,14 @@ class AccuracyMap(Algorithm):
             ),
             solver_parameters.max_range("Empty: any distance."),
             declare.extent("EXTENT", "Extent", "The area to map. Empty: the network and its surroundings."),
-            solver_parameters.calibration("The map then has its timing errors, and what it is unsure of."),
+            current_parameters.threshold("It adds the band efficiency."),
+            solver_parameters.calibration("The map then has its timing errors and gains, and what it is unsure of."),
             *declare.advanced(
                 declare.number(
                     "CELLS", "Cells along the longer side", 300, (2, 4000), "The cells are about square on the ground."
                 ),
                 solver_parameters.min_sensors(3),
+                *current_parameters.strokes_and_fields(),
                 reading_parameters.sensor_sigma(),
                 *reading_parameters.sensor_positions(),
                 *solver_parameters.propagation(),
@@ -76,18 +82,27 @@ class AccuracyMap(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         run.outputs.need_geotiff("OUTPUT")
         sensors = network_of(run, need_ids=False)
-        settings = with_calibration(run, sensors, settings_of(run))
+        settings = current_parameters.with_fields(run, with_calibration(run, sensors, settings_of(run)))
         network = sensors.network
         grid = Grid.over(run.parameters.area("EXTENT") or area_around(network), run.parameters.integer("CELLS"))
         work = run.progress.phase(tr("Mapping"), 0, 98)
         cells = work.batches(np.full(grid.columns * grid.rows, 2 * len(network), np.int64))
-        parts = work.map(lambda part: expected_accuracy(network, settings, *grid.centres(part)), cells)
-        bands = np.concatenate(
-            [np.array([getattr(part, name) for name in BANDS], np.float32) for part in parts], axis=1
-        )
+        threshold_v_m, currents = run.parameters.optional_number("THRESHOLD"), current_parameters.distribution_of(run)
+        if threshold_v_m is None and current_parameters.any_given(run):
+            run.feedback.pushWarning(tr('The currents and fields are not used without a "Sensor threshold".'))
+
+        def bands_of(part: Ints) -> Floats:
+            lon, lat = grid.centres(part)
+            accuracy = expected_accuracy(network, settings, lon, lat)
+            values = [getattr(accuracy, name) for name in BANDS]
+            if threshold_v_m is not None:
+                values.append(detection_efficiency(network, settings, lon, lat, threshold_v_m, currents))
+            return np.array(values, np.float32)
+
+        bands = np.concatenate(list(work.map(bands_of, cells)), axis=1)
         if np.isnan(bands[0]).all():
             run.feedback.pushWarning(
                 tr("The map is empty: no cell is in range of enough sensors. Raise the range, or move the extent.")
             )
-        run.outputs.write_file("OUTPUT", geotiff(grid, list(BANDS), bands), style="accuracy")
+        run.outputs.write_file("OUTPUT", geotiff(grid, [*BANDS, EFFICIENCY][: len(bands)], bands), style="accuracy")
         return {}

@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...solver import InputError
 from ...solver.streams import USUAL_MIN_SENSORS
 from ..common import quoted, tr
-from ..reading import EXACT, UNIT_NAMES, ZONE, DetectionTable, TimeChoice, TimeColumn
+from ..reading import EXACT, UNIT_NAMES, ZONE, DetectionTable, TimeChoice, TimeColumn, columns
 from ..running import Algorithm, Run, declare, group_triggers, read_inputs, reading_parameters, solver_parameters
 from ..writing import Copier, outputs
 
@@ -118,10 +118,13 @@ def _short_name(part: TimeColumn, is_main: bool) -> str:
 
 
 def _short_names(run: Run, detected: DetectionTable, has_exact: bool) -> dict[int, str]:
-    """A Shapefile cuts names to ten characters, which would cost a time column its unit or its zone."""
+    """A Shapefile cuts names to ten characters, which would cost a time or an amplitude its unit or its zone."""
     if not _is_shapefile(run):
         return {}
     time_reader = detected.layout.time_readers[0]
     short = {part.column: _short_name(part, part is time_reader.main) for part in time_reader.parts if not has_exact}
     short[detected.layout.columns[0]] = "sensor"
+    for column in columns.AMPLITUDE.exact(detected.table.names):
+        if unit := columns.AMPLITUDE.header(detected.table.names[column]).unit:
+            short[column] = "amp_" + unit.lower().replace("µ", "u").replace("/", "_")
     return {column: name for column, name in short.items() if len(detected.table.names[column].encode()) > 10}

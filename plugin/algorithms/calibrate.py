@@ -32,10 +32,11 @@ class Calibrate(Algorithm):
     ID = "calibrate"
     TITLE = "Calibrate sensors"
     GROUP = "network"
-    TAGS = "calibration,delay,offset,clock,drift,speed,velocity,timing error,terrain,ground,propagation"
+    TAGS = "calibration,delay,offset,clock,drift,speed,velocity,timing error,terrain,ground,propagation,gain"
     HELP = (
         "Learns a network's systematic errors from its own detections. Those are sensor delays, clocks that drift or "
-        "jump, wrong positions, the speed, slow ground and sky waves. It corrects only what the strikes show, and "
+        "jump, wrong positions, the speed, slow ground and sky waves. Amplitudes also give it gains, reversed "
+        "antennas and the attenuation length. It corrects only what the strikes show, and "
         "learns most from many events of five or more sensors, spread widely.\n\n"
         "Next, give the calibration file to Locate strikes, with the same sensors as here."
     )
@@ -52,6 +53,7 @@ class Calibrate(Algorithm):
                 solver_parameters.max_range("It helps to group a raw stream."),
                 *reading_parameters.detection_columns(),
                 reading_parameters.event_column(),
+                reading_parameters.amplitude_column(),
                 *solver_parameters.propagation(),
             ),
         ]
@@ -149,7 +151,8 @@ def _explain(run: Run, sensors: Sensors, result: Calibration) -> None:
                 share=result.speed_km_s / LIGHT_KM_S,
             )
         )
-    if result.model.needs_file and not run.parameters.given("CALIBRATION"):
+    gains = result.field_survey and (result.field_survey.shows_gains or result.field_survey.shows_attenuation)
+    if (result.model.needs_file or gains) and not run.parameters.given("CALIBRATION"):
         run.feedback.pushWarning(
             tr('The calibrated sensors carry only delays and timing errors. Save the "Calibration file" for the rest.')
         )

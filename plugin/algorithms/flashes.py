@@ -9,12 +9,15 @@ from qgis.core import QgsProcessingOutputNumber
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import FlashRule, InputError, group_flashes
-from ...solver.core import Ints
+from ...solver.core import Floats, Ints
+from ...solver.network import flash_efficiency
 from ..common import YEAR_S, duration, tr
 from ..geometry import points
-from ..reading import StrokeTable, numeric_columns
+from ..reading import StrokeTable, efficiency_at, numeric_columns
 from ..running import Algorithm, Run, declare, ground_only, stroke_parameters, strokes_of
 from ..writing import Copier, Values, outputs, time_fields, whole
+
+_LEAST_EFFICIENCY = 0.05  # below it, a correction would be a guess
 
 
 class Flashes(Algorithm):
@@ -73,6 +76,12 @@ class Flashes(Algorithm):
                     (0, 1e6),
                     "For a flash density: the log warns if the strokes span a very different time.",
                 ),
+                declare.raster(
+                    "EFFICIENCY",
+                    "Detection efficiency",
+                    "The share of strokes that the network detects, from 0 to 1: the accuracy map made with a sensor "
+                    "threshold, or a raster with one band.",
+                ),
             ),
         ]
 
@@ -97,6 +106,7 @@ class Flashes(Algorithm):
             run, strokes, len(rows) if net_flash is None else int((net_flash < 0).sum()), by_network, rule
         )
         flashes = group_flashes(lon, lat, time_ns, rule, run.progress.phase(tr("Grouping strokes"), 25, 45), net_flash)
+        efficiency = _efficiency(run, lon[flashes.first], lat[flashes.first], flashes.multiplicity)
 
         work = run.progress.phase(tr("Writing"), 45, 99)
         added = np.full((3, len(strokes)), np.nan)
@@ -121,10 +131,46 @@ class Flashes(Algorithm):
                     "n_strokes": flashes.multiplicity[part],
                     "first_ka": peak_ka[first],
                     "max_ka": strongest_ka[part],
+                    "efficiency": efficiency[part],
                 }
                 values.update(time_fields(time_ns[first], strokes.absolute), dur_ms=flashes.duration_ns[part] / 1e6)
                 summary.write(values, points(lon[first], lat[first]))
         return {"FLASH_COUNT": len(flashes.first)}
+
+
+def _efficiency(run: Run, lon: Floats, lat: Floats, multiplicity: Ints) -> Floats:
+    """That of flashes, at each flash."""
+    layer = run.parameters.raster("EFFICIENCY")
+    if layer is None or not len(lon):
+        return np.full(len(lon), np.nan)
+    of_strokes = efficiency_at(layer, lon, lat, run.context)
+    known = of_strokes >= _LEAST_EFFICIENCY
+    if not known.any():
+        raise InputError(
+            tr(
+                "No flash lies where the efficiency raster has {least:.0%} or more. Check its extent, and the sensor "
+                "threshold that it was made with.",
+                least=_LEAST_EFFICIENCY,
+            )
+        )
+    if not known.all():
+        run.feedback.pushWarning(
+            tr(
+                "Flashes outside the efficiency raster, or where it is under {least:.0%}, get no efficiency: "
+                "{count:,}. A flash density is not corrected in a cell that has only such flashes.",
+                least=_LEAST_EFFICIENCY,
+                count=int((~known).sum()),
+            )
+        )
+    of_flashes = flash_efficiency(np.where(known, of_strokes, np.nan), multiplicity)
+    run.feedback.pushInfo(
+        tr(
+            "Here the network detects about {strokes:.0%} of strokes and {flashes:.0%} of flashes.",
+            strokes=np.average(of_strokes[known], weights=1 / of_flashes[known]),
+            flashes=1 / np.mean(1 / of_flashes[known]),
+        )
+    )
+    return of_flashes
 
 
 def _explain_coarse_times(run: Run, strokes: StrokeTable, by_rule: int, by_network: bool, rule: FlashRule) -> None:

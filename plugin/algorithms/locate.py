@@ -18,7 +18,16 @@ from ...solver.network import assess
 from ..common import tr
 from ..reading import STATUS_NAMES, DetectionTable, Sensors, columns, summary
 from ..report import describe_effects, describe_timing_error, report_page
-from ..running import Algorithm, Run, declare, ensure_events, read_inputs, reading_parameters, solver_parameters
+from ..running import (
+    Algorithm,
+    Run,
+    check_currents,
+    declare,
+    ensure_events,
+    read_inputs,
+    reading_parameters,
+    solver_parameters,
+)
 from ..writing import LocatedWriter, outputs
 
 
@@ -26,7 +35,7 @@ class Locate(Algorithm):
     ID = "locate"
     TITLE = "Locate strikes"
     GROUP = "locating"
-    TAGS = "strike,stroke,time of arrival,toa,tdoa,hyperbola,multilateration,triad,sferic"
+    TAGS = "strike,stroke,time of arrival,toa,tdoa,hyperbola,multilateration,triad,sferic,peak current,polarity"
     HELP = (
         "Finds where and when lightning struck, from the times at which three or more sensors heard it. "
         "Choose the two inputs and press Run: columns are found by their names, and the log says which were taken.\n\n"
@@ -69,6 +78,7 @@ class Locate(Algorithm):
                 solver_parameters.min_sensors(3),
                 *reading_parameters.detection_columns(),
                 reading_parameters.event_column(),
+                reading_parameters.amplitude_column(),
                 declare.column(
                     "BEARING",
                     columns.BEARING.label,
@@ -138,6 +148,7 @@ class Locate(Algorithm):
         )
         for effect in describe_effects(locator):
             run.feedback.pushInfo(effect)
+        about_currents = check_currents(run, locator, sensors, detected)
 
         writer = LocatedWriter(
             {output.name: run.outputs.sink(output) for output in self.LAYERS}, sensors, detected, settings, drawing
@@ -157,7 +168,7 @@ class Locate(Algorithm):
         )
         _explain_quality(run, settings, statistics)
         _explain_rows(run, sensors, detected, statistics)
-        doubts = list(_signs_of_failure(locator, statistics))
+        doubts = [*_signs_of_failure(locator, statistics), *about_currents]
         for warning in (*doubts, *_limits(run, locator, statistics, drawing)):
             run.feedback.pushWarning(warning)
         if run.parameters.given("REPORT"):

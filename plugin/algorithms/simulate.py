@@ -17,6 +17,7 @@ from ..reading import Sensors
 from ..running import (
     Algorithm,
     Run,
+    current_parameters,
     declare,
     fault_parameters,
     network_of,
@@ -127,6 +128,7 @@ class Simulate(Algorithm):
                     "Adds bearings with this standard deviation. Empty: no bearings.",
                 ),
                 *fault_parameters.real_world(),
+                *current_parameters.simulated(),
                 *reading_parameters.sensor_columns(),
                 *reading_parameters.sensor_positions(),
                 *solver_parameters.propagation(),
@@ -148,6 +150,7 @@ class Simulate(Algorithm):
             ids, absolute = [str(number + 1) for number in range(len(sources.lon))], bool(start_ns)
         sources = sources.lifted(rng, run.parameters.optional_number("CLOUD_SHARE") or 0)
         settings = fault_parameters.add_defects(run, rng, sensors, settings, sources)
+        settings, sources = current_parameters.add_currents(run, rng, len(sensors.ids), settings, sources)
         reach_km = run.parameters.optional_number("SKY_RANGE")
         faults = Faults(
             sigma_ns=run.parameters.number("SIGMA"),
@@ -160,6 +163,7 @@ class Simulate(Algorithm):
             unevenness=run.parameters.optional_number("UNEVENNESS") or 0,
             sky=SkyWaves(day_reach_km=reach_km, night_reach_km=reach_km) if reach_km else None,
             echo_share=run.parameters.optional_number("ECHOES") or 0,
+            threshold_v_m=run.parameters.optional_number("THRESHOLD") or 0,
         )
         if len(ids) * len(sensors.ids) + false_trigger_count(sensors.network, sources, faults) > MOST_TRIGGERS:
             raise InputError(
@@ -173,9 +177,12 @@ class Simulate(Algorithm):
         )
 
         if not (triggers.event >= 0).any():
-            run.feedback.pushWarning(tr("No sensor heard a strike. Raise the range or the detection probability."))
+            run.feedback.pushWarning(
+                tr("No sensor heard a strike. Raise the range or the detection probability, or lower the threshold.")
+            )
         work = run.progress.phase(tr("Writing"), 20, 99)
         left_out = {"event": run.parameters.flag("RAW"), "bearing": triggers.bearing_deg is None}
+        left_out["amp_v_m"] = triggers.amplitude_v_m is None
         fields = tuple(field for field in outputs.SIMULATED.fields if not left_out.get(field.name))
         sink = run.outputs.required_sink(replace(outputs.SIMULATED, fields=fields))
         for rows in work.part(0, 0.9).slices(len(triggers)):
@@ -187,6 +194,7 @@ class Simulate(Algorithm):
                     "true_event": event,
                     "sensor": names(sensors.ids, part.sensor),
                     "bearing": part.bearing_deg,
+                    "amp_v_m": part.amplitude_v_m,
                     "kind": enum_names(Kind, kind[rows]),
                     **exact_time(part.time_ns),
                 }
@@ -199,6 +207,7 @@ class Simulate(Algorithm):
                 values = {"event": names(ids, rows), "true_flash": flash, "n_heard": heard[rows]}
                 alt_m = np.full(len(rows), np.nan) if some.alt_m is None else some.alt_m
                 values.update(alt_m=alt_m, cloud=np.isfinite(alt_m))
+                values.update(peak_ka=[None] * len(rows) if some.peak_ka is None else some.peak_ka)
                 truth.write({**vars(some), **values, **time_fields(some.time_ns, absolute)}, points(some.lon, some.lat))
         return {}
 
@@ -231,5 +240,5 @@ def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
     ids = strikes.ids(rows)
     if len(set(ids)) < len(ids):
         ids = [str(row + 1) for row in rows.tolist()]
-    sources = Sources(strikes.lon, strikes.lat, time_ns, np.full(len(strikes), -1, np.int64)).take(rows)
-    return sources, ids, strikes.absolute if timed else bool(start_ns)
+    sources = Sources(strikes.lon, strikes.lat, time_ns, np.full(len(strikes), -1, np.int64), peak_ka=strikes.peak_ka)
+    return sources.take(rows), ids, strikes.absolute if timed else bool(start_ns)

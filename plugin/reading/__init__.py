@@ -1,6 +1,7 @@
 """From layers and files to arrays: sensors, detections and strokes."""
 
 from .detections import DetectionTable, read_detections
+from .efficiency import EFFICIENCY, efficiency_at, efficiency_band
 from .formats import (
     AXES,
     CURRENT_UNITS,
@@ -39,6 +40,7 @@ from .values import FORMULA, PositionChoice, id_text, loose, to_wgs84, unguarded
 __all__ = [
     "AXES",
     "CURRENT_UNITS",
+    "EFFICIENCY",
     "EXACT",
     "FORMULA",
     "LATEST_NS",
@@ -75,6 +77,8 @@ __all__ = [
     "add_heights",
     "check_unit",
     "columns",
+    "efficiency_at",
+    "efficiency_band",
     "existing_path",
     "id_text",
     "is_fmi_xml",

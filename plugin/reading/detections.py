@@ -13,6 +13,7 @@ from ...solver import Detections, InputError, Work
 from ...solver.core import Floats, Ints
 from ..common import exact_time, listed, place, quoted, tr
 from . import skipped
+from .amplitudes import warn_of_unreadable
 from .events import ids_restart, join_respelled
 from .layout import DetectionChoice, Layout, find_layout
 from .parts import SAMPLES_KEPT, check_times, describe_layouts
@@ -37,6 +38,7 @@ class DetectionTable:
     absolute: bool  # the times count from 1970
     resolution_ns: float
     uniform: bool = True  # all its files or sheets are read alike
+    amplitudes_stated: bool = False  # the user chose their column, or its header has their unit
 
     @property
     def labelled(self) -> bool:
@@ -56,6 +58,7 @@ class _Reader:
         self.events, self.skipped = EventIndex(), Skipped()
         self.rows = 0
         self.bad_bearings: Counter[str] = Counter()
+        self.bad_amplitudes: Counter[str] = Counter()
         self.parts: list[Detections] = []
         self.row_parts: list[Ints] = []
 
@@ -84,7 +87,9 @@ class _Reader:
                 if layout.sensor is not None or not is_empty(block.columns[time_reader.main.column][row]):
                     # In a wide table, an empty cell is a sensor that did not hear the strike.
                     self._skip(block, row, int(event[row]), int(sensor[row]), cells, bool(overfull[row]))
-            self.parts.append(Detections(event, sensor, time_ns, bearing).take(np.flatnonzero(sound)))
+            column = layout.amplitudes.get(position)
+            amplitude = column.read(block, self.bad_amplitudes) if column else None
+            self.parts.append(Detections(event, sensor, time_ns, bearing, amplitude).take(np.flatnonzero(sound)))
             self.row_parts.append(np.flatnonzero(sound).astype(np.int32) + self.rows)
         self.rows += block.size
 
@@ -108,6 +113,15 @@ class _Reader:
                 (skipped.EMPTY_TIME, name) if any(map(is_empty, cells)) else (skipped.UNREADABLE_TIME, value)
             )
         self.skipped.add(self.rows + row, event, name, status, value, self.title)
+
+
+def _even_out(parts: list[Detections]) -> None:
+    """Either all of them have bearings, or none. So too with amplitudes."""
+    for name in ("bearing_deg", "amplitude_v_m"):
+        values = [getattr(part, name) for part in parts]
+        wanted = any(own is not None and not np.isnan(own).all() for own in values)
+        for part, own in zip(parts, values):
+            setattr(part, name, None if not wanted else np.full(len(part), np.nan) if own is None else own)
 
 
 def _renumber(detections: Detections, skipped_rows: Skipped, number: Ints) -> None:
@@ -154,7 +168,7 @@ def read_detections(
     work: Work,
     labels: bool = True,
 ) -> DetectionTable:
-    """Without `labels`, events and bearings are not read."""
+    """Without `labels`, events, bearings and amplitudes are not read."""
     index = SensorIndex(sensors.ids)
     reader, layouts, ends = _Reader(sensors, index), [], []
     for done, source in enumerate(table.parts):
@@ -178,9 +192,8 @@ def read_detections(
                 examples=listed(reader.bad_bearings, 3),
             )
         )
-    if any(one.bearing_deg is not None for one in reader.parts):
-        for one in reader.parts:
-            one.bearing_deg = np.full(len(one), np.nan) if one.bearing_deg is None else one.bearing_deg
+    warn_of_unreadable(reader.bad_amplitudes, feedback)
+    _even_out(reader.parts)
     detections, layout, row = Detections.join(reader.parts), layouts[0], np.concatenate(reader.row_parts)
     reader.parts.clear()
     part_of_row = np.repeat(np.arange(len(ends), dtype=np.int64), np.diff(np.array(ends, np.int64), prepend=0))
@@ -212,6 +225,7 @@ def read_detections(
         absolute=check_times(table, layouts, detections, part),
         resolution_ns=0,
         uniform=len({one.description for one in layouts}) == 1,
+        amplitudes_stated=all(column.stated for one in layouts for column in one.amplitudes.values()),
     )
     _show_first(detected, sensors, feedback)
     detected.resolution_ns = checked_resolution_ns(time_readers, detections.time_ns, feedback)

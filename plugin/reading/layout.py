@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from ...solver import InputError
 from ..common import listed, quoted, tr
+from .amplitudes import AmplitudeColumn, find_amplitude, find_wide_amplitudes
 from .sources import Log, sensor_named_by
 from .tables import Table, columns
 from .times import TimeChoice, TimeReader, find_time_reader, split_time, time_reader_of
@@ -26,6 +27,7 @@ class DetectionChoice:
     event: str = ""
     bearing: str = ""
     time: TimeChoice = field(default_factory=TimeChoice)
+    amplitude: str = ""
 
 
 @dataclass
@@ -36,6 +38,7 @@ class Layout:
     event: int | None
     bearing: int | None = None
     description: str = ""  # for the log
+    amplitudes: dict[int, AmplitudeColumn] = field(default_factory=dict)  # by position in `time_readers`
 
     @property
     def is_wide(self) -> bool:
@@ -44,6 +47,7 @@ class Layout:
     @property
     def columns(self) -> list[int]:
         single = [column for column in (self.sensor, self.event, self.bearing) if column is not None]
+        single += [amplitude.column for amplitude in self.amplitudes.values()]
         return list(
             dict.fromkeys(single + [column for time_reader in self.time_readers for column in time_reader.columns])
         )
@@ -97,10 +101,15 @@ def _wide(
         )
     time_readers = list(_wide_time_readers(table, sensors, index, event, choice.time))
     layout = Layout(time_readers, None, [sensors[time_reader.main.column] for time_reader in time_readers], event)
+    ids = {sensor: _id_in(table.names[column], index) for column, sensor in sensors.items()}
+    own = find_wide_amplitudes(table, choice.amplitude, ids, layout.columns)
+    layout.amplitudes = {at: own[sensor] for at, sensor in enumerate(layout.wide_sensors) if sensor in own}
     unused = [name for column, name in enumerate(table.names) if column not in layout.columns and name != "fid"]
     if unused:
         warn(tr("These columns name no sensor and are not read: {names}.", names=listed(unused)))
     layout.description = tr("one row an event, with columns for {count} sensors", count=len(set(layout.wide_sensors)))
+    if own:
+        layout.description += tr(", and amplitudes for {count}", count=len(own))
     return layout
 
 
@@ -117,7 +126,7 @@ def _no_sensor_column(table: Table, index: SensorIndex) -> InputError:
 
 
 def find_layout(table: Table, index: SensorIndex, choice: DetectionChoice, labels: bool) -> Layout:
-    """Without `labels`, a long table's events and bearings are not looked for."""
+    """Without `labels`, a long table's events, bearings and amplitudes are not looked for."""
     found = [columns.named(table, choice.sensor)] if choice.sensor else columns.DETECTION_SENSOR.candidates(table.names)
     by_column = {column: index(text) for column, name in enumerate(table.names) if (text := _id_in(name, index))}
     if len(by_column) >= 3 and not choice.sensor and not choice.time.column:
@@ -146,8 +155,10 @@ def find_layout(table: Table, index: SensorIndex, choice: DetectionChoice, label
     if time_reader is None:
         raise columns.missing(table, columns.TIME, "time")
     taken = {tr("sensor"): sensor, tr("event"): event, tr("bearing"): bearing}
+    amplitude = find_amplitude(table, choice.amplitude, [*taken.values(), *time_reader.columns]) if labels else None
+    taken[tr("amplitude")] = amplitude.column if amplitude else None
     parts = [f"{role} {quoted(table.names[column])}" for role, column in taken.items() if column is not None]
     if isinstance(table, Log):
         parts[0] = tr("sensor from the name of each log")
     description = ", ".join([*parts, tr("time {time}", time=time_reader.describe())])
-    return Layout([time_reader], sensor, [], event, bearing, description)
+    return Layout([time_reader], sensor, [], event, bearing, description, {0: amplitude} if amplitude else {})

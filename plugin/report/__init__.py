@@ -2,6 +2,7 @@
 
 from .calibration import calibration_doubts, calibration_page, describe_gain
 from .comparison import Compared, comparison_doubts, comparison_page
+from .currents import current_doubts, describe_currents, implausible_scale
 from .effects import describe_effects, describe_model
 from .locating import describe_timing_error, report_page
 
@@ -11,9 +12,12 @@ __all__ = [
     "calibration_page",
     "comparison_doubts",
     "comparison_page",
+    "current_doubts",
+    "describe_currents",
     "describe_effects",
     "describe_gain",
     "describe_model",
     "describe_timing_error",
+    "implausible_scale",
     "report_page",
 ]

@@ -11,6 +11,7 @@ from ...solver.calibration import FEWEST_DETECTIONS, Calibration, Gain, Learnt
 from ...solver.core import LIGHT_KM_S
 from ..common import listed, quoted, tr, utc
 from .clock_chart import clock_chart
+from .currents import amplitude_section, current_doubts, field_findings, implausible_scale
 from .effects import describe_sky
 from .page import html_notes, html_page, html_table
 
@@ -51,6 +52,8 @@ def calibration_doubts(result: Calibration, ids: Sequence[str], fit_speed: bool)
             lon=lon,
             lat=lat,
         )
+    if survey := result.field_survey:
+        yield from filter(None, [implausible_scale(survey), *current_doubts(survey, ids)])
 
 
 def _findings(result: Calibration, ids: Sequence[str], fit_speed: bool) -> Iterator[tuple[str, str]]:
@@ -80,6 +83,7 @@ def _findings(result: Calibration, ids: Sequence[str], fit_speed: bool) -> Itera
     yield tr("Timing error that grows with range"), growth if corrections.growth_ns_km else unseen
     sky = model.effects.sky
     yield tr("Sky waves"), tr("Learnt: {sky}", sky=describe_sky(sky)) if sky else unseen
+    yield from field_findings(result.field_survey, ids)
 
 
 def _clock_charts(learnt: Learnt, ids: Sequence[str], absolute: bool) -> Iterator[str]:
@@ -120,6 +124,7 @@ def calibration_page(
         tr("Sensors"): html_table(
             [*header, tr("Clock range (ns)"), tr("Off position (m)")], zip(*by_sensor, model.wander_ns(), model.off_m)
         ),
+        **({tr("Amplitudes"): amplitude_section(result.field_survey, ids)} if result.field_survey else {}),
         tr("Clocks"): f"<p>{escape(about_clocks)}</p>" + "".join(_clock_charts(learnt, ids, absolute)),
     }
     return html_page(tr("Calibration report"), sections)

@@ -9,6 +9,7 @@ import numpy as np
 from ...solver import Altitude, Locator, NetworkModel, SkyWaves
 from ...solver.core import LIGHT_KM_S
 from ..common import listed, tr
+from .currents import describe_fields
 
 
 def describe_sky(sky: SkyWaves) -> str:
@@ -36,6 +37,10 @@ def describe_model(model: NetworkModel, ids: Sequence[str]) -> Iterator[str]:
         yield tr("a timing error that grows by {growth:.0f} ns in 100 km", growth=100 * corrections.growth_ns_km)
     if model.effects.sky:
         yield describe_sky(model.effects.sky)
+    if model.fields:
+        yield describe_fields(model.fields)
+        if len(reverse := np.flatnonzero(model.fields.responses_of(len(ids)).gain < 0)):
+            yield tr("the reversed polarity of {ids}", ids=listed(ids[sensor] for sensor in reverse))
 
 
 def describe_effects(locator: Locator) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """What algorithms are made of: the base class, a run's parameters, inputs and outputs, and shared steps."""
 
-from . import declare, fault_parameters, reading_parameters, solver_parameters, stroke_parameters
+from . import current_parameters, declare, fault_parameters, reading_parameters, solver_parameters, stroke_parameters
 from .algorithm import Algorithm, with_files_let_through
 from .calibration_steps import with_calibration
+from .current_steps import check_currents
 from .exposure_steps import ERROR_LABEL, Places, incidents_of, places_of
 from .reading_steps import network_of
 from .run import Run
@@ -16,6 +17,8 @@ __all__ = [
     "Inputs",
     "Places",
     "Run",
+    "check_currents",
+    "current_parameters",
     "declare",
     "ensure_events",
     "fault_parameters",

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsWkbTypes,
 )
@@ -51,6 +52,10 @@ def optional(parameter: Parameter) -> Parameter:
 def table(name: str, label: str, help_text: str, optional: bool = False, spatial: bool = False) -> Parameter:
     kind = _Source.TypeVectorAnyGeometry if spatial else _Source.TypeVector
     return helped(QgsProcessingParameterFeatureSource(name, tr(label), [kind], optional=optional), help_text)
+
+
+def raster(name: str, label: str, help_text: str) -> Parameter:
+    return helped(QgsProcessingParameterRasterLayer(name, tr(label), optional=True), help_text)
 
 
 def column(name: str, label: str, parent: str, help_text: str) -> Parameter:

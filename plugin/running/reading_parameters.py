@@ -145,6 +145,16 @@ def detection_columns() -> list[Parameter]:
     return [*sensor_columns(), *sensor_positions(), sensor, *time_columns("DETECTIONS")]
 
 
+def amplitude_column() -> Parameter:
+    return declare.column(
+        "AMPLITUDE",
+        columns.AMPLITUDE.label,
+        "DETECTIONS",
+        "The peak electric field, in V/m or the header's unit, with the sign of the current. It gives each strike its "
+        "peak current. Empty: amplitude or peak_field, if there is one.",
+    )
+
+
 def event_column() -> Parameter:
     return declare.column(
         "EVENT",

@@ -64,6 +64,7 @@ def read_tables(run: Run, until: float, labels: bool = True) -> tuple[Sensors, D
         run.parameters.text("EVENT"),
         run.parameters.text("BEARING"),
         time_choice(run),
+        run.parameters.text("AMPLITUDE"),
     )
     detected = read_detections(
         run.inputs.table("DETECTIONS", network.ids, geometry=False), network, choice, run.feedback, work, labels

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsCsException,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsRasterLayer,
 )
 
 from ...solver import Area, InputError
@@ -60,6 +61,14 @@ class Parameters:
 
     def crs(self, name: str) -> QgsCoordinateReferenceSystem:
         return self._algorithm.parameterAsCrs(self.values, name, self._context)
+
+    def raster(self, name: str) -> QgsRasterLayer | None:
+        if not self.given(name):
+            return None
+        layer = self._algorithm.parameterAsRasterLayer(self.values, name, self._context)
+        if layer is None or not layer.isValid():
+            raise InputError(self._algorithm.invalidRasterError(self.values, name))
+        return layer
 
     def area(self, name: str) -> Area | None:
         if not self.given(name):

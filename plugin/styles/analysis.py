@@ -86,4 +86,4 @@ def density_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
     hatch = QgsFillSymbol.createSimple(
         {"color": GREY, "style": "b_diagonal", "outline_color": GREY, "outline_width": "0.1"}
     )
-    return rule_renderer([*rules, ("Uncertain: under 80 flashes", '"uncertain" = 1', hatch)])
+    return rule_renderer([*rules, ("Uncertain: few flashes, or most missed", '"uncertain" = 1', hatch)])

@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ..common import tr
 from ..writing import Field, Kind
+from .alternatives import add_alternative
 from .rasters import RASTER_STYLES
 from .renderers import STYLES
 
@@ -79,6 +80,7 @@ def _animate(layer: QgsVectorLayer) -> None:
 def apply_style(layer: QgsMapLayer, style: Style) -> None:
     if isinstance(layer, QgsRasterLayer):
         RASTER_STYLES[style.name](layer)
+        add_alternative(layer, style.name)
         return
     for field in style.fields:
         layer.setFieldAlias(layer.fields().lookupField(field.name), tr(field.alias))
@@ -91,6 +93,7 @@ def apply_style(layer: QgsMapLayer, style: Style) -> None:
             layer.setDisplayExpression(f'"{style.fields[0].name}"')
         if layer.fields().lookupField("datetime") >= 0:
             _animate(layer)
+        add_alternative(layer, style.name)
     layer.triggerRepaint()
 
 
@@ -120,11 +123,16 @@ def _save_style(destination: str, style: Style) -> None:
     apply_style(layer, style)
     if isinstance(layer, QgsVectorLayer) and layer.storageType() == "GPKG":
         # An earlier run's style outlives its table, and QGIS would stop to ask whether to replace it.
+        manager = layer.styleManager()
+        others = [name for name in manager.styles() if name != manager.currentStyle()]
         own, ids, names, *_ = layer.listStylesInDatabase()
         for style_id, name in zip(ids[: max(own, 0)], names):
-            if name == style.name:
+            if name in (style.name, *others):
                 layer.deleteStyleFromDatabase(style_id)
         layer.saveStyleToDatabase(style.name, "", True, "")
+        for name in others:
+            manager.setCurrentStyle(name)
+            layer.saveStyleToDatabase(name, "", False, "")
     else:
         layer.saveNamedStyle(layer.styleURI())
 

@@ -8,6 +8,7 @@ from qgis.core import QgsColorRampShader, QgsRasterLayer, QgsRasterShader, QgsSi
 from qgis.PyQt.QtGui import QColor
 
 from ..common import tr
+from ..reading import efficiency_band
 from .symbols import VIRIDIS
 
 _BROWNS = ("#f7f4e6", "#efdfb0", "#e3bf78", "#cf9848", "#b06f28", "#854a14", "#54290a")
@@ -39,13 +40,25 @@ def style_ground(layer: QgsRasterLayer) -> None:
     _classify(layer, bounds, _BROWNS, labels)
 
 
-def _classify(layer: QgsRasterLayer, bounds: Sequence[float], colours: Sequence[str], labels: Sequence[str]) -> None:
+def style_efficiency(layer: QgsRasterLayer) -> None:
+    bounds = (0.1, 0.3, 0.5, 0.7, 0.9, 0.97)
+    labels = [
+        tr("Up to {high:.0%} of strokes", high=bounds[0]),
+        *(tr("{low:.0f} to {high:.0%}", low=100 * low, high=high) for low, high in zip(bounds, bounds[1:])),
+        tr("Over {low:.0%}", low=bounds[-1]),
+    ]
+    _classify(layer, bounds, VIRIDIS[::-1], labels, efficiency_band(layer))
+
+
+def _classify(
+    layer: QgsRasterLayer, bounds: Sequence[float], colours: Sequence[str], labels: Sequence[str], band: int = 1
+) -> None:
     ramp, shader = QgsColorRampShader(), QgsRasterShader()
     ramp.setColorRampType(QgsColorRampShader.Type.Discrete)
     items = zip([*bounds, float("inf")], map(QColor, colours), labels)
     ramp.setColorRampItemList([QgsColorRampShader.ColorRampItem(*item) for item in items])
     shader.setRasterShaderFunction(ramp)
-    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
     renderer.setClassificationMin(min(bounds[0], 0))
     renderer.setClassificationMax(bounds[-1])
     renderer.setOpacity(0.75)

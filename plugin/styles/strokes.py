@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsFeatureRenderer, QgsLineSymbol, QgsMarkerLineSymbolLayer, QgsSymbol, QgsVectorLayer
+from qgis.core import (
+    QgsFeatureRenderer,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsProperty,
+    QgsSymbol,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+)
 
 from .symbols import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, crowd_scale, marker_symbol, rule_renderer
 
 _QUICKLY_READ = 100_000  # features
+_USUAL_KA, _SIZED_KA, _LEGEND_KA = 20, (4, 150), (5, 20, 100)
 
 
 def polarity_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
-    """The colour is the polarity, and the shape the type. Types that a small layer lacks stay out of the legend."""
+    """The colour is the polarity, the area the current, and the shape the type.
+
+    Types that a small layer lacks stay out of the legend.
+    """
     size = crowd_scale(layer)
     types = {0: ("Ground", '"cloud" = 0'), None: ("Type unknown", '"cloud" IS NULL'), 1: ("Cloud", '"cloud" = 1')}
     polarities = [
@@ -19,10 +31,18 @@ def polarity_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
         ("polarity unknown", 'coalesce("peak_ka", 0) = 0', GREY),
     ]
 
+    strength = f'sqrt(clamp({_SIZED_KA[0]}, coalesce(nullif(abs("peak_ka"), 0), 10), {_SIZED_KA[1]}) / {_USUAL_KA})'
+
     def symbol(cloud: int | None, colour: str) -> QgsSymbol:
+        mm = {0: 2.6, None: 3.0, 1: 1.8}[cloud] * size
         if cloud == 1:
-            return marker_symbol("circle", "0,0,0,0", 1.8 * size, colour, 0.35 * size)
-        return marker_symbol("circle" if cloud == 0 else "diamond", colour, (2.6 if cloud == 0 else 3) * size, INK, 0.1)
+            marker = marker_symbol("circle", "0,0,0,0", mm, colour, 0.35 * size)
+        else:
+            marker = marker_symbol("circle" if cloud == 0 else "diamond", colour, mm, INK, 0.1)
+        marker.symbolLayer(0).setDataDefinedProperty(
+            QgsSymbolLayer.Property.PropertySize, QgsProperty.fromExpression(f"{mm} * {strength}")
+        )
+        return marker
 
     values = layer.uniqueValues(layer.fields().lookupField("cloud")) if layer.featureCount() < _QUICKLY_READ else ()
     present = {value if value in (0, 1) else None for value in values}
@@ -32,6 +52,8 @@ def polarity_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
         if cloud in present or not present
         for polarity, has_polarity, colour in polarities
     ]
+    for ka in _LEGEND_KA:  # these match no stroke, and only explain the sizes
+        rules.append((f"{ka} kA", "FALSE", marker_symbol("circle", "white", 2.6 * size * (ka / _USUAL_KA) ** 0.5)))
     return rule_renderer(rules, on_top='if("cloud" = 1, 0, if("peak_ka" > 0, 2, 1))')
 
 

@@ -18,8 +18,10 @@ def plain(values: Any) -> Sequence[Any]:
     """A list with no numpy scalar, which QGIS would reject, and with None for NaN."""
     if not isinstance(values, np.ndarray):
         return values
-    if values.dtype.kind == "f" and not np.isfinite(values).all():
-        values = np.where(np.isfinite(values), values.astype(object), None)  # type: ignore[call-overload]
+    if values.dtype.kind == "f" and not (known := np.isfinite(values)).all():
+        if not known.any():
+            return [None] * len(values)
+        values = np.where(known, values.astype(object), None)  # type: ignore[call-overload]
     return (values.astype(np.int64) if values.dtype == bool else values).tolist()
 
 

@@ -25,7 +25,7 @@ _FEWEST_READINGS, _MOST_SENSORS = 5, 1000  # for a gain of its own
 _MARGIN_SIGMAS = 2.0  # from the threshold and from saturation
 _ROUNDS = 6
 _USUAL_GAIN_SPREAD = 0.3
-_WILD_GAIN, _WILD_NOISE = 5.0, 3.0  # such a sensor is faulty, and has no part in the network's scale
+WILD_GAIN, WILD_NOISE = 5.0, 3.0  # such a sensor is faulty, and has no part in the network's scale
 _LONGEST_KM, _SHORTEST_KM = 100_000.0, 50.0
 _PRICE = 4.0  # of an effect, in log evidence
 
@@ -126,7 +126,7 @@ class GainLearner:
         log_gain = np.zeros(self._count)
         if len(judged):
             own = change[:-1]
-            sound = (np.abs(own - np.median(own)) < np.log(_WILD_GAIN)) & (self._responses.noise[judged] < _WILD_NOISE)
+            sound = (np.abs(own - np.median(own)) < np.log(WILD_GAIN)) & (self._responses.noise[judged] < WILD_NOISE)
             log_gain[judged] = own - (own[sound].mean() if sound.any() else np.median(own))
         self._responses.gain = self._start.gain * np.exp(log_gain)
         inverse = np.clip(1 / self._given.attenuation_km + change[-1], 1 / _LONGEST_KM, 1 / _SHORTEST_KM)

@@ -2,7 +2,7 @@
 
 from .accuracy import area_around, expected_accuracy
 from .defects import Defects, with_defects
-from .efficiency import CurrentDistribution, detection_efficiency
+from .efficiency import CurrentDistribution, detection_efficiency, flash_efficiency
 from .health import Health, assess
 from .simulation import Faults, Kind, Sources, Storm, false_trigger_count, places_around, random_storm, simulate
 
@@ -19,6 +19,7 @@ __all__ = [
     "detection_efficiency",
     "expected_accuracy",
     "false_trigger_count",
+    "flash_efficiency",
     "places_around",
     "random_storm",
     "simulate",

@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..core import TINY, Floats, InputError, Network, Settings, normal_cdf
+from ..core import TINY, Floats, InputError, Ints, Network, Settings, normal_cdf
 
 _DRAWS = 64  # of the readings' scatter
 _SPARE_SENSORS = 30  # beyond those needed: the rest are too deaf to matter
@@ -66,3 +66,14 @@ def detection_efficiency(
     draws = _normal_draws(keenest.shape[1]) if wave.fields.scatter else np.zeros((1, 1))
     needed = (np.partition(log_ka + scatter * draw, fewest - 1, axis=1)[:, fewest - 1] for draw in draws)
     return sum(map(currents.share_above, needed), np.zeros(len(lon))) / len(draws)
+
+
+def flash_efficiency(stroke_efficiency: Floats, multiplicity: Ints) -> Floats:
+    """For each detected flash, the share of flashes that are detected at its place. NaN stays NaN.
+
+    A flash is seen if any of its strokes is. Let the strokes a flash be geometric with mean M, and each be seen with
+    chance p. Then a share pM / (1 + p(M − 1)) of flashes is seen, with p(M − 1) later strokes each, which gives M.
+    """
+    known = ~np.isnan(stroke_efficiency)
+    later = (multiplicity[known] - 1).sum() / (stroke_efficiency[known].sum() + TINY)
+    return stroke_efficiency * (1 + later) / (1 + stroke_efficiency * later)

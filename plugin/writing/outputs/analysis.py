@@ -46,6 +46,12 @@ FLASHES = Output(
         Field("dur_ms", REAL, "Duration (ms)", "From the first stroke to the last"),
         Field("first_ka", REAL, "First stroke's current (kA)", "The peak current of its first stroke, with its sign"),
         Field("max_ka", REAL, "Strongest current (kA)", "The peak current of its strongest stroke, with its sign"),
+        Field(
+            "efficiency",
+            REAL,
+            "Flash detection efficiency",
+            "The share of flashes that the network detects here; NULL without an efficiency raster",
+        ),
     ),
     style="flashes",
 )
@@ -56,8 +62,24 @@ DENSITY = Output(
     QgsWkbTypes.Type.MultiPolygon,
     (
         Field("n_flashes", INTEGER, "Flashes", "Flashes in the cell"),
-        Field("density", REAL, "Flashes a km² and year", "Their number, over the cell's true area and the years"),
-        Field("uncertain", INTEGER, "Uncertain", "1 with fewer than 80 flashes"),
+        Field(
+            "density",
+            REAL,
+            "Flashes a km² and year",
+            "Their number, over the cell's true area, the years and any efficiency",
+        ),
+        Field(
+            "uncertain",
+            INTEGER,
+            "Uncertain",
+            "1 with fewer than 80 flashes, or where a raster was given and the efficiency is unknown or under 0.5",
+        ),
+        Field(
+            "efficiency",
+            REAL,
+            "Flash detection efficiency",
+            "The share of the cell's flashes that were detected; NULL where the density is not corrected",
+        ),
     ),
     style="density",
     optional=False,

@@ -10,6 +10,7 @@ from .declarations import Field, Output
 from .fields import (
     AMBIGUOUS_FIELD,
     CLOUD_FIELD,
+    CURRENT_FIELD,
     ELLIPSE_FIELDS,
     EVENT_FIELD,
     INTEGER,
@@ -71,6 +72,18 @@ STRIKES = Output(
             CLOUD_FIELD,
             description="1 for a pulse in the cloud and 0 for a ground stroke, by its height; NULL where the network "
             "cannot tell",
+        ),
+        replace(
+            CURRENT_FIELD,
+            description="Its peak current as a ground stroke, with its polarity as the sign; NULL without a ground "
+            "wave's amplitude, or if its sensors are evenly split on the sign",
+        ),
+        Field(
+            "peak_err",
+            REAL,
+            "Peak current error (kA)",
+            "Its standard error, on the sensors' own scale. It equals the current where every sensor was saturated, "
+            "and the current is then a lower bound",
         ),
     ),
     style="strikes",

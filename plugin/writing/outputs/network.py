@@ -7,6 +7,7 @@ from dataclasses import replace
 from .declarations import Field, Output
 from .fields import (
     CLOUD_FIELD,
+    CURRENT_FIELD,
     EVENT_FIELD,
     EXACT_TIME_FIELDS,
     INTEGER,
@@ -33,6 +34,7 @@ SIMULATED = Output(
         Field("bearing", REAL, "Bearing (°)", "From the sensor, clockwise from north. Only if bearings are asked for"),
         Field("true_event", TEXT, "True event", "Its strike's id, also in a raw stream"),
         Field("kind", TEXT, "Kind", "signal, sky (a first hop in its place), outlier, echo or false", 10),
+        Field("amp_v_m", REAL, "Amplitude (V/m)", "The signed peak field. Only if currents are simulated"),
     ),
     optional=False,
 )
@@ -49,6 +51,7 @@ TRUTH = Output(
         Field("n_heard", INTEGER, "Sensors that heard it", "Sensors that detected it"),
         Field("alt_m", REAL, "Height (m)", "Of a pulse in the cloud; NULL on the ground"),
         CLOUD_FIELD,
+        replace(CURRENT_FIELD, description="With its polarity as the sign; NULL unless currents are simulated"),
     ),
     style="truth",
 )

@@ -1,0 +1,140 @@
+"""The detections' peak fields. Locating does not need them, so a column that was not chosen never stops a run."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingFeedback
+
+from ...solver import InputError
+from ...solver.core import Floats
+from ..common import listed, quoted, tr
+from .tables import Block, Table, columns, is_empty
+from .values import numbers
+
+_NO_VALUE = (999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0, 999999.0)  # of either sign
+_NO_VALUE_WORDS = {"nan", "na", "n/a", "#n/a", "null", "none", "-"}
+
+
+@dataclass(frozen=True)
+class AmplitudeColumn:
+    column: int
+    unit_v_m: float
+    mark: str  # the decimal mark
+    stated: bool  # the user chose it, or its header has the unit
+
+    def read(self, block: Block, unreadable: Counter[str]) -> Floats:
+        """In V/m, with NaN for none."""
+        cells = block.columns[self.column]
+        values = (
+            np.array([_quickly(cell) for cell in cells], float) if self.mark == "." else np.full(len(cells), np.nan)
+        )
+        for row in np.flatnonzero(~(np.abs(values) < 1e30)).tolist():
+            values[row] = numbers.real(cells[row], self.mark)
+            if np.isnan(values[row]) and not _says_none(cells[row]):
+                unreadable[str(cells[row])] += 1
+        values[(values == 0) | np.isin(np.abs(values), _NO_VALUE)] = np.nan
+        return values * self.unit_v_m
+
+
+def _quickly(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def _says_none(cell: Any) -> bool:
+    return is_empty(cell) or str(cell).strip().casefold() in _NO_VALUE_WORDS
+
+
+def _opened(table: Table, column: int, header: str, chosen: bool) -> AmplitudeColumn | None:
+    """`header` is the column's, without any sensor's id."""
+    name, unit_v_m = table.names[column], columns.AMPLITUDE.header(header).unit_size
+    if unknown := columns.AMPLITUDE.unknown(header):
+        problem = tr("In the header {column}, {words} is not understood.", column=quoted(name), words=listed(unknown))
+        if not (chosen or unit_v_m):
+            cure = tr('If it holds peak fields in V/m, choose it as "{label}".', label=tr(columns.AMPLITUDE.label))
+            table.warn(f"{problem} {tr('It is not read.')} {cure}")
+            return None
+        table.warn(problem + ("" if unit_v_m else " " + tr("Amplitudes are read as V/m.")))
+    try:
+        mark = numbers.decimal_mark(table.sample(column), name)
+    except InputError as error:
+        if chosen:
+            raise
+        table.warn(tr("{problem} It is not read.", problem=error))
+        return None
+    return AmplitudeColumn(column, unit_v_m or 1.0, mark, bool(chosen or unit_v_m))
+
+
+def _only(table: Table, found: Sequence[int]) -> int | None:
+    if len(found) > 1:
+        table.warn(
+            tr(
+                'The columns {names} could each be the amplitude, so none is read. Choose one as "{label}".',
+                names=listed(table.names[column] for column in found),
+                label=tr(columns.AMPLITUDE.label),
+            )
+        )
+    return found[0] if len(found) == 1 else None
+
+
+def find_amplitude(table: Table, chosen: str, taken: Collection[int | None]) -> AmplitudeColumn | None:
+    """In a table with one row a detection."""
+    column = columns.named(table, chosen) if chosen else _only(table, columns.AMPLITUDE.exact(table.names, list(taken)))
+    return None if column is None else _opened(table, column, table.names[column], bool(chosen))
+
+
+def _without_id(name: str, spelled: str) -> str:
+    """ "S1_amp (V/m)" and "amp_S1 (V/m)" both give "amp (V/m)". Empty if the name has no such id."""
+    rest, count = re.subn(rf"(?<![^\W_]){re.escape(spelled)}(?![^\W_])", " ", name, count=1, flags=re.IGNORECASE)
+    return " ".join(rest.replace("_", " ").split()) if count else ""
+
+
+def find_wide_amplitudes(
+    table: Table, chosen: str, ids: Mapping[int, str], taken: Collection[int]
+) -> dict[int, AmplitudeColumn]:
+    """By sensor, in a table with one row an event. `ids` are spelled as in its header.
+
+    A chosen column stands for those of all the sensors that are named like it.
+    """
+    free = [column for column in range(len(table.names)) if column not in taken]
+    pattern = ""
+    if chosen:
+        name = table.names[columns.named(table, chosen)]
+        pattern = min(filter(None, (_without_id(name, spelled) for spelled in ids.values())), key=len, default="")
+        if not pattern:
+            raise InputError(
+                tr(
+                    '{table} has a column for each sensor, so each needs its own amplitudes, as in "{id}_amplitude". '
+                    'Choose one of those as "{label}", or leave that empty.',
+                    table=quoted(table.title),
+                    id=next(iter(ids.values())),
+                    label=tr(columns.AMPLITUDE.label),
+                )
+            )
+    found = {}
+    for sensor, spelled in ids.items():
+        headers = {column: rest for column in free if (rest := _without_id(table.names[column], spelled))}
+        own = [c for c, rest in headers.items() if (rest == pattern if chosen else columns.AMPLITUDE.exact([rest]))]
+        column = _only(table, own)
+        if column is not None and (opened := _opened(table, column, headers[column], bool(chosen))):
+            found[sensor] = opened
+    return found
+
+
+def warn_of_unreadable(unreadable: Counter[str], feedback: QgsProcessingFeedback) -> None:
+    if unreadable:
+        feedback.pushWarning(
+            tr(
+                "Amplitudes that are not numbers are not used: {count:,}, such as {examples}.",
+                count=sum(unreadable.values()),
+                examples=listed(unreadable, 3),
+            )
+        )

@@ -1,0 +1,123 @@
+"""What the amplitudes of a run or a calibration show, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from html import escape
+
+import numpy as np
+
+from ...solver import FieldModel
+from ...solver.core import Mask
+from ...solver.currents import WILD_GAIN, WILD_NOISE, FieldSurvey
+from ..common import listed, tr
+from .page import html_table
+
+_PLAUSIBLE_KA = (1.0, 400.0)  # of the median current
+_USELESS_SCATTER = 0.5
+_FEWEST_FOR_POLARITY = 20
+
+
+def _named(ids: Sequence[str], which: Mask) -> str:
+    return listed(ids[sensor] for sensor in np.flatnonzero(which))
+
+
+def describe_fields(fields: FieldModel) -> str:
+    gain = np.abs(fields.responses_of(1).gain)
+    gains = (
+        tr("gains of {low:.2f} to {high:.2f}", low=gain.min(), high=gain.max()) if np.ptp(gain) else tr("equal gains")
+    )
+    return tr("{gains}, with an attenuation length of {km:,.0f} km", gains=gains, km=fields.attenuation_km)
+
+
+def describe_currents(survey: FieldSurvey) -> Iterator[str]:
+    if not survey.strokes:
+        return
+    yield tr(
+        "Peak currents: the median is {median:.1f} kA, and {positive:.0%} are positive. A reading's scatter is about "
+        "{scatter:.0%}.",
+        median=survey.median_ka,
+        positive=survey.positive_share,
+        scatter=survey.model.scatter,
+    )
+    if survey.shows_gains or survey.shows_attenuation:
+        text = tr("The amplitudes differ from the calibration, and show {fields}. Currents allow for that.")
+        if not survey.given.responses:
+            text = tr("The amplitudes show {fields}. Currents allow for that.")
+        yield text.format(fields=describe_fields(survey.model))
+
+
+def implausible_scale(survey: FieldSurvey) -> str:
+    """Empty if the currents are of the size of lightning's."""
+    if not survey.strokes or _PLAUSIBLE_KA[0] <= survey.median_ka <= _PLAUSIBLE_KA[1]:
+        return ""
+    return tr(
+        "Read as they are, the amplitudes give a median current of {median:,.3g} kA, where 10 to 30 is usual. They "
+        'must be peak fields: name their unit in the header, as in "amplitude (mV/m)", or convert counts to V/m.',
+        median=survey.median_ka,
+    )
+
+
+def current_doubts(survey: FieldSurvey, ids: Sequence[str]) -> Iterator[str]:
+    """Sensors that need a look, and signs that all the currents are wrong. What a calibration knew is left out."""
+    responses, given = survey.responses, survey.given.responses_of(len(ids))
+    log_gain = np.log(np.abs(responses.gain / given.gain))
+    faults = {
+        tr("The polarity of {ids} is reversed, and is corrected. Check the antenna's wiring."): (
+            responses.gain * given.gain < 0
+        ),
+        tr("Strong fields saturate {ids}. Those readings give only the polarity."): (
+            np.isfinite(responses.saturation_v_m) & np.isinf(given.saturation_v_m)
+        ),
+        tr("The amplitudes of {ids} are far off the others' scale, and are brought to it. Check their unit."): (
+            np.abs(log_gain) > np.log(WILD_GAIN)
+        ),
+        tr("The amplitudes of {ids} are erratic, and count for little."): (
+            (responses.noise > WILD_NOISE) & (given.noise <= WILD_NOISE) & ~np.isnan(responses.gain_error)
+        ),
+    }
+    yield from (text.format(ids=_named(ids, which)) for text, which in faults.items() if which.any())
+    if survey.polarity_guessed:
+        yield tr("Half of the sensors contradict the others' polarity. Most strokes were taken to be negative.")
+    if survey.strokes >= _FEWEST_FOR_POLARITY and survey.positive_share > 0.7:
+        yield tr(
+            "{share:.0%} of the currents are positive, though most ground strokes are negative. If the amplitudes have "
+            "no sign, or the opposite of the current's, then the sign of peak_ka is wrong.",
+            share=survey.positive_share,
+        )
+    if survey.model.scatter > _USELESS_SCATTER:
+        yield tr("The sensors' amplitudes hardly agree on a current. Check that they are linear peak fields.")
+
+
+def field_findings(survey: FieldSurvey | None, ids: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Rows of the calibration report's table."""
+    if survey is None:
+        yield tr("Gains and attenuation"), tr("Not learnt: the detections have no amplitudes")
+        return
+    model, unseen, reverse = survey.model, tr("Not seen in these strikes"), survey.responses.gain < 0
+    yield tr("Unequal gains"), tr("Learnt, with their geometric mean kept") if survey.shows_gains else unseen
+    yield tr("Reversed antennas"), tr("Learnt for {ids}", ids=_named(ids, reverse)) if reverse.any() else unseen
+    source = tr("Learnt") if survey.shows_attenuation else tr("No other length seen")
+    error_km = model.attenuation_error * model.attenuation_km**2
+    yield tr("Attenuation length"), f"{source}: {model.attenuation_km:,.0f} ± {error_km:,.0f} km"
+
+
+def amplitude_section(survey: FieldSurvey, ids: Sequence[str]) -> str:
+    def cells(values: np.ndarray, form: str) -> list[str]:
+        return [format(value, form) if np.isfinite(value) and value else "–" for value in values]
+
+    responses = survey.responses
+    measured = np.where(np.isnan(responses.gain_error), np.nan, 1)
+    about = tr(
+        "A gain is a sensor's reading over that of the network's mean sensor, and is negative for a reversed antenna. "
+        "The scale of all currents is only as good as that mean sensor's. A dash means that the strikes do not show it."
+    )
+    table = {
+        tr("Sensor"): list(ids),
+        tr("Gain"): cells(responses.gain * measured, ".3f"),
+        tr("Its standard error"): cells(responses.gain_error * np.abs(responses.gain), ".3f"),
+        tr("Scatter"): cells(responses.noise * survey.model.scatter * measured, ".0%"),
+        tr("Threshold (V/m)"): cells(responses.threshold_v_m, ".3g"),
+        tr("Saturation (V/m)"): cells(responses.saturation_v_m, ".3g"),
+    }
+    return f"<p>{escape(about)}</p>" + html_table(list(table), zip(*table.values()))
