@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from typing import Any
 
 import headless
@@ -16,43 +17,51 @@ def _parameter(parameter: Any) -> str:
     return f"| `{parameter.name()}` | {parameter.description()} | {shown} | {meaning} |"
 
 
-def _section(algorithm: Any) -> list[str]:
-    lines = [f"## {algorithm.displayName()}", "", f"`{algorithm.id()}`. {algorithm.HELP}", ""]
+def _section(algorithm: Any, outputs: Any) -> list[str]:
+    from lightning_locator.plugin.manual import GUIDES
+
+    use = f"See [how to use it]({GUIDES[algorithm.name()]}). In a script it is `{algorithm.id()}`."
+    lines = [f"## {algorithm.displayName()}", "", f"{algorithm.shortDescription()} {use}", ""]
     lines += ["| parameter | label | default | meaning |", "| --- | --- | --- | --- |"]
-    layers = {output.name for output in algorithm.LAYERS}
+    layers = {output.name for output in outputs}
     lines += [_parameter(parameter) for parameter in algorithm.parameterDefinitions() if parameter.name() not in layers]
     numbers = [
         f"`{out.name()}` ({out.description()})" for out in algorithm.outputDefinitions() if out.type() == "outputNumber"
     ]
     lines += ["", f"Numbers for models: {', '.join(numbers)}."] if numbers else []
-    for output in algorithm.LAYERS:
+    for output in outputs:
         kept = " It keeps the input's columns, and adds:" if output.copies_input else ""
         lines += ["", f"### `{output.name}`: {output.title}", "", f"A row is {output.row}.{kept}", ""]
         lines += ["| field | type | meaning |", "| --- | --- | --- |"]
         lines += [f"| `{field.name}` | {field.kind.name.lower()} | {field.description} |" for field in output.fields]
+    if bands := getattr(sys.modules[algorithm.__module__], "BANDS", None):
+        lines += ["", "### The raster's bands", "", "| band | meaning |", "| --- | --- |"]
+        lines += [f"| `{name}` | {meaning} |" for name, meaning in bands.items()]
+        lines += ["| `efficiency` | with a sensor threshold: the share of strokes that enough sensors would hear |"]
     return [*lines, ""]
 
 
 def page() -> str:
+    from lightning_locator.plugin.manual.pages import anchor
     from lightning_locator.plugin.models.shipped import MODELS
     from lightning_locator.plugin.provider import ALGORITHMS
 
     create = QgsApplication.processingRegistry().createAlgorithmById
+    tools = [create(f"lightning:{name}") for name in [*(algorithm.ID for algorithm in ALGORITHMS), *MODELS]]
     lines = [
         "# Reference",
         "",
-        "Outputs are in EPSG:4326, and unknown is NULL. `scripts/reference.py` writes this page.",
+        "This page lists every parameter and field. Outputs are in EPSG:4326 unless you choose a CRS, and an unknown "
+        "value is NULL. `scripts/reference.py` writes the page.",
+        "",
+        *(f"- [{tool.displayName()}](#{anchor(tool.displayName())})" for tool in tools),
         "",
     ]
     for algorithm in ALGORITHMS:
-        lines += _section(create(f"lightning:{algorithm.ID}"))
-    lines += ["## Models", "", "| id | parameters | job |", "| --- | --- | --- |"]
-    for model in (create(f"lightning:{name}") for name in MODELS):
-        names = ", ".join(
-            f"`{name}`" for name in sorted(parameter.name() for parameter in model.parameterDefinitions())
-        )
-        lines.append(f"| `{model.id()}` | {names} | {model.helpContent()['ALG_DESC']} |")
-    return "\n".join(lines) + "\n"
+        lines += _section(create(f"lightning:{algorithm.ID}"), algorithm.LAYERS)
+    for name, model in MODELS.items():
+        lines += _section(create(f"lightning:{name}"), [model.output])
+    return "\n".join(lines)
 
 
 if __name__ == "__main__":

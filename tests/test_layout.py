@@ -25,7 +25,7 @@ ORDER = {
     ],
     ("plugin",): [
         *("desktop", "provider.py", "models", "algorithms", "running", "styles", "report", "writing", "geometry"),
-        *("reading", "common"),
+        *("reading", "manual", "common"),
     ],
     ("plugin", "reading"): ["strokes", "formats", "times", "sources", "values", "tables"],
     ("plugin", "writing"): ["targets", "outputs"],

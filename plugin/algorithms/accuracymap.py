@@ -40,10 +40,11 @@ class AccuracyMap(Algorithm):
     GROUP = "network"
     TAGS = "accuracy,error,coverage,planning,gdop,raster,detection efficiency,threshold"
     HELP = (
-        "Maps the error to expect from real or planned sensors. Each cell supposes a strike that every sensor in range "
-        "hears, with no outliers and with known delays and speed.\n\n"
-        "The GeoTIFF's bands are " + "; ".join(f"{name}: {meaning}" for name, meaning in BANDS.items()) + ". "
-        "A sensor threshold adds the band efficiency: the share of strokes that enough sensors would hear."
+        "Maps the location error to expect from real or planned sensors. It supposes that every sensor in range "
+        "hears each strike, so real errors are somewhat larger.\n\n"
+        "You need only the sensors' positions and their timing error. The log of Locate strikes gives the timing "
+        "error of a real network. Enter a sensor threshold to map the detection efficiency too.\n\n"
+        "Next, add or move a sensor and run it again, to see what you would gain."
     )
 
     def inputs(self) -> list[Parameter]:

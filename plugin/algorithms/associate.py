@@ -23,10 +23,11 @@ class Associate(Algorithm):
     GROUP = "locating"
     TAGS = "associate,trigger,stream,raw,noise,match,cluster"
     HELP = (
-        "Works out which raw triggers belong to the same strike. Triads of triggers propose a place and a time, and "
-        "the other sensors confirm it. Strikes may overlap in time and be mixed with noise.\n\n"
-        "Only the sensors and the triggers are needed; a sensor range and an area make it surer and faster. The result "
-        "goes straight into Locate strikes."
+        "Works out which raw triggers belong to the same strike. Strikes may overlap in time and be mixed with "
+        "noise.\n\n"
+        "You need the sensors, and the triggers with a sensor and a time on each row. A sensor range makes the "
+        "grouping surer and faster.\n\n"
+        "Next, give the result to Locate strikes as its detections."
     )
     LAYERS = (outputs.GROUPED,)
 

@@ -34,10 +34,11 @@ class Calibrate(Algorithm):
     GROUP = "network"
     TAGS = "calibration,delay,offset,clock,drift,speed,velocity,timing error,terrain,ground,propagation,gain"
     HELP = (
-        "Learns a network's systematic errors from its own detections. Those are sensor delays, clocks that drift or "
-        "jump, wrong positions, the speed, slow ground and sky waves. Amplitudes also give it gains, reversed "
-        "antennas and the attenuation length. It corrects only what the strikes show, and "
-        "learns most from many events of five or more sensors, spread widely.\n\n"
+        "Learns a network's systematic errors from its own detections. It finds sensor delays, clocks that drift "
+        "or jump, wrong positions, the wave's speed, slow ground and sky waves. From amplitudes it also learns "
+        "each sensor's gain.\n\n"
+        "You need the same sensors and detections as for Locate strikes. Use hundreds of strikes or more, spread "
+        "widely and each heard by five or more sensors. You need not know where they fell.\n\n"
         "Next, give the calibration file to Locate strikes, with the same sensors as here."
     )
     LAYERS = (outputs.CALIBRATED,)

@@ -35,11 +35,11 @@ class Compare(Algorithm):
     GROUP = "analysis"
     TAGS = "compare,match,reference,validation,efficiency,bias,truth"
     HELP = (
-        "Matches your strokes one to one with those of another network, or with a simulation's truth. The report gives "
-        "the detection efficiency both ways, the distance and the bias in space and time, how often the error ellipses "
-        "agree, the currents against each other, and the matches to expect by chance.\n\n"
-        "If one side's clock is steadily off, as with GPS time or a time zone, the log says by how much and why. The "
-        "offset is taken off only when you enter it."
+        "Matches your strokes one to one with those of another network. It tells you how many each side missed, "
+        "how far apart the pairs are, and whether one clock is off.\n\n"
+        "You need two sets of strokes that cover the same area and time. The reference may also be the true "
+        "strikes of a simulation.\n\n"
+        "Next, read the Report. If the log finds a steady time offset, correct it and run again."
     )
     LAYERS = (outputs.MATCHES, outputs.UNMATCHED)
 

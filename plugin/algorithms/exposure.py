@@ -38,12 +38,12 @@ class Exposure(Algorithm):
     GROUP = "analysis"
     TAGS = "exposure,asset,probability,risk,power line,insurance,hit,incident,fault,fire,ignition"
     HELP = (
-        "Gives the probability that a strike fell within a distance of each asset. It follows from the strike's error "
-        "ellipse, and covers only the strikes that were located. Cloud pulses and repeats are left out.\n\n"
-        "To find which stroke caused an incident, such as a fault on a line or a fire, choose the field with each "
-        "asset's own time. Only strokes shortly before or after it then count.\n\n"
-        "An ambiguous strike may really be at its phantom. If you give the phantoms, each of its two places counts by "
-        "half. Otherwise it is counted where it is drawn."
+        "Gives the probability that lightning struck within a distance of each asset. It can also find the stroke "
+        "behind a fault on a line or a fire.\n\n"
+        "You need the assets, as points, lines or polygons, and strokes from Locate strikes or a provider's file. "
+        "If the strokes have no error ellipses, enter a location error. For a fault or a fire, also choose the "
+        "field that holds its time.\n\n"
+        "Next, sort the assets by their probability, and look at the strikes near the most exposed ones."
     )
     LAYERS = (outputs.EXPOSED, outputs.NEAR_STRIKES)
 

@@ -26,12 +26,10 @@ class Flashes(Algorithm):
     GROUP = "analysis"
     TAGS = "flash,stroke,multiplicity,cluster,density"
     HELP = (
-        "Groups located strokes into flashes. In time order, a stroke joins a flash if it is near enough to the first "
-        "stroke in place and time, and soon enough after the last one. If several flashes would take it, the nearest "
-        "does.\n\n"
-        "Cloud pulses and repeats are left out. Where the times are whole seconds, the network's own flash ids "
-        "decide, if it gives them.\n\n"
-        "The defaults are the usual rule. No conformity to a standard is claimed."
+        "Groups strokes into flashes. By default a stroke joins a flash within 1 s and 10 km of its first stroke, "
+        "and within 500 ms of its last. Cloud pulses and repeated rows are left out.\n\n"
+        "You need strokes with places and times: the result of Locate strikes, or a provider's file.\n\n"
+        "Next, map the flashes, or run Flash density on the same strokes to count flashes on a grid."
     )
     LAYERS = (outputs.STROKES, outputs.FLASHES)
 

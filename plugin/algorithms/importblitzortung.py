@@ -21,9 +21,11 @@ class ImportBlitzortung(Algorithm):
     GROUP = "data"
     TAGS = "blitzortung,json,import,stroke,volunteer"
     HELP = (
-        "Turns a participant's stroke messages into sensors and detections for Locate strikes. The network's own "
-        "positions are written too, for comparison; it solves on a sphere of about 6371 km at the speed of light.\n\n"
-        "Terms of use: Blitzortung.org allows its data to be used only by its participants."
+        "Turns Blitzortung stroke messages into sensors and detections. It also writes the positions that the "
+        "network itself found.\n\n"
+        "You need a JSON file of messages that include each station's signal. Blitzortung.org allows only its "
+        "participants to use its data.\n\n"
+        "Next, give the sensors and the detections to Locate strikes."
     )
     LAYERS = (outputs.STATIONS, outputs.SIGNALS, outputs.REFERENCE)
 

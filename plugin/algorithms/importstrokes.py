@@ -24,12 +24,11 @@ class ImportStrokes(Algorithm):
     GROUP = "data"
     TAGS = "import,stroke,ualf,nldn,gld360,wwlln,entln,meteorage,fmi,smhi,polarity"
     HELP = (
-        "Turns a lightning network's file into points, with the time in UTC, the peak current in kA, the stroke type "
-        "and the error ellipse in metres. It knows UALF, UALF2, NLDN ASCII, GLD360, RINDAT, WWLLN, USPLN, Météorage, "
-        "Earth Networks, NOAA SWDI, and the files of Alaska, SMHI, FMI, Meteocat and JMA. Other tables are read by "
-        "their headers.\n\n"
-        "A repeated stroke is written once. Cloud pulses are kept, and marked. The analyses read these files too, so "
-        "importing is for looking at them."
+        "Turns a lightning provider's file into a layer of points. Each stroke has its time in UTC, and its peak "
+        "current, type and error ellipse if the file gives them.\n\n"
+        "You need the file as it was delivered. Formats such as UALF, NLDN, GLD360, WWLLN, Météorage and Earth "
+        "Networks are recognised, and other tables are read by their headers.\n\n"
+        "Next, use the layer in Group strokes into flashes, Flash density or Assess the exposure of assets."
     )
     LAYERS = (outputs.IMPORTED,)
 

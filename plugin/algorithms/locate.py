@@ -37,12 +37,12 @@ class Locate(Algorithm):
     GROUP = "locating"
     TAGS = "strike,stroke,time of arrival,toa,tdoa,hyperbola,multilateration,triad,sferic,peak current,polarity"
     HELP = (
-        "Finds where and when lightning struck, from the times at which three or more sensors heard it. "
-        "Choose the two inputs and press Run: columns are found by their names, and the log says which were taken.\n\n"
-        "The best fit drops outliers and gives each strike an error ellipse. The published method is that of Lozbin, "
-        "Shpadi and Inchin (2016), on a sphere and with every detection kept.\n\n"
-        "Three sensors give two equally good solutions. The nearer is written as the strike, marked ambiguous, and the "
-        "other as its phantom. An area, a sensor range or bearings can decide between them."
+        "Finds where and when lightning struck, from the times at which three or more sensors heard it. Each "
+        "strike gets a location error and a quality grade.\n\n"
+        "You need the sensors, with their positions, and the detections, with a sensor and a time on each row. The "
+        "times must be good to microseconds. Columns are found by their names, and the log says which were used.\n\n"
+        "Next, ask for the Report to see how far to trust the result. If it points at a sensor, run Calibrate "
+        "sensors."
     )
     LAYERS = (
         outputs.STRIKES,

@@ -39,9 +39,12 @@ class Simulate(Algorithm):
     GROUP = "data"
     TAGS = "simulation,synthetic,storm,random,noise,experiment"
     HELP = (
-        "Makes the detections that a network would make of given strikes, or of a random storm. The storm has moving "
-        "cells and flashes of several strokes, and the same seed gives the same result.\n\n"
-        "To repeat the paper's experiment, choose the sphere, set the timing error to 0, and set the rounding."
+        "Makes the detections that a network would record during a storm. Use it to try a network, or this plugin, "
+        "on strikes whose true places are known.\n\n"
+        "You need only the sensors. The storm is random unless you give your own strikes, and the same seed gives "
+        "the same storm. The advanced parameters add noise and faults.\n\n"
+        "Next, give the detections to Locate strikes. Then measure its errors against the true strikes with "
+        "Compare with a reference network."
     )
     LAYERS = (outputs.SIMULATED, outputs.TRUTH)
 

@@ -1,13 +1,14 @@
 """What all of the plugin uses: texts for the user, the plugin's own files, and where a table is stored."""
 
 from .crs import wgs84
-from .files import MODEL_FILES, SAMPLES, icon_path
+from .files import DOCS, MODEL_FILES, SAMPLES, icon_path
 from .storage import DATABASE_ERRORS, Location, damaged_part, is_shapefile, postgres, postgres_location
 from .text import YEAR_S, duration, exact_time, listed, place, quoted, utc
 from .translation import figure, install_translation, tr, translatable
 
 __all__ = [
     "DATABASE_ERRORS",
+    "DOCS",
     "MODEL_FILES",
     "SAMPLES",
     "YEAR_S",

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+DOCS = ROOT / "docs"
 MODEL_FILES = ROOT / "plugin" / "models"
 TRANSLATIONS = ROOT / "i18n"
 SAMPLES = ROOT / "plugin" / "samples"

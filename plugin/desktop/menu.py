@@ -10,11 +10,12 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsCoordinateTransform, QgsProcessingModelAlgorithm, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtCore import QTimer, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from ..common import MODEL_FILES, icon_path, tr, wgs84
+from ..manual import manual_url
 from ..models import MODELS, ShippedModel
 from ..provider import PROVIDER_ID
 from .dialogs import close_dialogs
@@ -41,6 +42,7 @@ class Desktop:
             self._add(
                 tr("Edit Model: {title}…", title=ShippedModel(name).displayName()), "", partial(self.edit_model, name)
             )
+        self._add(tr("Manual"), "", self.open_manual)
 
     def _add(self, title: str, icon: str, command: Callable[[], None]) -> None:
         action = QAction(QIcon(icon_path(icon)) if icon else QIcon(), title)
@@ -54,6 +56,12 @@ class Desktop:
         for action in self.actions:
             self._iface.removePluginMenu(_MENU, action)
         self.actions.clear()
+
+    def open_manual(self) -> None:
+        url = manual_url()
+        if not QDesktopServices.openUrl(QUrl(url)):
+            advice = tr("No web browser could be started. The manual is at {url}", url=url)
+            self._iface.messageBar().pushMessage(advice, Qgis.MessageLevel.Warning, 0)
 
     def open_sample(self) -> None:
         project = QgsProject.instance()

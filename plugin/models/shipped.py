@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ...solver import InputError
 from ..common import MODEL_FILES, tr
+from ..manual import help_url
 from ..reading import LayerSnapshot, LayerTable
 from ..running import Inputs, Run, with_files_let_through
 from ..styles import Style, style_output
@@ -70,6 +71,13 @@ class ShippedModel(QgsProcessingModelAlgorithm):
 
     def tags(self) -> list[str]:
         return ["lightning", "model"]
+
+    def shortHelpString(self) -> str:
+        """QGIS's own is a whole HTML page, which qgis_process would print with its tags."""
+        return tr(self.helpContent()["ALG_DESC"])
+
+    def helpUrl(self) -> str:
+        return help_url(self._id)
 
     def createInstance(self) -> ShippedModel:
         return ShippedModel(self._id)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from html import escape
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -15,6 +14,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..common import icon_path, tr
+from ..manual import help_url
 from ..reading import existing_path
 from ..styles import Style, style_output
 from ..writing import Output
@@ -41,7 +41,7 @@ class Algorithm(QgsProcessingAlgorithm):
     TITLE: ClassVar[str]
     GROUP: ClassVar[str]
     TAGS: ClassVar[str]
-    HELP: ClassVar[str]  # paragraphs
+    HELP: ClassVar[str]  # what it does, what it needs and what to do next; no tags, which qgis_process would print
     LAYERS: ClassVar[tuple[Output, ...]] = ()
 
     def __init__(self) -> None:
@@ -87,17 +87,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return tr(self.HELP).split(". ")[0] + "."
 
     def shortHelpString(self) -> str:
-        parts = [escape(paragraph, quote=False) for paragraph in tr(self.HELP).split("\n\n")]
-        for output in self.LAYERS:
-            row = tr(
-                "a row is {row}. It keeps the input's columns, and adds:" if output.copies_input else "a row is {row}.",
-                row=tr(output.row),
-            )
-            fields = "<br>".join(
-                f"<i>{field.name}</i>: {escape(tr(field.description), quote=False)}" for field in output.fields
-            )
-            parts.append(f"<b>{escape(tr(output.title), quote=False)}</b>: {escape(row, quote=False)}<br>{fields}")
-        return "\n".join(parts)
+        return tr(self.HELP)
+
+    def helpUrl(self) -> str:
+        return help_url(self.ID)
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         for item in [*self.inputs(), *map(sink, self.LAYERS), *self.other_outputs()]:

@@ -33,7 +33,7 @@ def test_help_icon_and_field_names(name):
     assert not algorithm.icon().pixmap(16).isNull() and len(algorithm.tags()) > 3
     assert all(parameter.help() for parameter in algorithm.parameterDefinitions())
     for field in (field for output in algorithm.LAYERS for field in output.fields):
-        assert len(field.name) <= 10 and f"<i>{field.name}</i>" in algorithm.shortHelpString()
+        assert len(field.name) <= 10
 
 
 def test_the_reference_is_current():
