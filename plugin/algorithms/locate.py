@@ -121,7 +121,7 @@ class Locate(Algorithm):
             "REPORT", tr("Report"), tr("HTML files (*.html)"), None, True, False
         )
         return [
-            declare.helped(report, "One HTML page: counts, settings, rows left out, each sensor's health, and plots."),
+            declare.helped(report, "One HTML page: a verdict, a map, the errors, the grades and each sensor's health."),
             QgsProcessingOutputNumber("LOCATED", tr("Events located")),
             QgsProcessingOutputNumber("AMBIGUOUS", tr("Ambiguous events")),
             QgsProcessingOutputNumber("UNLOCATED", tr("Events not located")),

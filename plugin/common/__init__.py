@@ -1,7 +1,8 @@
 """What all of the plugin uses: texts for the user, the plugin's own files, and where a table is stored."""
 
+from . import palette
 from .crs import wgs84
-from .files import DOCS, MODEL_FILES, SAMPLES, icon_path
+from .files import DOCS, MODEL_FILES, SAMPLES, icon_path, world_map
 from .storage import DATABASE_ERRORS, Location, damaged_part, is_shapefile, postgres, postgres_location
 from .text import YEAR_S, duration, exact_time, listed, place, quoted, utc
 from .translation import figure, install_translation, tr, translatable
@@ -21,6 +22,7 @@ __all__ = [
     "install_translation",
     "is_shapefile",
     "listed",
+    "palette",
     "place",
     "postgres",
     "postgres_location",
@@ -29,4 +31,5 @@ __all__ = [
     "translatable",
     "utc",
     "wgs84",
+    "world_map",
 ]

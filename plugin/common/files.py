@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from qgis.core import QgsApplication
+
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 MODEL_FILES = ROOT / "plugin" / "models"
@@ -11,3 +13,8 @@ SAMPLES = ROOT / "plugin" / "samples"
 
 def icon_path(name: str) -> str:
     return str(ROOT / "icons" / f"{name}.svg")
+
+
+def world_map() -> Path:
+    """The GeoPackage of countries that comes with QGIS. Some packages leave it out."""
+    return Path(QgsApplication.pkgDataPath()) / "resources" / "data" / "world_map.gpkg"

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from html import escape
 
 import numpy as np
 
 from ...solver.calibration import FEWEST_DETECTIONS, Calibration, Gain, Learnt
 from ...solver.core import LIGHT_KM_S
-from ..common import listed, quoted, tr, utc
-from .clock_chart import clock_chart
+from ..common import listed, quoted, tr
+from .axes import time_axis
+from .charts import clock_chart
 from .currents import amplitude_section, current_doubts, field_findings, implausible_scale
 from .effects import describe_sky
-from .page import html_notes, html_page, html_table
+from .page import html_notes, html_page, html_paragraph, html_table, html_verdict, length, number
 
 _DOTS = 60  # in a clock's chart
 _MOST_CHARTS = 100
@@ -23,9 +23,9 @@ def describe_gain(gain: Gain | None) -> str:
     if gain is None or gain.before_m < 1.05 * gain.after_m:
         return tr("These strikes show nothing that is worth correcting, so expect no gain.")
     return tr(
-        "On strikes like these, expect the median location error to fall from about {before:.0f} m to {after:.0f} m.",
-        before=float(f"{gain.before_m:.2g}"),
-        after=float(f"{gain.after_m:.2g}"),
+        "On strikes like these, expect the median location error to fall from about {before} to {after}.",
+        before=length(gain.before_m),
+        after=length(gain.after_m),
     )
 
 
@@ -89,7 +89,7 @@ def _findings(result: Calibration, ids: Sequence[str], fit_speed: bool) -> Itera
 def _clock_charts(learnt: Learnt, ids: Sequence[str], absolute: bool) -> Iterator[str]:
     model, sample = learnt.model, learnt.sample
     (start_ns, end_ns), clocks = model.span_ns, model.corrections.clocks
-    ticks = [f"{utc(int(ns))} UTC" if absolute else f"{ns / 1e9:.3f} s" for ns in model.span_ns]
+    time = time_axis(start_ns / 1e9, end_ns / 1e9, absolute)
     share, span_ns = np.linspace(0, 1, 300), max(end_ns - start_ns, 1.0)
     series = {sensor: rows for sensor, rows in sample.series().items() if len(rows) >= FEWEST_DETECTIONS}
     for sensor in sorted(series, key=lambda sensor: sensor not in clocks)[:_MOST_CHARTS]:
@@ -98,20 +98,29 @@ def _clock_charts(learnt: Learnt, ids: Sequence[str], absolute: bool) -> Iterato
         late_ns = model.listed.delay_ns[sensor] + (
             clocks[sensor].late_ns(time_ns)[:, 0] if sensor in clocks else 0 * time_ns
         )
-        measured = np.stack([(time_ns - start_ns) / span_ns, late_ns / 1e3])
+        measured = np.stack([time_ns / 1e9, late_ns / 1e3])
         line, measured = measured[:, : len(share)], measured[:, len(share) :]
         measured[1] += sample.left_out_ns[rows] / 1e3
         parts = np.array_split(measured, min(_DOTS, len(rows) // 3), axis=1)
         dots = np.stack([np.median(part, axis=1) for part in parts], axis=1)
-        title = f"{ids[sensor]}: {tr('drifts or jumps') if sensor in clocks else tr('steady')}"
-        yield clock_chart(title, dots, line, ticks, model.listed.sigma_ns[sensor] / 2e3)
+        state = tr("drifts or jumps") if sensor in clocks else tr("steady")
+        title = tr("Delay of {name} (µs): {state}", name=ids[sensor], state=state)
+        yield f"<figure>{clock_chart(title, time, dots, line, model.listed.sigma_ns[sensor] / 2e3)}</figure>"
 
 
 def calibration_page(
     result: Calibration, gain: Gain | None, ids: Sequence[str], fit_speed: bool, absolute: bool
 ) -> bytes:
     learnt, model = result.learnt, result.model
-    verdict = f"{describe_gain(gain)} {tr('The calibration rests on {count} events.', count=result.events)}"
+    figures = {tr("events used"): number(result.events)}
+    if gain:
+        figures[tr("median location error before")] = length(gain.before_m)
+        figures[tr("expected with the calibration")] = length(gain.after_m)
+    opening = html_verdict(describe_gain(gain), False, figures) + html_notes(calibration_doubts(result, ids, fit_speed))
+    about_sensors = tr(
+        "The delay is how much later a sensor reports than the others, and is taken off its times. The timing error is "
+        "the scatter that is left. The last two columns are 0 unless its clock wanders or its position is wrong."
+    )
     header = [tr("Sensor"), tr("Detections"), tr("Delay (ns)"), tr("Its standard error"), tr("Timing error (ns)")]
     by_sensor = ids, learnt.reports, model.listed.delay_ns, learnt.delay_error_ns, model.listed.sigma_ns
     about_clocks = tr(
@@ -119,12 +128,12 @@ def calibration_page(
         "against the other sensors. Dots that follow the line mean that the correction fits."
     )
     sections = {
-        tr("Result"): f"<p>{escape(verdict)}</p>" + html_notes(calibration_doubts(result, ids, fit_speed)),
         tr("What was learnt"): html_table([tr("Effect"), tr("Finding")], _findings(result, ids, fit_speed)),
         tr("Sensors"): html_table(
             [*header, tr("Clock range (ns)"), tr("Off position (m)")], zip(*by_sensor, model.wander_ns(), model.off_m)
-        ),
+        )
+        + html_paragraph(about_sensors, "small"),
         **({tr("Amplitudes"): amplitude_section(result.field_survey, ids)} if result.field_survey else {}),
-        tr("Clocks"): f"<p>{escape(about_clocks)}</p>" + "".join(_clock_charts(learnt, ids, absolute)),
+        tr("Clocks"): html_paragraph(about_clocks) + "".join(_clock_charts(learnt, ids, absolute)),
     }
-    return html_page(tr("Calibration report"), sections)
+    return html_page(tr("Calibration report"), opening, sections)

@@ -4,18 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from html import escape
 
 import numpy as np
 
 from ...solver import MatchRule
 from ...solver.core import Floats, Ints, Mask, evenly
 from ...solver.strokes import Comparison
-from ..common import tr
+from ..common import quoted, tr
 from ..reading import StrokeTable
-from .charts import bar_chart, scatter_chart
+from .charts import centred_histogram, scatter_chart
 from .offsets import describe_offset
-from .page import html_notes, html_page, html_table
+from .page import (
+    Figure,
+    html_figure,
+    html_notes,
+    html_page,
+    html_paragraph,
+    html_table,
+    html_verdict,
+    length,
+    number,
+    percent,
+)
 
 _MOST_DOTS = 1500
 _CURRENT_CLASSES_KA = (0, 5, 10, 20, 50, np.inf)
@@ -44,10 +54,10 @@ class Compared:
         return (other.time_ns.min() - margin_ns <= self.time_ns) & (self.time_ns <= other.time_ns.max() + margin_ns)
 
 
-def _share(part: Mask) -> str:
+def _share(part: Mask) -> Figure:
     if not len(part):
-        return "–"
-    return tr("{share:.1%} ({count:,} of {all:,})", share=part.mean(), count=int(part.sum()), all=len(part))
+        return Figure("–")
+    return Figure(tr("{share:.1%} ({count:,} of {all:,})", share=part.mean(), count=int(part.sum()), all=len(part)))
 
 
 def comparison_doubts(
@@ -76,12 +86,24 @@ def comparison_doubts(
         )
 
 
-def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>"
-
-
-def _round_up(value: float) -> float:
-    return float(f"{max(1.15 * value, 1):.2g}")
+def _verdict(ours: Compared, theirs: Compared, found: Comparison, doubted: bool) -> str:
+    matched = len(found.pairs.stroke)
+    shares = {"theirs": percent(matched, len(theirs.rows)), "ours": percent(matched, len(ours.rows))}
+    distance = length(np.median(found.pairs.distance_m) if matched else np.nan)
+    text = tr("No stroke of yours matches one of the reference's.")
+    if matched:
+        text = tr(
+            "You have {theirs} of the reference's strokes, and it has {ours} of yours. Half of the matched strokes lie "
+            "within {distance} of each other.",
+            distance=distance,
+            **shares,
+        )
+    figures = {
+        tr("strokes matched"): number(matched),
+        tr("relative detection efficiency"): shares["theirs"],
+        tr("median distance"): distance,
+    }
+    return html_verdict(text, doubted, figures)
 
 
 def _efficiency(ours: Compared, theirs: Compared, found: Comparison, rule: MatchRule) -> str:
@@ -104,12 +126,12 @@ def _efficiency(ours: Compared, theirs: Compared, found: Comparison, rule: Match
         chance=found.chance_matches,
     )
     header = [tr("Kind"), tr("The reference's strokes that you have"), tr("Your strokes that the reference has")]
-    return html_table(header, rows) + _paragraph(chance)
+    return html_table(header, rows) + html_paragraph(chance)
 
 
 def _spread(label: str, values: Floats, decimals: int = 0) -> list[str]:
     figures = (np.median(values), np.mean(values), *np.percentile(values, [5, 95]))
-    return [label, *(f"{round(float(figure), decimals) + 0.0:,.{decimals}f}" for figure in figures)]
+    return [label, *(number(figure, decimals) for figure in figures)]
 
 
 def _differences(found: Comparison) -> str:
@@ -121,39 +143,45 @@ def _differences(found: Comparison) -> str:
         _spread(tr("Yours to the north (m)"), pairs.north_m),
         _spread(tr("Yours later (µs)"), dt_us, 2),
     ]
-    edge_m, edge_us = _round_up(np.percentile(pairs.distance_m, 98)), _round_up(np.percentile(np.abs(dt_us), 98))
-    counts, _ = np.histogram(dt_us.clip(-edge_us, edge_us), 41, (-edge_us, edge_us))
-    ticks = [f"{value:,.10g}" for value in np.linspace(-edge_us, edge_us, 5)]
+    edge_m, across = max(np.percentile(pairs.distance_m, 95), 1), tr("Yours to the east (m)")
+    places = scatter_chart(pairs.east_m[shown], pairs.north_m[shown], edge_m, across, tr("Yours to the north (m)"))
+    about_places = tr(
+        "Each dot is a stroke of yours, seen from its match in the centre. Those beyond the rim are drawn on it."
+    )
+    times = centred_histogram(dt_us, 0.01, tr("Yours later (µs)"), tr("Matched strokes"))
     return (
-        html_table([tr("Difference"), tr("Median"), tr("Mean"), "5%", "95%"], rows)
-        + _paragraph(tr("A median east, north or in time that is far from 0 is a bias between the networks."))
-        + scatter_chart(
-            pairs.east_m[shown], pairs.north_m[shown], edge_m, tr("Yours to the east (m)"), tr("to the north (m)")
-        )
-        + bar_chart(counts, ticks, tr("Yours later (µs)"), tr("pairs"))
+        html_table([tr("Difference"), tr("Median"), tr("Mean"), tr("5% are under"), tr("95% are under")], rows)
+        + html_paragraph(tr("A median east, north or in time that is far from 0 is a bias between the networks."))
+        + html_figure(places, about_places)
+        + html_figure(times, tr("The outermost bars also count what lies beyond them."))
     )
 
 
 def _ellipses(ours: Compared, theirs: Compared, found: Comparison) -> str:
     level = found.pairs.level[np.isfinite(found.pairs.level)]
     if not len(level):
-        return _paragraph(tr("No pair has an error ellipse."))
+        return html_paragraph(tr("No pair has an error ellipse."))
     rows = [(f"{share:.0%}", _share(level <= share)) for share in (0.5, 0.95)]
     notes = [tr("The two errors are added. With true ellipses, the share of pairs inside equals the ellipse's level.")]
+    inside, luck = np.mean(level <= 0.5), 0.1 + 1.5 / np.sqrt(len(level))  # three standard errors, and some slack
+    if inside < 0.5 - luck:
+        notes.append(tr("Here too few are inside: the errors are larger than the ellipses say."))
+    elif inside > 0.5 + luck:
+        notes.append(tr("Here more are inside: the strokes agree better than the ellipses say."))
     notes += [
-        tr("{table} has no ellipses, so its positions are taken as exact.", table=side.strokes.table.title)
+        tr("{table} has no ellipses, so its positions are taken as exact.", table=quoted(side.strokes.table.title))
         for side in (ours, theirs)
         if np.isnan(side.strokes.major_m).all()
     ]
-    return html_table([tr("Joint ellipse"), tr("Pairs inside")], rows) + _paragraph(" ".join(notes))
+    return html_table([tr("Joint ellipse"), tr("Pairs inside")], rows) + html_paragraph(" ".join(notes))
 
 
 def _currents(ours: Compared, theirs: Compared) -> str:
     own, other = (side.strokes.peak_ka[side.pair_rows] for side in (ours, theirs))
     types = [side.strokes.cloud[side.pair_rows] for side in (ours, theirs)]
     known, typed = np.abs(own * other) > 0, np.isfinite(types[0] + types[1])
-    rows = [(tr("The same type"), _share((types[0] == types[1])[typed]))] * bool(typed.any())
-    chart = _paragraph(tr("No pair has two peak currents."))
+    rows: list[tuple[str, str]] = [(tr("The same type"), _share((types[0] == types[1])[typed]))] * bool(typed.any())
+    chart = html_paragraph(tr("No pair has two peak currents."))
     if known.any():
         own, other = own[known], other[known]
         low, ratio, high = np.percentile(np.abs(own / other), [25, 50, 75])
@@ -164,9 +192,11 @@ def _currents(ours: Compared, theirs: Compared) -> str:
                 tr("{ratio:.2f} in the median; half lie from {low:.2f} to {high:.2f}", ratio=ratio, low=low, high=high),
             ),
         ]
-        shown, edge_ka = evenly(len(own), _MOST_DOTS), _round_up(np.percentile(np.abs([own, other]), 99))
-        chart = scatter_chart(
-            other[shown], own[shown], edge_ka, tr("The reference's current (kA)"), tr("yours (kA)"), True
+        shown, edge_ka = evenly(len(own), _MOST_DOTS), np.percentile(np.abs([own, other]), 99)
+        titles = tr("The reference's current (kA)"), tr("Your current (kA)")
+        chart = html_figure(
+            scatter_chart(other[shown], own[shown], edge_ka, *titles, diagonal=True),
+            tr("Currents that agree lie on the diagonal."),
         )
     return (html_table([tr("What"), tr("Pairs")], rows) if rows else "") + chart
 
@@ -174,7 +204,7 @@ def _currents(ours: Compared, theirs: Compared) -> str:
 def comparison_page(
     ours: Compared, theirs: Compared, found: Comparison, rule: MatchRule, given_ns: int, doubts: Sequence[str]
 ) -> bytes:
-    sections = {tr("Detection efficiency"): html_notes(doubts) + _efficiency(ours, theirs, found, rule)}
+    sections = {tr("Detection efficiency"): _efficiency(ours, theirs, found, rule)}
     if len(found.pairs.stroke):
         sections[tr("Distance and bias")] = _differences(found)
         sections[tr("Error ellipses")] = _ellipses(ours, theirs, found)
@@ -187,4 +217,5 @@ def comparison_page(
         (tr("Offset taken off your times"), f"{given_ns / 1e9:,.15g} s"),
     ]
     sections[tr("Settings")] = html_table([tr("Setting"), tr("Value")], settings)
-    return html_page(tr("Lightning Locator comparison"), sections)
+    opening = _verdict(ours, theirs, found, bool(doubts)) + html_notes(doubts)
+    return html_page(tr("Comparison with a reference network"), opening, sections)

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from html import escape
 
 import numpy as np
 
 from ...solver import FieldModel
 from ...solver.core import Mask
 from ...solver.currents import WILD_GAIN, WILD_NOISE, FieldSurvey
-from ..common import listed, tr
-from .page import html_table
+from ..common import figure, listed, tr
+from .page import Figure, html_paragraph, html_table
 
 _PLAUSIBLE_KA = (1.0, 400.0)  # of the median current
 _USELESS_SCATTER = 0.5
@@ -104,7 +103,7 @@ def field_findings(survey: FieldSurvey | None, ids: Sequence[str]) -> Iterator[t
 
 def amplitude_section(survey: FieldSurvey, ids: Sequence[str]) -> str:
     def cells(values: np.ndarray, form: str) -> list[str]:
-        return [format(value, form) if np.isfinite(value) and value else "–" for value in values]
+        return [Figure(figure(value, form) if np.isfinite(value) and value else "–") for value in values]
 
     responses = survey.responses
     measured = np.where(np.isnan(responses.gain_error), np.nan, 1)
@@ -120,4 +119,4 @@ def amplitude_section(survey: FieldSurvey, ids: Sequence[str]) -> str:
         tr("Threshold (V/m)"): cells(responses.threshold_v_m, ".3g"),
         tr("Saturation (V/m)"): cells(responses.saturation_v_m, ".3g"),
     }
-    return f"<p>{escape(about)}</p>" + html_table(list(table), zip(*table.values()))
+    return html_paragraph(about) + html_table(list(table), zip(*table.values()))

@@ -70,10 +70,16 @@ def sensor_faults(health: Health, ids: Sequence[str]) -> list[str]:
     return faults
 
 
+def biases_strikes(health: Health) -> bool:
+    """Whether a fault was found that moves strikes in a way that their ellipses leave out."""
+    steady = np.isfinite([health.off_m, health.wander_ns, health.late_ns]).any(0) & ~health.often_dropped
+    return bool(steady.any() or health.speed_km_s or health.slow_ground or health.unexplained)
+
+
 def verdict(health: Health, settings: Settings) -> str:
     """What it means that no fault was found."""
     if settings.method == Method.PUBLISHED:
         return tr("This method cannot tell a faulty sensor from the sphere's own error. Use the best fit for that.")
     if not health.judged:
-        return tr("The sensors could not be judged: that takes ten events of four or more, and 1,000 sensors at most.")
+        return tr("The sensors could not be judged: that takes ten events of four or more, and 1000 sensors at most.")
     return tr("No sensor stands out as faulty.")

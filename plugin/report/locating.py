@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from html import escape
 
 import numpy as np
 
 from ...solver import Locator, Method, Quality, Settings, Status
-from ...solver.locating import RunStatistics
-from ...solver.network import Health
+from ...solver.core import Floats, Ints, round_step
+from ...solver.locating import Outcomes, RunStatistics
+from ...solver.network import Health, median_miss_m
 from ...solver.survey import TimingError
-from ..common import tr
+from ..common import tr, utc
 from ..reading import MEANINGS, STATUS_NAMES, DetectionTable, Sensors
-from .charts import bar_chart
-from .diagnosis import sensor_faults, verdict
+from .axes import Axis, time_axis, time_bars
+from .charts import bar_chart, centred_histogram
+from .diagnosis import biases_strikes, sensor_faults, verdict
 from .effects import describe_effects
-from .page import html_notes, html_page, html_table
+from .grades import causes_section, colour_of, grade_key, grades_section, measured
+from .overview import overview_map
+from .page import Html, html_figure, html_notes, html_page, html_paragraph, html_table, length
+from .verdict import run_verdict
 
 
 def describe_timing_error(noise: TimingError, settings: Settings, sensors: Sensors) -> str:
@@ -64,26 +68,69 @@ def _settings(settings: Settings, noise: TimingError, sensors: Sensors, detected
     return html_table([tr("Setting"), tr("Value")], rows)
 
 
+def _period(strikes: Outcomes, detected: DetectionTable) -> str:
+    if not (len(strikes.time_ns) and detected.absolute):
+        return detected.table.title
+    start, end = (utc(int(ns)) for ns in (strikes.time_ns.min(), strikes.time_ns.max()))
+    return tr("{table}, from {start} to {end} UTC", table=detected.table.title, start=start, end=end)
+
+
+def _graded_chart(across: Axis, upward: str, edges: Floats, values: Floats, quality: Ints) -> str:
+    present = [one for one in Quality if (quality == one).any()]
+    values = values.clip(edges[0], edges[-1])
+    counts = {colour_of(one): np.histogram(values[quality == one], edges)[0] for one in present}
+    return html_figure(bar_chart(across, upward, edges, counts), Html(" ".join(map(grade_key, present))))
+
+
+def _error_chart(strikes: Outcomes) -> str:
+    """In classes of 1, 2, 5, 10 and so on."""
+    if not len(strikes.lon):
+        return ""
+    error_m = median_miss_m(strikes.major_m.clip(0.01), strikes.minor_m)
+    bounds = [round_step(error_m.min() / 2.5)]
+    while bounds[-1] <= error_m.max() or len(bounds) < 6:
+        bounds.append(round_step(1.1 * bounds[-1]))
+    named = [bound for bound in bounds if len(bounds) <= 12 or f"{bound:e}"[0] == "1"]
+    edges = np.log(bounds)
+    axis = Axis(tr("Location error"), edges[0], edges[-1], {np.log(bound): length(bound) for bound in named})
+    return _graded_chart(axis, tr("Strikes by location error"), edges, np.log(error_m), strikes.quality)
+
+
+def _time_chart(strikes: Outcomes, absolute: bool) -> str:
+    if not len(strikes.time_ns):
+        return ""
+    edges_s, period = time_bars(int(strikes.time_ns.min()), int(strikes.time_ns.max()))
+    axis, upward = time_axis(edges_s[0], edges_s[-1], absolute), tr("Strikes per {period}", period=period)
+    return _graded_chart(axis, upward, edges_s, strikes.time_ns // 10**6 / 1e3, strikes.quality)
+
+
 def _residual_chart(statistics: RunStatistics) -> str:
     resid_ns = statistics.resid_ns[np.isfinite(statistics.resid_ns) & (statistics.status == Status.USED)]
     if not len(resid_ns):
-        return f"<p>{escape(tr('No event has a fourth sensor, so there are no residuals.'))}</p>"
-    edge_ns = float(f"{max(1.3 * np.percentile(np.abs(resid_ns), 99.5), 1):.2g}")
-    counts, _ = np.histogram(resid_ns.clip(-edge_ns, edge_ns), 41, (-edge_ns, edge_ns))
-    ticks = [f"{value:,.10g}" for value in np.linspace(-edge_ns, edge_ns, 5)]
-    return bar_chart(counts, ticks, tr("Residual of the detections used (ns)"), tr("detections"))
+        return html_paragraph(tr("No event has a fourth sensor, so there are no residuals."))
+    about = tr(
+        "A residual is how much later a detection came than its strike predicts; 1 ns is 0.3 m. A sound network gives "
+        "one narrow peak at 0. The outermost bars also count what lies beyond them."
+    )
+    return html_figure(centred_histogram(resid_ns, 1, tr("Residual (ns)"), tr("Detections used")), about)
 
 
-def _time_chart(statistics: RunStatistics, absolute: bool) -> str:
-    time_ns = statistics.strike_times_ns
-    if not len(time_ns):
-        return f"<p>{escape(tr('No strike was located.'))}</p>"
-    start_ns, span_ns = int(time_ns.min()), max(int(np.ptp(time_ns)), 10**9)
-    counts, _ = np.histogram(time_ns - start_ns, 48, (0, span_ns))
-    marks = [start_ns + span_ns * third // 3 for third in range(4)]
-    ticks = [str(np.datetime64(ns // 10**9, "s")).replace("T", " ") if absolute else f"{ns / 1e9:,.2f}" for ns in marks]
-    across = tr("Time ({unit}), in bars of {width:.3g} s", unit="UTC" if absolute else "s", width=span_ns / 48e9)
-    return bar_chart(counts, ticks, across, tr("strikes"))
+def _sensor_table(ids: Sequence[str], health: Health) -> str:
+    header = [tr("Sensor"), tr("Detections"), tr("Checked"), tr("Used (%)"), tr("Bias (ns)"), tr("Scatter (ns)")]
+    rows = zip(ids, health.made, health.checked, 100 * health.used_share, health.bias_ns, health.scatter_ns)
+    about = tr(
+        "A detection is checked when its strike has four or more sensors. Of those, Used is the share that agreed with "
+        "the others, Bias is their median residual, and Scatter is their spread."
+    )
+    return html_table(header, rows) + html_paragraph(about, "small")
+
+
+def _detection_table(statistics: RunStatistics, detected: DetectionTable) -> str:
+    solved = Counter(dict(zip(STATUS_NAMES.values(), np.bincount(statistics.status).tolist())))
+    rows = (
+        (status, count, tr(MEANINGS[status])) for status, count in (solved + Counter(detected.skipped.status)).items()
+    )
+    return html_table([tr("Status"), tr("Rows"), tr("Meaning")], rows)
 
 
 def report_page(
@@ -94,38 +141,21 @@ def report_page(
     health: Health,
     warnings: Sequence[str],
 ) -> bytes:
-    faults = sensor_faults(health, sensors.ids)
-    notes = html_notes([*faults, *warnings]) + "".join(f"<p>{escape(one)}</p>" for one in describe_effects(locator))
-    counts = [
-        (tr("Events"), len(detected.events)),
-        (tr("Located"), statistics.located),
-        *(
-            (tr("Quality {quality}", quality=quality.name.lower()), statistics.qualities[quality])
-            for quality in Quality
-        ),
-        (tr("Not located"), len(detected.events) - statistics.located),
+    strikes, faults = statistics.outcomes(), sensor_faults(health, sensors.ids)
+    opening = [
+        html_paragraph(_period(strikes, detected), "small"),
+        run_verdict(strikes, len(detected.events), locator, biases_strikes(health), bool(warnings)),
+        html_notes([*warnings, *faults]),
+        overview_map(sensors.network, sensors.ids, strikes),
     ]
-    statuses = Counter(dict(zip(STATUS_NAMES.values(), np.bincount(statistics.status).tolist()))) + Counter(
-        detected.skipped.status
-    )
-    by_sensor = zip(
-        sensors.ids, health.made, health.checked, 100 * health.used_share, health.bias_ns, health.scatter_ns
-    )
-    about = tr(
-        "The last three columns count the checked detections: those of located events with four or more sensors."
-    )
+    no_fault = "" if faults else html_paragraph(verdict(health, locator.settings))
     sections = {
-        tr("Result"): notes + html_table([tr("What"), tr("Count")], counts),
-        tr("Detections"): html_table(
-            [tr("Status"), tr("Rows"), tr("Meaning")], ((s, n, tr(MEANINGS[s])) for s, n in statuses.items())
-        ),
-        tr("Sensors"): f"<p>{escape(about)} {'' if faults else escape(verdict(health, locator.settings))}</p>"
-        + html_table(
-            [tr("Sensor"), tr("Detections"), tr("Checked"), tr("Used (%)"), tr("Bias (ns)"), tr("Scatter (ns)")],
-            by_sensor,
-        ),
-        tr("Residuals"): _residual_chart(statistics),
-        tr("Strikes over time"): _time_chart(statistics, detected.absolute),
+        tr("Grades"): grades_section(strikes) if statistics.located else "",
+        tr("Why strikes were not good"): causes_section(strikes, locator),
+        tr("Errors and times"): _error_chart(measured(strikes)) + _time_chart(strikes, detected.absolute),
+        tr("What the data showed"): "".join(map(html_paragraph, describe_effects(locator))),
+        tr("Sensors"): no_fault + _sensor_table(sensors.ids, health),
+        tr("Detections"): _detection_table(statistics, detected) + _residual_chart(statistics),
         tr("Settings"): _settings(locator.settings, locator.noise, sensors, detected),
     }
-    return html_page(tr("Lightning Locator report"), sections)
+    return html_page(tr("Lightning location report"), "".join(opening), sections)

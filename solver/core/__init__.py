@@ -21,6 +21,7 @@ from .arrays import (
     quick_angle,
     ranges,
     rank_in_run,
+    round_step,
     run_starts,
     unit,
 )
@@ -34,7 +35,7 @@ from .heights import USUAL_SQUARE_M2, Altitude, Heights, slant_paths
 from .inputs import MOST_SENSORS_AN_EVENT, Area, Detections, InputError, Method, Network, Settings
 from .normal import normal_cdf
 from .propagation import LIGHT_KM_S, Effects, Propagation
-from .results import Basis, Fixes, Phantoms, Places, Quality, Residuals, Status, Strikes, Triads
+from .results import Basis, Fixes, Phantoms, Places, Quality, Reason, Residuals, Status, Strikes, Triads
 from .sky import IONOSPHERE_KM, SkyWaves, daylight, hop_height_m, hop_path, logistic
 from .work import Work
 
@@ -78,6 +79,7 @@ __all__ = [
     "Propagation",
     "Quality",
     "Radians",
+    "Reason",
     "Residuals",
     "Responses",
     "Settings",
@@ -109,6 +111,7 @@ __all__ = [
     "ramp",
     "ranges",
     "rank_in_run",
+    "round_step",
     "run_starts",
     "slant_paths",
     "sort_events",

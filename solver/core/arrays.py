@@ -136,3 +136,9 @@ def rank_in_run(key: np.ndarray) -> Ints:
 def evenly(count: int, most: int) -> Ints:
     """At most `most` positions spread evenly over `count`."""
     return arange(min(count, most)) * count // max(min(count, most), 1)
+
+
+def round_step(least: float) -> float:
+    """The smallest of ... 0.5, 1, 2, 5, 10, 20 ... that is at least this large."""
+    power = int(np.floor(np.log10(least)))
+    return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{power}")) >= least * (1 - 1e-9))

@@ -44,6 +44,21 @@ class Quality(IntEnum):
     AMBIGUOUS = 3
 
 
+class Reason(IntEnum):
+    """Why a strike is not good. The first that applies is given."""
+
+    NONE = 0
+    NOISY_RUN = 1  # the run's timing error is not credible
+    ECHO = 2
+    DISAGREEMENT = 3
+    OUT_OF_RANGE = 4
+    TWO_PLACES = 5
+    HUGE_ELLIPSE = 6
+    FEW_SENSORS = 7
+    LARGE_ELLIPSE = 8
+    UNCHECKED = 9  # one faulty detection could move it far without showing
+
+
 @dataclass
 class Places(Columns):
     """Solutions: a place and a time for an event."""
@@ -76,6 +91,7 @@ class Strikes(Places):
     ambiguous: Mask
     basis: Ints
     quality: Ints
+    reason: Ints
     alt_m: Floats
     alt_err_m: Floats
     cloud: Floats  # 1, 0 or unknown

@@ -3,15 +3,18 @@
 from . import repeats
 from .ellipse import HALF_SIGMAS, half_ellipse
 from .locator import Locator, locate
-from .quality import FAIR_M, GOOD_M
-from .statistics import RunStatistics
+from .quality import FAIR_M, GOOD_M, GOOD_PLACES, QUALITY_OF
+from .statistics import Outcomes, RunStatistics
 from .time_checks import resolution_ns, time_to_light_ratio
 
 __all__ = [
     "FAIR_M",
     "GOOD_M",
+    "GOOD_PLACES",
     "HALF_SIGMAS",
+    "QUALITY_OF",
     "Locator",
+    "Outcomes",
     "RunStatistics",
     "half_ellipse",
     "locate",

@@ -16,6 +16,7 @@ from ..core import (
     Ints,
     Method,
     Network,
+    Reason,
     Settings,
     Status,
     Work,
@@ -108,10 +109,15 @@ class Locator:
             triads = triads_around(batch, solution.fit)
         fit = solution.fit
         solution.status[(solution.status == Status.USED) & (fit.n_used < self.settings.min_sensors)] = Status.TOO_FEW
-        solution.doubtful |= np.isin(event, self._unchecked) | np.isin(event, self.echoes) | (not self.noise.credible)
-        # A fault can make a few detections fit a place near the antipode, where no sensor could have heard it.
-        solution.doubtful |= fit.distance_m.min(0) > 1e3 * (self.settings.max_range_km or FARTHEST_HEARD_KM)
-        fixes = Tables(event, batch, solution, triads).fixes(self.noise)
+        doubts = {
+            Reason.NOISY_RUN: np.full(len(event), not self.noise.credible, bool),
+            Reason.ECHO: np.isin(event, self.echoes),
+            Reason.DISAGREEMENT: solution.doubtful | np.isin(event, self._unchecked),
+            # A fault can make a few detections fit a place near the antipode, where no sensor could have heard it.
+            Reason.OUT_OF_RANGE: fit.distance_m.min(0) > 1e3 * (self.settings.max_range_km or FARTHEST_HEARD_KM),
+        }
+        solution.doubtful = np.any(list(doubts.values()), axis=0)
+        fixes = Tables(event, batch, solution, triads, doubts).fixes(self.noise)
         if self.field_survey:
             add_currents(fixes.strikes, batch, solution, self.field_survey)
         return fixes

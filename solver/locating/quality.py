@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from ..core import Batch, Floats, Ints, Mask, Quality, dot
+from ..core import Batch, Floats, Ints, Mask, Quality, Reason, dot
 from ..fitting import Fit, product
 from ..triads import MAST_M, far_apart
 
 GOOD_M, FAIR_M = 1_000.0, 10_000.0  # the largest major semi-axis of each quality
 GOOD_PLACES = 5
 _SHOWING_SIGMAS = 4.0
+QUALITY_OF = {
+    Reason.NONE: Quality.GOOD,
+    Reason.NOISY_RUN: Quality.POOR,
+    Reason.ECHO: Quality.POOR,
+    Reason.DISAGREEMENT: Quality.POOR,
+    Reason.OUT_OF_RANGE: Quality.POOR,
+    Reason.TWO_PLACES: Quality.AMBIGUOUS,
+    Reason.HUGE_ELLIPSE: Quality.POOR,
+    Reason.FEW_SENSORS: Quality.FAIR,
+    Reason.LARGE_ELLIPSE: Quality.FAIR,
+    Reason.UNCHECKED: Quality.FAIR,
+}
 
 
 def widest_gap_deg(toward: Floats, used: Mask) -> Floats:
@@ -21,20 +35,26 @@ def widest_gap_deg(toward: Floats, used: Mask) -> Floats:
     return np.degrees(np.maximum(np.diff(azimuth, axis=0).max(0), first + 2 * np.pi - azimuth[-1]))
 
 
-def well_checked(batch: Batch, fit: Fit) -> Mask:
-    """Whether sensors at five places vouch for the strike, and no single fault can move it far without showing."""
+def _hides_a_fault(batch: Batch, fit: Fit) -> Mask:
+    """Whether a single fault can move the strike far without showing."""
     response = product(fit.covariance, *fit.slope)
     shift_squared = dot(response, response) * fit.used / (batch.sigma_m**2 * fit.redundancy(batch))
-    _, apart = far_apart(batch, fit.used, GOOD_PLACES)
-    return (apart * batch.settings.earth.equator_m > MAST_M) & (shift_squared.max(0) < (FAIR_M / _SHOWING_SIGMAS) ** 2)
+    return ~(shift_squared.max(0) < (FAIR_M / _SHOWING_SIGMAS) ** 2)
 
 
-def grade(major_m: Floats, checked: Mask, doubtful: Mask, ambiguous: Mask) -> Ints:
+def reasons(batch: Batch, fit: Fit, major_m: Floats, doubts: Mapping[Reason, Mask], ambiguous: Mask) -> Ints:
     """The first rule that applies."""
-    rules = [
-        (doubtful, Quality.POOR),
-        (ambiguous, Quality.AMBIGUOUS),
-        (major_m > FAIR_M, Quality.POOR),
-        ((major_m > GOOD_M) | ~checked, Quality.FAIR),
-    ]
-    return np.select([rule[0] for rule in rules], [rule[1] for rule in rules], Quality.GOOD)
+    _, apart = far_apart(batch, fit.used, GOOD_PLACES)
+    rules = {
+        **doubts,
+        Reason.TWO_PLACES: ambiguous,
+        Reason.HUGE_ELLIPSE: major_m > FAIR_M,
+        Reason.FEW_SENSORS: ~(apart * batch.settings.earth.equator_m > MAST_M),
+        Reason.LARGE_ELLIPSE: major_m > GOOD_M,
+        Reason.UNCHECKED: _hides_a_fault(batch, fit),
+    }
+    return np.select(list(rules.values()), list(rules), Reason.NONE)
+
+
+def grade(reason: Ints) -> Ints:
+    return np.array([QUALITY_OF[one] for one in Reason], np.int64)[reason]

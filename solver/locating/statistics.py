@@ -2,9 +2,31 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..core import Detections, Fixes, Ints, Quality, as_index, evenly
+from ..core import Columns, Detections, Fixes, Floats, Ints, Mask, Quality, Strikes, as_index, evenly
+
+
+@dataclass
+class Outcomes(Columns):
+    """As much of the strikes as a summary needs, in little memory."""
+
+    lon: Floats
+    lat: Floats
+    time_ns: Ints
+    major_m: Floats
+    minor_m: Floats
+    quality: Ints
+    reason: Ints
+    outside: Mask  # its sensors all lie to one side
+
+    @classmethod
+    def of(cls, strikes: Strikes) -> Outcomes:
+        lon, lat, major_m, minor_m = np.array([strikes.lon, strikes.lat, strikes.major_m, strikes.minor_m], np.float32)
+        quality, reason = np.array([strikes.quality, strikes.reason], np.int8)
+        return cls(lon, lat, strikes.time_ns, major_m, minor_m, quality, reason, strikes.gap_deg > 180)
 
 
 class RunStatistics:
@@ -16,7 +38,7 @@ class RunStatistics:
         self.resid_ns = np.full(len(detections), np.nan, np.float32)  # NaN where nothing checks the detection
         self.qualities = np.zeros(len(Quality), np.int64)
         self.ambiguous = 0
-        self._times: list[Ints] = [np.empty(0, np.int64)]
+        self._outcomes = [Outcomes.of(Fixes.none().strikes)]
 
     def add(self, fixes: Fixes) -> None:
         strikes, residuals = fixes.strikes, fixes.reports
@@ -25,15 +47,14 @@ class RunStatistics:
         self.resid_ns[residuals.row[checked]] = residuals.resid_ns[checked]
         self.qualities += np.bincount(as_index(strikes.quality), minlength=len(Quality))
         self.ambiguous += int(strikes.ambiguous.sum())
-        self._times.append(strikes.time_ns)
+        self._outcomes.append(Outcomes.of(strikes))
 
     @property
     def located(self) -> int:
         return int(self.qualities.sum())
 
-    @property
-    def strike_times_ns(self) -> Ints:
-        return np.concatenate(self._times)
+    def outcomes(self) -> Outcomes:
+        return Outcomes.join(self._outcomes)
 
     @property
     def median_residual_ns(self) -> float:

@@ -6,11 +6,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import Batch, Fixes, Floats, Ints, Method, Phantoms, Residuals, Status, Strikes, Triads, Vectors
+from ..core import (
+    Batch,
+    Fixes,
+    Floats,
+    Ints,
+    Mask,
+    Method,
+    Phantoms,
+    Reason,
+    Residuals,
+    Status,
+    Strikes,
+    Triads,
+    Vectors,
+)
 from ..fitting import Solution, beyond_range_m, heights_of, rms
 from ..survey import TimingError
 from .ellipse import half_ellipse
-from .quality import grade, well_checked, widest_gap_deg
+from .quality import grade, reasons, widest_gap_deg
 from .scatter import TriadSet, scatter
 
 
@@ -20,6 +34,7 @@ class Tables:
     batch: Batch
     solution: Solution
     triads: TriadSet
+    doubts: dict[Reason, Mask]  # why strikes are doubtful
 
     def fixes(self, noise: TimingError) -> Fixes:
         batch, solution, fit = self.batch, self.solution, self.solution.fit
@@ -48,6 +63,7 @@ class Tables:
         chi2 = fit.timing_chi2 / np.where(fit.dof > 0.25, fit.dof, np.nan)
         major_m, minor_m, angle_deg = self._ellipses(noise, chi2)
         alt_m, alt_err_m, cloud = heights_of(batch, solution)
+        reason = reasons(batch, fit, major_m, self.doubts, solution.ambiguous)
         return Strikes(
             *self._places(slice(None), fit.at, fit.origin_m, rms(fit.resid_m, fit.used)),
             n_used,
@@ -60,7 +76,8 @@ class Tables:
             angle_deg=angle_deg,
             ambiguous=solution.ambiguous,
             basis=solution.basis,
-            quality=grade(major_m, well_checked(batch, fit), solution.doubtful, solution.ambiguous),
+            quality=grade(reason),
+            reason=reason,
             alt_m=alt_m,
             alt_err_m=alt_err_m,
             cloud=cloud,

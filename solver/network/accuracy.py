@@ -25,6 +25,7 @@ from ..core import (
     Status,
     angle,
     arange,
+    evenly,
     unit,
 )
 from ..fitting import best_fit, evaluate, with_uncertainty
@@ -55,6 +56,22 @@ def _median_table() -> tuple[Floats, Floats]:
 def median_miss_m(major_m: Floats, minor_m: Floats) -> Floats:
     """The radius of the circle that holds half of the strikes, given the ellipse that does."""
     return major_m / HALF_SIGMAS * np.interp(minor_m / major_m, *_median_table())
+
+
+def pooled_median_miss_m(major_m: Floats, minor_m: Floats) -> float:
+    """The distance within which half of all these strikes lie from their true places; NaN for none.
+
+    Where the ellipses differ in size, the median of each strike's own median is up to a third off.
+    """
+    if not len(major_m):
+        return np.nan
+    some, turn = evenly(len(major_m), 10_000), (arange(16)[:, None] + 0.5) * np.pi / 32
+    halving_m = np.maximum(np.hypot(major_m[some] * np.cos(turn), minor_m[some] * np.sin(turn)), 1e-9)
+    low, high = halving_m.min(), halving_m.max()
+    for _ in range(20):
+        middle = np.sqrt(low * high)
+        low, high = (middle, high) if np.mean(0.5 ** ((middle / halving_m) ** 2).clip(max=99)) > 0.5 else (low, middle)
+    return float(high)
 
 
 def expected_accuracy(network: Network, settings: Settings, lon: Floats, lat: Floats) -> Accuracy:

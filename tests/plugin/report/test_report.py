@@ -21,7 +21,7 @@ def test_the_report_names_a_faulty_sensor_and_escapes_its_id(rng, tmp_path, late
         file.write_text(file.read_text().replace("S4", "<script>"))
     locate(*files, REPORT=tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
-    assert words in page and page.count("<svg") == 2
+    assert words in page and page.count("<figure>") == 4
     assert "<script>" not in page and "http" not in page
     assert ("Sensor &quot;&lt;script&gt;&quot; looks faulty" in page) == bool(late_ns)
 

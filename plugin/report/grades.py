@@ -1,0 +1,154 @@
+"""The grades of strikes: what each means, why strikes were not good, and what would help."""
+
+from __future__ import annotations
+
+from html import escape
+
+import numpy as np
+
+from ...solver import Locator, Quality
+from ...solver.core import Reason
+from ...solver.locating import FAIR_M, GOOD_M, GOOD_PLACES, QUALITY_OF, Outcomes
+from ...solver.network import pooled_median_miss_m
+from ..common import palette, tr
+from .page import Html, html_paragraph, html_table, length, percent
+
+# SVG paths from a point, in the shapes that the layer has.
+MARKS = {
+    Quality.GOOD: "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
+    Quality.FAIR: "m-2.7-2.7h5.4v5.4h-5.4z",
+    Quality.POOR: "m0-1.4 2.4-2.4 1.4 1.4-2.4 2.4 2.4 2.4-1.4 1.4-2.4-2.4-2.4 2.4-1.4-1.4 2.4-2.4-2.4-2.4 1.4-1.4z",
+    Quality.AMBIGUOUS: "m0-4.5 4.5 4.5-4.5 4.5-4.5-4.5z",
+}
+_UNMEASURED = (Reason.NOISY_RUN, Reason.ECHO, Reason.DISAGREEMENT, Reason.OUT_OF_RANGE, Reason.TWO_PLACES)
+
+
+def colour_of(quality: Quality) -> str:
+    return palette.GRADES[quality.name.lower()]
+
+
+def key(mark: str, colour: str, text: str) -> Html:
+    """An entry of a legend."""
+    shape = f'<path d="M0 0{mark}" fill="{colour}" stroke="{palette.INK}" stroke-width=".4"/>'
+    return Html(f'<span class="key"><svg viewBox="-6 -6 12 12" width="14">{shape}</svg>{escape(text)}</span>')
+
+
+def grade_key(quality: Quality) -> Html:
+    """Named as the layer's `quality` field names it."""
+    return key(MARKS[quality], colour_of(quality), quality.name.lower())
+
+
+def measured(strikes: Outcomes) -> Outcomes:
+    """Without those that are ambiguous or in doubt, whose ellipses do not tell their error."""
+    return strikes.take(np.flatnonzero(~np.isin(strikes.reason, _UNMEASURED)))
+
+
+def median_error_m(strikes: Outcomes) -> float:
+    some = measured(strikes)
+    return pooled_median_miss_m(some.major_m, some.minor_m)
+
+
+def grades_section(strikes: Outcomes) -> str:
+    limits = {"good": length(GOOD_M), "fair": length(FAIR_M), "places": GOOD_PLACES}
+    meanings = {
+        Quality.GOOD: tr(
+            "Fit for use. Sensors at {places} or more places agree, and the error ellipse reaches {good} at most.",
+            **limits,
+        ),
+        Quality.FAIR: tr(
+            "Probably right, but less exact or less well checked. The ellipse reaches {fair} at most.", **limits
+        ),
+        Quality.POOR: tr(
+            "Do not rely on it. The ellipse reaches beyond {fair}, or the detections are in doubt.", **limits
+        ),
+        Quality.AMBIGUOUS: tr("Two places fit about equally well. The strike may be at the other one, its phantom."),
+    }
+    rows = []
+    for quality, meaning in meanings.items():
+        own = strikes.quality == quality
+        count, error_m = int(own.sum()), median_error_m(strikes.take(np.flatnonzero(own)))
+        rows.append((grade_key(quality), count, percent(count, len(own)), length(error_m), meaning))
+    about = tr(
+        "A strike's error ellipse is the area around it that holds the true place half of the time. Its location error "
+        "is the radius of a circle that does the same. Both are estimated from the timing error and from where the "
+        "sensors stand. Neither is measured against known strikes. The medians leave out strikes that are ambiguous or "
+        "in doubt."
+    )
+    header = [tr("Grade"), tr("Strikes"), tr("Share"), tr("Median error"), tr("Meaning")]
+    return html_table(header, rows) + html_paragraph(about, "small")
+
+
+def _explain_ellipse(limit_m: float, outside: bool) -> tuple[str, str]:
+    if outside:
+        return (
+            tr("The ellipse reaches beyond {limit}, and all the sensors used lie to one side.", limit=length(limit_m)),
+            tr('A sensor beyond these strikes. Try new sites with "Map the network\'s accuracy".'),
+        )
+    return (
+        tr("The ellipse reaches beyond {limit}, although sensors surround the strike.", limit=length(limit_m)),
+        tr('Better timing, or more sensors. "Calibrate sensors" removes steady errors.'),
+    )
+
+
+def explain(reason: Reason, outside: bool, locator: Locator) -> tuple[str, str]:
+    """Why such strikes are not good, and what would help."""
+    if reason in (Reason.HUGE_ELLIPSE, Reason.LARGE_ELLIPSE):
+        return _explain_ellipse(FAIR_M if reason == Reason.HUGE_ELLIPSE else GOOD_M, outside)
+    range_km, sensors = locator.settings.max_range_km, len(locator.events.network)
+    texts = {
+        Reason.NOISY_RUN: (
+            tr("The whole run's detections disagree by more than any real network's."),
+            tr("Check the time unit, the speed and the sensors' positions."),
+        ),
+        Reason.ECHO: (
+            tr("It is an echo: the sensors triggered a second time on an earlier strike."),
+            tr("Leave these out. They are not strikes of their own."),
+        ),
+        Reason.DISAGREEMENT: (
+            tr("The detections disagree, and the wrong one cannot be told."),
+            tr("More sensors, so that a wrong detection is outvoted. Mend any sensor that is named as faulty."),
+        ),
+        Reason.OUT_OF_RANGE: (
+            (
+                tr("No sensor is within the {km:,g} km given as their range.", km=range_km),
+                tr('Raise "Sensor range" if the sensors hear farther, or leave it empty.'),
+            )
+            if range_km
+            else (
+                tr("It lies too far away for any sensor to have heard it."),
+                tr("Check the clocks. A faulty detection can move a strike to the far side of the Earth."),
+            )
+        ),
+        Reason.TWO_PLACES: (
+            tr("Two places fit the times, as is usual with only three sensors."),
+            tr('One more sensor, or bearings. "Area of the strikes" or "Sensor range" can rule one place out.'),
+        ),
+        Reason.FEW_SENSORS: (
+            tr("Sensors at fewer than {places} places were used, too few to check each other.", places=GOOD_PLACES),
+            tr("More sensors: this network has only {count}.", count=sensors)
+            if sensors < GOOD_PLACES
+            else tr("More sensors, or more sensitive ones. The table of sensors shows which ones miss strikes."),
+        ),
+        Reason.UNCHECKED: (
+            tr("One faulty detection could move it {fair} without showing.", fair=length(FAIR_M)),
+            tr("A second sensor in the direction that only one covers."),
+        ),
+    }
+    return texts[reason]
+
+
+def causes(strikes: Outcomes, locator: Locator) -> list[tuple[int, Quality, str, str]]:
+    """The count, the grade, the reason and the cure of each kind of strike that is not good; the commonest first."""
+    counts: dict[tuple[Quality, str, str], int] = {}
+    for reason in list(Reason)[1:]:
+        for outside in (False, True):
+            if count := int(np.count_nonzero((strikes.reason == reason) & (strikes.outside == outside))):
+                kind = (QUALITY_OF[reason], *explain(reason, outside, locator))
+                counts[kind] = counts.get(kind, 0) + count
+    return sorted(((count, *kind) for kind, count in counts.items()), key=lambda row: -row[0])
+
+
+def causes_section(strikes: Outcomes, locator: Locator) -> str:
+    """Empty if all strikes are good."""
+    rows = [(count, grade_key(quality), why, cure) for count, quality, why, cure in causes(strikes, locator)]
+    return html_table([tr("Strikes"), tr("Grade"), tr("Why"), tr("What would help")], rows) if rows else ""

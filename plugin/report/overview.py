@@ -1,0 +1,195 @@
+"""A map of the strikes and the sensors, as inline SVG.
+
+It is azimuthal equidistant around the network, so that it holds at the poles and across the antimeridian. Only
+what spans more than a hemisphere is drawn on the usual map of the world.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+from qgis.core import QgsFeatureRequest, QgsRectangle, QgsVectorLayer
+
+from ...solver import WGS84, Network, Quality
+from ...solver.core import HALF_WORLD_M, MEAN_RADIUS_M, Floats, Mask, evenly, round_step
+from ...solver.locating import Outcomes
+from ..common import palette, tr, world_map
+from .charts import WIDTH, label, pairs, svg
+from .grades import MARKS, colour_of, grade_key, key
+from .page import Html, html_figure, length
+
+_HEIGHT = 440
+_CORNER = np.array([[WIDTH], [_HEIGHT]], float)
+_MOST_STRIKES, _MOST_NAMES = 5000, 30
+_SENSOR = "m0-6.5 5.6 9.7h-11.2z"
+_HALO = ' stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke"'
+_FARTHEST_M = 0.9 * HALF_WORLD_M  # beyond it, the azimuthal projection smears every line around its rim
+
+
+def _plane_m(centre: tuple[float, float], lon: Floats, lat: Floats) -> Floats:
+    """(2, n) east and south, on the sphere."""
+    east, lat, middle = np.radians(np.asarray(lon, float) - centre[0]), np.radians(lat), np.radians(centre[1])
+    x = np.cos(lat) * np.sin(east)
+    y = np.sin(middle) * np.cos(lat) * np.cos(east) - np.cos(middle) * np.sin(lat)
+    z = np.cos(middle) * np.cos(lat) * np.cos(east) + np.sin(middle) * np.sin(lat)
+    sine = np.maximum(np.hypot(x, y), 1e-15)
+    return np.stack([x, y]) * MEAN_RADIUS_M * np.arctan2(sine, z) / sine
+
+
+@dataclass(frozen=True)
+class _View:
+    centre: tuple[float, float]
+    middle_m: Floats  # (2, 1)
+    pixel_m: float
+
+    def pixels(self, lon: Floats, lat: Floats) -> Floats:
+        """(2, n), and NaN near the antipode."""
+        at_m = _plane_m(self.centre, lon, lat)
+        return np.where(np.hypot(*at_m) < _FARTHEST_M, (at_m - self.middle_m) / self.pixel_m + _CORNER / 2, np.nan)
+
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north of all that can be seen. Longitudes run on past 180°."""
+        reach = np.degrees(
+            (np.hypot(*self.middle_m[:, 0]) + self.pixel_m * np.hypot(WIDTH, _HEIGHT) / 2) / MEAN_RADIUS_M
+        )
+        lon, lat = self.centre
+        half = (
+            180
+            if abs(lat) + reach >= 90
+            else np.degrees(np.arcsin(np.sin(np.radians(reach)) / np.cos(np.radians(lat))))
+        )
+        return lon - half, max(lat - reach, -90), lon + half, min(lat + reach, 90)
+
+
+class _WorldView(_View):
+    def pixels(self, lon: Floats, lat: Floats) -> Floats:
+        return np.stack([np.where(lon > 180, lon - 360, lon), -lat]) * WIDTH / 360 + _CORNER / 2
+
+    def bounds(self) -> tuple[float, float, float, float]:
+        return -180, -90, 180, 90
+
+
+def _view_of(network: Network, strikes: Outcomes) -> _View:
+    """Around the sensors and the strikes. A few strays do not decide the scale."""
+    lon, lat = WGS84.lonlat(WGS84.vectors(network.lon, network.lat).mean(1, keepdims=True))
+    centre = float(lon[0]), float(lat[0])
+    shown = _plane_m(centre, network.lon, network.lat)
+    sound = strikes.quality <= Quality.FAIR
+    places = _plane_m(centre, strikes.lon, strikes.lat)[:, sound if 2 * sound.sum() > len(sound) else slice(None)]
+    if places.size:
+        reach_m = np.hypot(*places)
+        shown = np.hstack([shown, places[:, reach_m <= 2 * np.percentile(reach_m, 95)]])
+    if not np.hypot(*shown).max() < HALF_WORLD_M / 2:
+        return _WorldView((0, 0), np.zeros((2, 1)), 2 * HALF_WORLD_M / WIDTH)
+    low, high = shown.min(1, keepdims=True), shown.max(1, keepdims=True)
+    return _View(centre, (low + high) / 2, max(float(((high - low) / (_CORNER - 90)).max()), 1))
+
+
+def _inside(at: Floats) -> Mask:
+    return ((at >= 0) & (at <= _CORNER)).all(0)
+
+
+def _path(at: Floats, decimals: int = 0) -> str:
+    """A line that is broken at NaN. What lies well outside the frame is laid along a wider one, to save room."""
+    at = at.clip(-100, _CORNER + 100).round(decimals)
+    pieces = []
+    for piece in np.split(at, np.flatnonzero(np.diff(np.isnan(at[0]))) + 1, axis=1):
+        piece = piece[:, (np.diff(piece, prepend=np.inf) != 0).any(0)]
+        if piece.shape[1] > 2 and not np.isnan(piece[0, 0]):
+            steps = "".join(f"{x:+.{decimals}f}{y:+.{decimals}f}" for x, y in np.diff(piece).T.tolist())
+            pieces.append(f"M{piece[0, 0]:g} {piece[1, 0]:g}l{steps}")
+    return "".join(pieces)
+
+
+def _borders(view: _View) -> Iterator[Floats]:
+    """The rings of the countries in sight, in pixels."""
+    options = QgsVectorLayer.LayerOptions(False)
+    countries = QgsVectorLayer(f"{world_map()}|layername=countries", "", "ogr", options)
+    west, south, east, north = view.bounds()
+    box = (
+        QgsRectangle(west, south, east, north) if west > -180 and east < 180 else QgsRectangle(-180, south, 180, north)
+    )
+    for country in countries.getFeatures(QgsFeatureRequest(box).setNoAttributes()):
+        shape = country.geometry().simplify(np.degrees(view.pixel_m / MEAN_RADIUS_M) / 2)
+        if shape.convertToMultiType():
+            for ring in (ring for polygon in shape.asMultiPolygon() for ring in polygon):
+                yield view.pixels(*np.array([(point.x(), point.y()) for point in ring], float).T)
+
+
+def _land(view: _View) -> str:
+    """Empty where QGIS has no world map, or the view is closer than that map is exact."""
+    if not world_map().exists() or view.pixel_m < 50:
+        return ""
+    rings = list(_borders(view))
+    whole = "".join(_path(ring) for ring in rings if not np.isnan(ring).any())
+    broken = "".join(_path(ring) for ring in rings if np.isnan(ring).any())
+    return (
+        f'<rect width="{WIDTH}" height="{_HEIGHT}" fill="#eef4f8"/><g stroke="#b9b5a8" stroke-width=".7">'
+        f'<path d="{whole}" fill="#faf8f3"/><path d="{broken}" fill="none"/></g>'
+    )
+
+
+def _graticule(view: _View) -> str:
+    """Meridians are named along the bottom, and parallels along the left."""
+    west, south, east, north = view.bounds()
+    lines, names = [], []
+    for side, (low, high, signs) in enumerate([(west, east, "WE"), (south, north, "SN")]):
+        step = round_step((high - low) / 12) if high - low <= 120 else 30
+        for at in step * np.arange(np.ceil(low / step), np.ceil(high / step), dtype=float):
+            along = np.linspace(*((west, east) if side else (south, north)), 400)
+            line = view.pixels(*(np.full(400, at, float), along)[:: -1 if side else 1])
+            lines.append(_path(line[:, ::7], 1))
+            seen, degrees = line[:, _inside(line)], round((at + 180) % 360 - 180, 6)
+            text = f"{abs(degrees):g}°" + (signs[int(degrees > 0)] if degrees % 180 else "")
+            if not seen.size:
+                continue
+            x, y = seen[:, seen[0].argmin() if side else seen[1].argmax()]
+            if side and x < 12 and 12 < y < _HEIGHT - 24:
+                names.append(label(4, y + 4, "start", text))
+            elif not side and y > _HEIGHT - 12 and 24 < x < WIDTH - 24:
+                names.append(label(x, _HEIGHT - 5, "middle", text))
+    return (
+        f'<path d="{"".join(lines)}" fill="none" stroke="#8c96a0" stroke-opacity=".3"/>'
+        f'<g fill="#666" font-size="11">{"".join(names)}</g>'
+    )
+
+
+def _scale_bar(view: _View) -> str:
+    if isinstance(view, _WorldView):
+        return ""
+    metres = round_step(60 * view.pixel_m)
+    right, size = WIDTH - 14, metres / view.pixel_m
+    bar = f'<path d="M{right} 24v5h{-size:.1f}v-5" fill="none" stroke="{palette.INK}" stroke-width="1.5"/>'
+    return bar + label(right - size / 2, 22, "middle", length(metres), _HALO)
+
+
+def _marks(at: Floats, mark: str, style: str) -> str:
+    return f'<path d="{"".join(f"M{point}{mark}" for point in pairs(*at))}" {style}/>'
+
+
+def overview_map(network: Network, ids: Sequence[str], strikes: Outcomes) -> str:
+    some = strikes.take(evenly(len(strikes.lon), _MOST_STRIKES))
+    view = _view_of(network, some)
+    at, sites = view.pixels(some.lon, some.lat), view.pixels(network.lon, network.lat)
+    scale = 1 if len(some.lon) <= 400 else 0.5
+    parts = [_land(view), _graticule(view), f'<g transform="scale({scale})" stroke="{palette.INK}" stroke-width=".4">']
+    for quality in Quality:  # the doubtful ones on top
+        own = at[:, _inside(at) & (some.quality == quality)] / scale
+        colour = colour_of(quality)
+        parts.append(_marks(own, MARKS[quality], f'fill="{colour}" paint-order="stroke" stroke-width="1"'))
+    parts += ["</g>", _marks(sites[:, _inside(sites)], _SENSOR, f'fill="{palette.INK}" stroke="#fff"')]
+    if len(ids) <= _MOST_NAMES:
+        parts += [label(x, y - 10, "middle", name[:24], _HALO) for name, (x, y) in zip(ids, sites.T) if x == x]
+    parts += [_scale_bar(view), f'<rect width="{WIDTH}" height="{_HEIGHT}" fill="none" stroke="#555"/>']
+
+    keys = [*(grade_key(quality) for quality in Quality), key(_SENSOR, palette.INK, tr("sensor"))]
+    notes = []
+    if len(some.lon) < len(strikes.lon):
+        notes.append(tr("An even sample of {count:,} strikes is drawn.", count=len(some.lon)))
+    if beyond := int(np.count_nonzero(~_inside(view.pixels(strikes.lon, strikes.lat)))):
+        notes.append(tr("Strikes beyond the map's edge: {count:,}.", count=beyond))
+    picture = svg(tr("Map of the strikes and the sensors"), _HEIGHT, "".join(parts))
+    return html_figure(picture, Html(" ".join([*keys, *map(escape, notes)])))
