@@ -211,7 +211,7 @@ class _Weigher:
                 "ambiguous": strikes.ambiguous[some.row],
                 "rank": rank[strike[part]],
                 "lag_s": lag_s[part],
-                "peak_ka": strikes.peak_ka[some.row],
+                "peak_ka": some.peak_ka,
                 "along_m": hits.along_m[part],
                 "phantom": some.is_phantom,
             }
@@ -220,7 +220,7 @@ class _Weigher:
         tops = {
             "top_event": strikes.ids(near.row[top]),
             "top_lag_s": lag_s[top],
-            "top_ka": strikes.peak_ka[near.row[top]],
+            "top_ka": near.peak_ka[top],
         }
         return {
             "p_any": chance_of_any(chance),

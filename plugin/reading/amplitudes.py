@@ -55,14 +55,28 @@ def _says_none(cell: Any) -> bool:
 
 def _opened(table: Table, column: int, header: str, chosen: bool) -> AmplitudeColumn | None:
     """`header` is the column's, without any sensor's id."""
-    name, unit_v_m = table.names[column], columns.AMPLITUDE.header(header).unit_size
-    if unknown := columns.AMPLITUDE.unknown(header):
-        problem = tr("In the header {column}, {words} is not understood.", column=quoted(name), words=listed(unknown))
-        if not (chosen or unit_v_m):
-            cure = tr('If it holds peak fields in V/m, choose it as "{label}".', label=tr(columns.AMPLITUDE.label))
-            table.warn(f"{problem} {tr('It is not read.')} {cure}")
+    name, stated = table.names[column], columns.AMPLITUDE.header(header)
+    unit, unit_v_m = stated.unit or "V/m", stated.unit_size
+    if columns.AMPLITUDE.unknown(header):  # even beside a unit, as in "0.1 V/m" or "dB V/m", this may change the scale
+        if not chosen:
+            table.warn(
+                tr(
+                    "Part of the header {column} is not understood, so no currents come from it. If it holds peak "
+                    'fields in {unit}, choose it as "{label}".',
+                    column=quoted(name),
+                    unit=unit,
+                    label=tr(columns.AMPLITUDE.label),
+                )
+            )
             return None
-        table.warn(problem + ("" if unit_v_m else " " + tr("Amplitudes are read as V/m.")))
+        table.warn(
+            tr(
+                "Part of the header {column} is not understood. It is read as peak fields in {unit}. If it holds "
+                "anything else, convert it first, or the currents are wrong.",
+                column=quoted(name),
+                unit=unit,
+            )
+        )
     try:
         mark = numbers.decimal_mark(table.sample(column), name)
     except InputError as error:

@@ -13,7 +13,7 @@ from ..common import figure, listed, tr
 from .page import Figure, html_paragraph, html_table
 
 _PLAUSIBLE_KA = (1.0, 400.0)  # of the median current
-_USELESS_SCATTER = 0.5
+_USELESS_SCATTER, _TELLING_GROUND_ERROR = 0.5, 0.15
 _FEWEST_FOR_POLARITY = 20
 
 
@@ -83,6 +83,12 @@ def current_doubts(survey: FieldSurvey, ids: Sequence[str]) -> Iterator[str]:
             "{share:.0%} of the currents are positive, though most ground strokes are negative. If the amplitudes have "
             "no sign, or the opposite of the current's, then the sign of peak_ka is wrong.",
             share=survey.positive_share,
+        )
+    if survey.ground_error > _TELLING_GROUND_ERROR:
+        yield tr(
+            "These strikes hardly show how much the ground weakens their fields, so all currents may be off together, "
+            "by {share:.0%} or more. Calibrate with storms at several distances.",
+            share=survey.ground_error,
         )
     if survey.model.scatter > _USELESS_SCATTER:
         yield tr("The sensors' amplitudes hardly agree on a current. Check that they are linear peak fields.")

@@ -27,6 +27,7 @@ class Places(Columns):
     time_ns: Ints
     weight: Floats
     is_phantom: Mask
+    peak_ka: Floats  # a phantom lies at other ranges, and so has another current
 
 
 def _in_window(run: Run, strikes: StrokeTable, rows: Ints, start_ns: int | None, end_ns: int | None) -> Ints:
@@ -138,6 +139,7 @@ def _with_phantoms(run: Run, strikes: StrokeTable, places: Places, work: Work) -
     places.weight[own] = 0.5
     others = places.take(own)
     others.is_phantom[:], others.ellipses.lon, others.ellipses.lat = True, phantoms.lon[rows], phantoms.lat[rows]
+    others.peak_ka = phantoms.peak_ka[rows]
     given = Ellipses(phantoms.lon, phantoms.lat, phantoms.major_m, phantoms.minor_m, phantoms.angle_deg).take(rows)
     whole = np.flatnonzero((given.major_m >= given.minor_m) & np.isfinite(given.angle_deg))
     others.ellipses.put(whole, given.take(whole))
@@ -162,7 +164,7 @@ def places_of(run: Run, strikes: StrokeTable, work: Work) -> Places:
         )
     rows, ellipses = _with_ellipses(run, strikes, rows)
     time_ns = np.full(len(rows), NO_TIME, np.int64) if strikes.time_ns is None else strikes.time_ns[rows]
-    places = Places(rows, ellipses, time_ns, np.ones(len(rows)), np.zeros(len(rows), bool))
+    places = Places(rows, ellipses, time_ns, np.ones(len(rows)), np.zeros(len(rows), bool), strikes.peak_ka[rows])
     if has_window:
         places = places.take(np.searchsorted(rows, _in_window(run, strikes, rows, start_ns, end_ns)))
     return _with_phantoms(run, strikes, places, work) if run.parameters.given("PHANTOMS") else places

@@ -103,6 +103,7 @@ class Strikes(Places):
 class Phantoms(Places):
     apart_m: Floats
     ambiguous: Mask
+    peak_ka: Floats  # had the stroke been here; NaN unless it is ambiguous
 
 
 @dataclass

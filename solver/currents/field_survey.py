@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import Events, FieldModel, Floats, Responses, Status, Work, evenly
+from ..core import REFERENCE_KM, Events, FieldModel, Floats, Responses, Status, Work, evenly
 from ..fitting import best_fit, solve
 from ..survey import TimingError
-from .estimate import peak_currents
+from .estimate import median_by_event, peak_currents
 from .gains import GainLearner
 from .limits import antenna_signs, clipping_levels, trigger_levels
 from .readings import Readings
 
 _SAMPLE_DETECTIONS, _DETECTIONS_A_SENSOR = (24_000, 160_000), 300
 _MOST_READINGS = 24  # of one event, in the sample
+_ENOUGH_ON_GROUND = 50  # strokes, for the sample to do without its cloud pulses
 _OUTGROWN = 3.0  # a sensor that reads this far above its calibrated limit has been changed
 
 
@@ -31,6 +32,7 @@ class FieldSurvey:
     strokes: int = 0  # of the sample, with a current
     median_ka: float = np.nan  # of their sizes
     positive_share: float = np.nan
+    ground_error: float = 0.0  # relative: what the unsure attenuation adds to a usual current, and to all alike
 
     def currents(self, readings: Readings, shifts_km: Floats) -> Floats:
         """As `peak_currents`."""
@@ -38,20 +40,25 @@ class FieldSurvey:
 
 
 def _sample(events: Events, amplitude_v_m: Floats, noise: TimingError, work: Work) -> Readings:
-    """Of events spread evenly in time. Ambiguous ones are left out, unless there are no others."""
+    """Of events spread evenly in time. Ambiguous ones and cloud pulses are left out, if there are others."""
     among = events.by_time(np.flatnonzero(events.size >= 3))
     most = int(np.clip(_DETECTIONS_A_SENSOR * len(events.network), *_SAMPLE_DETECTIONS))
     among = among[evenly(len(among), most * len(among) // max(int(events.size[among].sum()), 1))]
     size = min(int(events.size[among].max(initial=1)), _MOST_READINGS)
     parts, unambiguous = [Readings(np.empty((size, 0), np.int32), *np.empty((3, size, 0)))], [np.empty(0, bool)]
+    aloft = unambiguous.copy()
     for _, batch in events.batches(among, noise.sigma_ns):
         work.progress(sum(map(len, unambiguous)) / len(among))
         batch, solution = solve(batch, noise.cut, best_fit)
         sound = np.flatnonzero((solution.status == Status.USED) & ~solution.doubtful)
         parts.append(Readings.of(batch, solution.fit, amplitude_v_m).take(sound).resized(size))
         unambiguous.append(~solution.ambiguous[sound])
-    sure = np.flatnonzero(np.concatenate(unambiguous))
-    return Readings.join(parts).take(sure) if len(sure) else Readings.join(parts)
+        aloft.append(solution.cloud_odds[sound] > 0)
+    kept = np.concatenate(unambiguous)
+    kept |= not kept.any()
+    on_ground = kept & ~np.concatenate(aloft)
+    enough = on_ground.sum() >= min(_ENOUGH_ON_GROUND, kept.sum() / 2)
+    return Readings.join(parts).take(np.flatnonzero(on_ground if enough else kept))
 
 
 def survey_fields(events: Events, noise: TimingError, work: Work) -> FieldSurvey | None:
@@ -84,4 +91,6 @@ def survey_fields(events: Events, noise: TimingError, work: Work) -> FieldSurvey
     if len(peak_ka):
         survey.strokes, survey.median_ka = len(peak_ka), float(np.median(np.abs(peak_ka)))
         survey.positive_share = float(np.mean(peak_ka > 0))
+        range_km = median_by_event(np.where(np.isnan(readings.field_v_m), np.nan, readings.distance_km))
+        survey.ground_error = model.attenuation_error * float(np.nanmedian(np.abs(range_km - REFERENCE_KM)))
     return survey

@@ -126,8 +126,9 @@ class GainLearner:
         log_gain = np.zeros(self._count)
         if len(judged):
             own = change[:-1]
-            sound = (np.abs(own - np.median(own)) < np.log(WILD_GAIN)) & (self._responses.noise[judged] < WILD_NOISE)
-            log_gain[judged] = own - (own[sound].mean() if sound.any() else np.median(own))
+            middle = np.sort(own)[(len(own) - 1) // 2]  # a sensor's own, even where half use another unit
+            sound = (np.abs(own - middle) < np.log(WILD_GAIN)) & (self._responses.noise[judged] < WILD_NOISE)
+            log_gain[judged] = own - (own[sound].mean() if sound.any() else middle)
         self._responses.gain = self._start.gain * np.exp(log_gain)
         inverse = np.clip(1 / self._given.attenuation_km + change[-1], 1 / _LONGEST_KM, 1 / _SHORTEST_KM)
         self._model = replace(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,11 @@ class Readings(Columns):
         distance_km = np.fmax(fit.distance_m / 1e3, NEAREST_KM)
         range_error = np.sqrt(_NEAR_FIELD_KM**2 + narrow_m2 / 1e6) / distance_km
         return cls(batch.sensor, np.where(usable, field_v_m, np.nan), distance_km, range_error)
+
+    def at_range(self, distance_m: Floats) -> Readings:
+        """For strokes that lie elsewhere."""
+        distance_km = np.fmax(distance_m / 1e3, NEAREST_KM)
+        return replace(self, distance_km=distance_km, range_error=_NEAR_FIELD_KM / distance_km)
 
     def resized(self, size: int) -> Readings:
         """With so many readings an event: a choice from all ranges, or with unknown ones added."""

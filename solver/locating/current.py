@@ -4,19 +4,25 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core import Batch, Status, Strikes
+from ..core import Batch, Fixes, Status
 from ..currents import FieldSurvey, Readings
 from ..fitting import Solution
 from .ellipse import HALF_SIGMAS
 
 
-def add_currents(strikes: Strikes, batch: Batch, solution: Solution, survey: FieldSurvey) -> None:
-    """`strikes` are those of the batch's events that were located."""
-    located = np.flatnonzero(solution.status == Status.USED)
+def add_currents(fixes: Fixes, batch: Batch, solution: Solution, survey: FieldSurvey) -> None:
+    """To the strikes of this batch, and to the phantoms of those that are ambiguous."""
+    strikes, located = fixes.strikes, np.flatnonzero(solution.status == Status.USED)
     east, north = solution.fit.toward[..., located]
     sine, cosine = np.sin(np.radians(strikes.angle_deg)), np.cos(np.radians(strikes.angle_deg))
     shifts_m = np.stack(
         [(east * sine + north * cosine) * strikes.major_m, (east * cosine - north * sine) * strikes.minor_m]
     )
-    readings = Readings.of(batch, solution.fit, survey.amplitude_v_m).take(located)
-    strikes.peak_ka, strikes.peak_err = survey.currents(readings, shifts_m / (1e3 * HALF_SIGMAS))
+    readings = Readings.of(batch, solution.fit, survey.amplitude_v_m)
+    strikes.peak_ka, strikes.peak_err = survey.currents(readings.take(located), shifts_m / (1e3 * HALF_SIGMAS))
+
+    rivals = located[(solution.has_phantom & solution.ambiguous)[located]]
+    if len(rivals):
+        distance_m = batch.settings.earth.distance_m(batch.sites[..., rivals], solution.phantom_at[:, None, rivals])
+        there = readings.take(rivals).at_range(distance_m)
+        fixes.phantoms.peak_ka[fixes.phantoms.ambiguous] = survey.currents(there, np.zeros((2, 1, 1)))[0]

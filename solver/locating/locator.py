@@ -119,7 +119,7 @@ class Locator:
         solution.doubtful = np.any(list(doubts.values()), axis=0)
         fixes = Tables(event, batch, solution, triads, doubts).fixes(self.noise)
         if self.field_survey:
-            add_currents(fixes.strikes, batch, solution, self.field_survey)
+            add_currents(fixes, batch, solution, self.field_survey)
         return fixes
 
 

@@ -106,6 +106,7 @@ class Tables:
             *self._places(index, at, origin_m, rms_m),
             apart_m=batch.settings.earth.distance_m(at, solution.fit.at[:, index]),
             ambiguous=solution.ambiguous[index],
+            peak_ka=np.full(len(index), np.nan),
         )
 
     def _triads(self) -> Triads:

@@ -36,7 +36,9 @@ _RUSSIAN_HEMISPHERE = re.compile(r"\b([сювз])\.\s?([шд])\b\.?", re.I)
 _SIGNS = str.maketrans(
     {**dict.fromkeys("°º˚", " deg "), **dict.fromkeys("′'’", " min "), **dict.fromkeys('″"”', " sec ")}
 )
-_FIELD_UNIT = re.compile(r"(?<![^\W_])([mkuµμ]?v|(?:м|мк|к)?в)\s*(?:/|_per_|_|\s)\s*([mм])(?![^\W_])", re.I)
+_FIELD_UNIT = re.compile(
+    r"(?<![^\W_])([mkuµμ]?v|(?:м|мк|к)?в)\s*(?:/|_per_|_|\s)\s*([mм])(?:\^?[-−⁻][1¹])?(?![^\W_])", re.I
+)
 _NEGATIVE = entries(vocabulary.NEGATIVE)
 _WORDLIKE = entries(vocabulary.WORDLIKE_ZONES)
 _HARMLESS = entries(vocabulary.HARMLESS) | names("sensor", "event", "flash", "id", "date")

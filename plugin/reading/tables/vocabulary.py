@@ -211,7 +211,8 @@ NAMES: dict[str, Words] = {
         "fr": "hauteur altitude élévation",
     },
     "amplitude": {
-        "en": "amplitude amp ampl peak_field e_field e_peak peak_e field_strength",
+        "en": "amplitude amp ampl peak_field e_field e_peak peak_e field_strength peak_amplitude peak_e_field "
+        "electric_field peak_electric_field",
         "ru": "амплитуда напряжённость напряжённость_поля",
         "de": "amplitude feldstärke",
         "es": "amplitud campo_eléctrico",

@@ -101,6 +101,7 @@ PHANTOMS = Output(
         RMS_FIELD,
         Field("apart_m", REAL, "Distance from the strike (m)", "Distance from the strike"),
         AMBIGUOUS_FIELD,
+        replace(CURRENT_FIELD, description="The peak current that the stroke would have here; NULL unless ambiguous"),
     ),
     style="phantoms",
 )

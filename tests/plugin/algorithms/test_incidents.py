@@ -115,11 +115,11 @@ def test_an_ambiguous_strike_is_shared_with_its_phantom(tmp_path):
         ("b", *HOME, iso(START_NS + 10**9), 500, 500, 0, 9, 0),
     ]
     phantoms = [
-        ("a", 0, 0, iso(START_NS + 10**12)),
-        ("a", *far, iso(START_NS - 999)),
-        ("b", *far, iso(START_NS + 10**9)),
+        ("a", 0, 0, iso(START_NS + 10**12), 1),
+        ("a", *far, iso(START_NS - 999), 40),
+        ("b", *far, iso(START_NS + 10**9), 2),
     ]
-    given = {"PHANTOMS": write_csv(tmp_path / "p.csv", HEADER[:4], phantoms)}
+    given = {"PHANTOMS": write_csv(tmp_path / "p.csv", [*HEADER[:4], "peak_ka"], phantoms)}
     file = write_csv(tmp_path / "s.csv", header, strikes)
     spots = ["(10 48)", "({} {})".format(*far)]
     assets, pairs = exposure(
@@ -130,6 +130,7 @@ def test_an_ambiguous_strike_is_shared_with_its_phantom(tmp_path):
     assert [asset["p_any"] for asset in assets] == pytest.approx([1 - 0.75 * 0.5, 0.25, 1 - 0.5 * 0.5], abs=1e-3)
     assert [(asset["n_strikes"], asset["n_ambig"]) for asset in assets] == [(2, 1), (1, 1), (2, 1)]
     assert [(pair["event"], pair["phantom"]) for pair in pairs if pair["asset"] == 2] == [("a", 1)]
+    assert {(pair["phantom"], pair["peak_ka"]) for pair in pairs} == {(0, 9), (1, 40)} and assets[1]["top_ka"] == 40
 
 
 def test_the_phantoms_of_locate_serve_as_they_are(rng, tmp_path):

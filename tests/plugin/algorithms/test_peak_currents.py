@@ -7,7 +7,7 @@ import pytest
 from fields import stroke_fields, uneven_gains
 from qgis.core import QgsExpressionContext, QgsProcessingException, QgsRenderContext
 from running import Log, locate, opened, rows, run, scene_files, write_csv
-from scenes import Scene
+from scenes import HOME, Scene, disc, walk
 
 from lightning_locator.plugin.styles import Style, apply_style
 
@@ -47,6 +47,7 @@ def storm(rng, tmp_path):
     [
         ({"amplitude": str}, None),
         ({"Peak field (mV/m)": lambda field: round(1e3 * field)}, None),
+        ({"Peak E-field [mV m⁻¹]": lambda field: round(1e3 * field)}, None),
         ({"Амплитуда, В/м": lambda field: f"{field:.5f}".replace(".", ",").replace("-", "−")}, None),
         ({"amplitude": lambda field: 1, "E1": str}, "E1"),
     ],
@@ -62,6 +63,7 @@ def test_the_column_is_read_with_its_unit(storm, columns, chosen):
         ({"amplitude": lambda field: "strong"}, "not numbers"),
         ({"amplitude": lambda field: "1,234"}, "decimal comma"),
         ({"amplitude (dB)": str}, "not understood"),
+        ({"amplitude (0.1 V/m)": lambda field: 10 * field}, "not understood"),
         ({"amplitude": lambda field: round(2000 * field)}, "convert counts"),
         ({"amplitude": lambda field: ""}, None),
         ({}, None),
@@ -83,6 +85,14 @@ def test_missing_values(storm, none):
     log, weak = Log(), np.sort(np.abs(storm.field))[:, :6]
     detections = storm.long({"amplitude": lambda field: none if abs(field) in weak else field})
     assert storm.currents(detections, log) == storm.truth and not log.warnings
+
+
+def test_one_far_storm_cannot_show_the_attenuation(rng, tmp_path):
+    storm, log = Storm(rng, tmp_path), Log()
+    storm.scene = Scene.of(rng, storm.scene.sensors, disc(rng, 12, 5, walk(HOME, 40, 700)), 10)
+    storm.field = stroke_fields(rng, storm.scene, attenuation_km=400)[1] * uneven_gains(rng)
+    storm.currents(storm.long({"amplitude": str}), log)
+    assert any("all currents may be off together" in warning for warning in log.warnings)
 
 
 def test_unsigned_amplitudes_are_noticed(rng, tmp_path):

@@ -74,6 +74,8 @@ FAULTS = {
     "one reversed": lambda field, rng: np.where(THIRD, -field, field),
     "half reversed": lambda field, rng: field * [-1, -1, 1, -1, 1, 1, -1, 1],
     "one in mV/m": lambda field, rng: np.where(THIRD, 1e3 * field, field),
+    "half in mV/m": lambda field, rng: field * [1e3, 1, 1, 1e3, 1, 1e3, 1e3, 1],
+    "one unsigned": lambda field, rng: np.where(THIRD, np.abs(field), field),
     "one gives noise": lambda field, rng: np.where(THIRD, rng.normal(0, 5, field.shape), field),
     "wild readings": lambda field, rng: np.where(rng.random(field.shape) < 0.05, -3 * field, field),
     "missing": lambda field, rng: np.where(rng.random(field.shape) < 0.25, rng.choice([np.nan, 0, np.inf], 8), field),
@@ -123,6 +125,25 @@ def test_the_amplitudes_of_sky_waves_are_not_used(rng):
     strikes, _ = located(scene, field)
     assert np.median(strikes.n_sensors) > 12
     assert_good_and_honest(strikes, peak_ka, 0.045)
+
+
+def test_cloud_pulses_do_not_set_the_scatter_or_the_share_of_positives(rng):
+    scene, aloft = Scene.regional(rng, 1000, km=200, sigma_ns=50), rng.random((1000, 1)) < 0.85
+    range_m = apart(scene.strikes[:, None], scene.sensors)
+    scene.travel_ns += aloft * (np.hypot(range_m, rng.uniform(6e3, 13e3, (1000, 1))) - range_m) / LIGHT
+    peak_ka, field = stroke_fields(rng, scene)
+    strikes, survey = located(scene, np.where(aloft, -0.3 * field * rng.lognormal(0, 0.4, field.shape), field))
+    assert survey.model.scatter < 0.14 and survey.positive_share < 0.4
+    assert_good_and_honest(strikes.take(np.flatnonzero(~aloft[strikes.event, 0])), peak_ka)
+
+
+def test_a_phantom_that_is_the_true_place_has_the_true_current(rng):
+    scene = Scene.regional(rng, 300, km=700, sensors=3, sigma_ns=0)
+    peak_ka, field = stroke_fields(rng, scene, scatter=0)
+    phantoms = Fixes.join(list(Locator(*inputs(scene, field), Settings(keep_twins=True)))).phantoms
+    true = apart(np.column_stack([phantoms.lon, phantoms.lat]), scene.strikes[phantoms.event]) < 1000
+    assert true.sum() > 30
+    assert phantoms.peak_ka[true] == pytest.approx(peak_ka[phantoms.event[true]], rel=0.02)
 
 
 def test_an_uncertain_range_widens_the_error(rng):
