@@ -80,18 +80,22 @@ class Scene:
         false = (
             np.full(count, -1),
             rng.integers(0, len(self.sensors), count),
-            rng.integers(START_NS, self.origin_ns[-1], count),
+            rng.integers(min(START_NS, self.origin_ns[0]), self.origin_ns[-1], count),
         )
         return tuple(np.concatenate(pair) for pair in zip(self.reports(), false))
 
     def miss(self, strikes):
         return apart(np.column_stack([strikes.lon, strikes.lat]), self.strikes[strikes.event])
 
-    def share_inside(self, strikes):
-        """Of the true strikes, in their ellipses."""
+    def inside(self, strikes, chance=0.5):
+        """Whether each true strike lies in its ellipse, scaled to this chance."""
         azimuth, miss = course(np.column_stack([strikes.lon, strikes.lat]), self.strikes[strikes.event])
         turn = np.radians(azimuth - strikes.angle_deg)
-        return np.mean(np.hypot(np.cos(turn) / strikes.major_m, np.sin(turn) / strikes.minor_m) * miss <= 1)
+        radius = np.hypot(np.cos(turn) / strikes.major_m, np.sin(turn) / strikes.minor_m) * miss
+        return radius**2 <= -np.log2(1 - chance)
+
+    def share_inside(self, strikes, chance=0.5):
+        return self.inside(strikes, chance).mean()
 
 
 def plain_fit(sensors, travel_ns, start, sigma_ns=1.0, **tolerances):

@@ -6,7 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 import numpy as np
 from headless import ROOT
 
-from lightning_locator.solver import Detections, Network, Settings, locate
+from lightning_locator.solver import Detections, Locator, Network, Settings, calibrate, locate
 
 SAMPLES = ROOT / "plugin" / "samples"
 
@@ -31,6 +31,19 @@ def rounded(times, step):
 
 def solve(scene, work=None, **settings):
     return locate(Network(*scene.sensors.T), Detections(*scene.reports()), Settings(**settings), work)
+
+
+def effects_of(scene, **settings):
+    return Locator(Network(*scene.sensors.T), Detections(*scene.reports()), Settings(**settings)).effects
+
+
+def calibrated(scene, **options):
+    return calibrate(Network(*scene.sensors.T), Detections(*scene.reports()), Settings(), **options)
+
+
+def solve_with(model, scene, **settings):
+    network, settings = model.apply(Network(*scene.sensors.T), Settings(**settings))
+    return locate(network, Detections(*scene.reports()), settings)
 
 
 def solve_one(sensors, time_ns, bearings=None, **settings):

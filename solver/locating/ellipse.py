@@ -9,6 +9,14 @@ from ..core import HALF_WORLD_M, Floats
 HALF_SIGMAS = float(np.sqrt(2 * np.log(2)))  # the ellipse of this many sigmas holds half of a Gaussian
 
 
+def tail_allowance(dof: Floats) -> Floats:
+    """The factor on a variance by which an ellipse of Student's t, scaled as a Gaussian one, is true at 80%.
+
+    No one ellipse is true at every level under heavy tails, and one that is true at 50% is far too small at 99%.
+    """
+    return (5 ** (2 / dof) - 1) / (2 ** (2 / dof) - 1) / np.log2(5)
+
+
 def half_ellipse(covariance: Floats, dof: Floats | float = np.inf) -> tuple[Floats, Floats, Floats]:
     """Semi-axes (m) and azimuth (0° to 180°) of the 50% ellipse of a (3, ...) covariance.
 

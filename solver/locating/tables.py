@@ -23,7 +23,7 @@ from ..core import (
 )
 from ..fitting import Solution, beyond_range_m, heights_of, rms
 from ..survey import TimingError
-from .ellipse import half_ellipse
+from .ellipse import half_ellipse, tail_allowance
 from .quality import grade, reasons, widest_gap_deg
 from .scatter import TriadSet, scatter
 
@@ -91,6 +91,8 @@ class Tables:
         # Detections that contradict each other are worse than sigma says, and so is the strike.
         widen = np.where(solution.doubtful, np.fmax(chi2 / factor, 1), 1)
         dof = np.minimum(noise.dof, settings.effects.tail_dof + fit.dof.clip(0))
+        if np.isfinite(settings.effects.tail_dof):
+            widen = widen * tail_allowance(np.maximum(dof, 3))
         major_m, minor_m, angle_deg = half_ellipse((fit.covariance * factor + solution.doubt_m2) * widen, dof)
         if settings.max_range_km and settings.method == Method.BEST_FIT:
             # Half of the range covers half of the places that are left, unless the strike itself lies far beyond it.

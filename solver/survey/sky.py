@@ -11,6 +11,7 @@ from .fitted import Fitted, sound
 _NEAREST_M = 450e3  # where no sensor is farther off, all hear the ground wave
 _FAR_HOP_NS = (20e3, 90e3)  # how far a ground wave is ahead of a fit to hops, or to a mix of both
 _SUSPICIOUS_SHARE = 0.03  # of the events
+_FEWEST_TO_TELL = 5  # detections: with four, some choice of hops explains almost any fault
 _HEIGHT_PRIOR_KM = 8.0
 _LOGISTIC_PRIOR = np.array([10.0, 10.0, 1.0], float)  # of the log odds at 1,000 km, its rise in 1,000 km, and by day
 FIRST_GUESS = SkyWaves(spread_km=4.0, fade_km=250.0)
@@ -19,7 +20,7 @@ FIRST_GUESS = SkyWaves(spread_km=4.0, fade_km=250.0)
 def hints_at_sky(fitted: Fitted) -> bool:
     """Whether enough far events have a detection that is off by about a hop."""
     suspicious = count = 0
-    for batch, solution in fitted:
+    for batch, solution in (part for part in fitted if part[0].size >= _FEWEST_TO_TELL):
         fit = solution.fit
         wave, (low_m, high_m) = (
             batch.settings.propagation,
@@ -34,12 +35,14 @@ def hints_at_sky(fitted: Fitted) -> bool:
 
 
 def is_physical(sky: SkyWaves) -> bool:
-    """Late outliers can be fitted as hops too, but from no one height, and at any range alike."""
-    return sky.spread_km < 4 or sky.fade_km < 500
+    """Late outliers can be fitted as hops too, but from no one height of the ionosphere, and at any range alike."""
+    within = all(IONOSPHERE_KM[0] < km < IONOSPHERE_KM[1] for km in (sky.day_km, sky.night_km))
+    return within and (sky.spread_km < 4 or sky.fade_km < 500)
 
 
 def hop_count(fitted: Fitted) -> int:
-    return sum(int((batch.hops & fit.used).sum()) for batch, fit in sound(fitted) if batch.hops is not None)
+    checked = sound(fitted, _FEWEST_TO_TELL)
+    return sum(int((batch.hops & fit.used).sum()) for batch, fit in checked if batch.hops is not None)
 
 
 def log_likelihood(fitted: Fitted, sky: SkyWaves | None) -> float:

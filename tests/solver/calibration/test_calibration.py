@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 from scenes import LIGHT, Scene
+from solving import calibrated
 
-from lightning_locator.solver import Detections, InputError, Network, Settings, calibrate
+from lightning_locator.solver import InputError
 
 SIGMA_NS = np.array([500, 500, 200, 500, 1500, 500, 500, 500])
 
@@ -14,14 +15,10 @@ def faulty(rng, count, km):
     return scene, delay_ns - delay_ns.mean()
 
 
-def fitted(scene, **options):
-    return calibrate(Network(*scene.sensors.T), Detections(*scene.reports()), Settings(), **options)
-
-
 def test_delays_errors_and_speed_come_back_despite_outliers(rng):
     scene, delay_ns = faulty(rng, 2000, 500)
     scene.travel_ns += (rng.random(scene.heard.shape) < 0.03) * 70_000
-    result = fitted(scene)
+    result = calibrated(scene)
     assert result.speed_determined and result.delay_determined.all()
     assert abs(result.speed_km_s - 0.997e6 * LIGHT) < 4 * result.speed_error_km_s < 20
     assert (np.abs(result.network.delay_ns - delay_ns) < 4 * result.delay_error_ns).all()
@@ -32,7 +29,7 @@ def test_the_standard_errors_match_the_scatter_of_repeated_fits(rng):
     scores = []
     for _ in range(12):
         scene, delay_ns = faulty(rng, 150, 400)
-        result = fitted(scene)
+        result = calibrated(scene)
         scores.append((result.network.delay_ns - delay_ns) / result.delay_error_ns)
     assert np.std(scores) == pytest.approx(1, abs=0.25)
 
@@ -40,12 +37,12 @@ def test_the_standard_errors_match_the_scatter_of_repeated_fits(rng):
 def test_a_clock_so_far_off_that_it_is_always_dropped(rng):
     scene, delay_ns = faulty(rng, 400, 400)
     scene.travel_ns[:, 3] += 400_000
-    found = fitted(scene).network.delay_ns
+    found = calibrated(scene).network.delay_ns
     assert found[3] - found[0] == pytest.approx(400_000 + delay_ns[3] - delay_ns[0], abs=200)
 
 
 def test_strikes_at_one_place_determine_nothing(rng):
-    result = fitted(faulty(rng, 500, 3)[0])
+    result = calibrated(faulty(rng, 500, 3)[0])
     assert not result.speed_determined and not result.delay_determined.any()
     assert result.speed_km_s == pytest.approx(1e6 * LIGHT)
 
@@ -53,8 +50,8 @@ def test_strikes_at_one_place_determine_nothing(rng):
 def test_a_silent_sensor_and_too_few_sensors(rng):
     scene, _ = faulty(rng, 200, 400)
     scene.heard[:, 7] = False
-    result = fitted(scene, fit_speed=False)
+    result = calibrated(scene, fit_speed=False)
     assert (result.network.delay_ns[7], result.reports[7], result.delay_determined[7]) == (0, 0, False)
     scene.heard[:, 3:] = False
     with pytest.raises(InputError, match="four or more"):
-        fitted(scene)
+        calibrated(scene)

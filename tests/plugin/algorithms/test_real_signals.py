@@ -1,0 +1,78 @@
+"""Heights, sky waves, echoes and systematic errors, as the algorithms make and report them."""
+
+import numpy as np
+import pytest
+from effects import hop_ns, lift
+from running import Log, exact_ns, locate, memory_layer, positions, rows, run, scene_files, write_csv
+from scenes import HOME, LIGHT, Scene, apart, circle, disc
+
+
+def test_cloud_pulses_from_locating_to_flashes_and_exposure(rng, tmp_path):
+    scene, sensor_m, log = Scene.of(rng, disc(rng, 10, 60), disc(rng, 200, 40), 50), rng.uniform(0, 20, 10), Log()
+    height_m = lift(rng, scene, 0.6, sensor_m)
+    sensors, detections = scene_files(scene, tmp_path)
+    write_csv(
+        sensors, ["sensor", "lon", "lat", "elevation"], zip((f"S{n}" for n in range(10)), *scene.sensors.T, sensor_m)
+    )
+    out = locate(sensors, detections, log, HYPERBOLAS="memory:", HYPERBOLA_LIMIT=20)
+    strikes = rows(out["STRIKES"])
+    assert any("aloft" in note for note in log.notes)
+    assert np.mean([strike["cloud"] for strike in strikes] == (height_m > 0)) > 0.95
+    assert np.median(np.abs([strike["alt_m"] or 0 for strike in strikes] - height_m)[height_m > 0]) < 100
+    off_m = []
+    for line in rows(out["HYPERBOLAS"]):
+        strike = strikes[int(line["event"])]
+        near = line["geometry"].nearestPoint(strike["geometry"]).asPoint()
+        off_m.append(apart((near.x(), near.y()), (strike["lon"], strike["lat"])))
+    assert np.median(off_m) < 30
+
+    on_the_ground = sum(strike["cloud"] != 1 for strike in strikes)
+    flashes = rows(run("flashes", INPUT=out["STRIKES"], OUTPUT="memory:", FLASHES="memory:")["FLASHES"])
+    assert sum(flash["n_strokes"] for flash in flashes) == on_the_ground
+    asset = memory_layer("Point?crs=EPSG:4326", [("POINT({} {})".format(*HOME), [])])
+    exposed = run("exposure", STRIKES=out["STRIKES"], ASSETS=asset, DISTANCE=100_000, PAIRS="memory:", OUTPUT="memory:")
+    assert exposed["PAIRS"].featureCount() == on_the_ground
+
+
+def simulated(tmp_path, places, **faults):
+    """Each detection's kind, sensor, range (m), time in the storm (0 to 1), and lateness against light (ns)."""
+    sensors = write_csv(tmp_path / "s.csv", ["sensor", "lon", "lat"], [(n, *at) for n, at in enumerate(places)])
+    options = {"SIGMA": 0, "COUNT": 300, "CELLS": 10, **faults}
+    made = run("simulate", SENSORS=sensors, OUTPUT="memory:", TRUTH="memory:", **options)
+    table, true = rows(made["OUTPUT"]), rows(made["TRUTH"])
+    latest = np.searchsorted(list(map(exact_ns, true)), np.array(list(map(exact_ns, table))) + 1000) - 1
+    source, sensor = [true[index] for index in latest], np.array([int(row["sensor"]) for row in table])
+    range_m, start_ns = apart(positions(source), places[sensor]), np.array(list(map(exact_ns, source)))
+    late_ns = np.array(list(map(exact_ns, table))) - start_ns - range_m / LIGHT
+    elapsed = (start_ns - start_ns.min()) / np.ptp(start_ns)
+    return np.array([row["kind"] for row in table]), sensor, range_m, elapsed, late_ns
+
+
+def test_the_simulator_makes_faulty_clocks_and_masts(rng, tmp_path):
+    _, sensor, _, elapsed, late_ns = simulated(
+        tmp_path, circle(rng), CLOCK_DRIFT=8000, CLOCK_JUMP=30_000, MISPLACED=900
+    )
+    *sound, misplaced, drifts, jumps = np.argsort([np.abs(late_ns[sensor == one]).max() for one in range(8)])
+    assert np.abs(late_ns[np.isin(sensor, sound)]).max() < 2
+    assert 300 < np.abs(late_ns[sensor == misplaced]).max() <= 901 / LIGHT
+    assert late_ns[sensor == drifts] == pytest.approx(8000 * elapsed[sensor == drifts], abs=2)
+    assert late_ns[sensor == jumps] == pytest.approx(30_000 * (elapsed[sensor == jumps] > 0.5), abs=2)
+
+
+def test_the_simulator_makes_slow_ground_uneven_noise_and_clouds(rng, tmp_path):
+    places = circle(rng)
+    _, _, range_m, _, late_ns = simulated(tmp_path, places, SLOW_GROUND=7)
+    assert late_ns.min() > -1 and 3 < np.mean(late_ns / range_m * 1e3) < 14
+    _, _, range_m, _, late_ns = simulated(tmp_path, places, SIGMA_GROWTH=2)
+    assert np.std(late_ns / range_m * 1e3) == pytest.approx(2, rel=0.1)
+    late_ns = simulated(tmp_path, places, SIGMA=500, UNEVENNESS=0.7)[-1]
+    assert np.std(np.log(np.abs(late_ns) + 1)) == pytest.approx(np.hypot(0.7, np.pi / 8**0.5), rel=0.08)
+    assert np.mean(np.abs(simulated(tmp_path, places, CLOUD_SHARE=0.7)[-1]) > 3) == pytest.approx(0.7, abs=0.08)
+
+
+def test_the_simulator_makes_sky_waves_and_echoes(rng, tmp_path):
+    kind, _, range_m, _, late_ns = simulated(tmp_path, disc(rng, 12, 1300), SKY_RANGE=900, ECHOES=0.5)
+    hop = kind != "signal"
+    assert (late_ns[hop] > hop_ns(range_m[hop], 69.9e3)).all() and (late_ns[hop] < hop_ns(range_m[hop], 86.1e3)).all()
+    assert np.abs(late_ns[~hop]).max() < 2 and (kind == "echo").sum() / (~hop).sum() == pytest.approx(0.5, abs=0.05)
+    assert range_m[kind == "sky"].mean() > 900e3 > range_m[~hop].mean()

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from effects import continent, ideal_miss, reflect, spoil
+from scenes import HOME, Scene, disc, grouping_score, walk
+from solving import calibrated, effects_of, solve, solve_with
+
+from lightning_locator.solver import Method, Network, Settings, associate
+
+NOON, MIDNIGHT = 11.3, 23.3  # at HOME
+
+
+@pytest.mark.parametrize("hour, height_km, name", [(NOON, 73, "day_km"), (MIDNIGHT, 89, "night_km")])
+def test_first_hops_are_measurements(rng, hour, height_km, name):
+    scene = continent(rng, 300, hour)
+    ideal, hops = ideal_miss(scene), reflect(rng, scene, height_km)
+    fixes = solve(scene)
+    assert getattr(effects_of(scene).sky, name) == pytest.approx(height_km, abs=1)
+    assert np.median(scene.miss(fixes.strikes)) < 1.3 * ideal and scene.share_inside(fixes.strikes, 0.95) > 0.88
+    assert (fixes.reports.hops == hops.ravel()).mean() > 0.98
+    assert np.isin(solve(scene, method=Method.PUBLISHED).reports.hops, 0).all()
+
+
+def test_a_calibration_learns_them_beside_delays_and_outliers(rng):
+    scene = continent(rng, 400, MIDNIGHT)
+    ideal = ideal_miss(scene)
+    reflect(rng, scene, 88, reach_km=800)
+    scene.travel_ns += rng.normal(0, 3000, 12)
+    model = calibrated(spoil(rng, scene, 0.02, 0)).model
+    assert model.effects.sky.night_km == pytest.approx(88, abs=1)
+    assert model.effects.sky.night_reach_km == pytest.approx(800, abs=60)
+    strikes = solve_with(model, scene).strikes
+    assert np.median(scene.miss(strikes)[:300]) < 1.3 * ideal and scene.share_inside(strikes, 0.95) > 0.88
+
+
+def test_grouping_keeps_them(rng):
+    scene = continent(rng, 200, NOON)
+    reflect(rng, scene, 70)
+    truth, sensor, time_ns = scene.stream(rng, 0.9)
+    found = associate(Network(*scene.sensors.T), sensor, time_ns, Settings(min_sensors=5)).event
+    assert min(grouping_score(truth, found)) > 0.98 and (found[truth >= 0] >= 0).mean() > 0.97
+
+
+@pytest.mark.parametrize("sensors, km", [(4, 200), (5, 900), (8, 900)])
+def test_late_outliers_do_not_pass_for_hops(rng, sensors, km):
+    for _ in range(4):
+        ring = walk(HOME, np.arange(sensors) * 360 / sensors, km * rng.uniform(0.7, 1.3, sensors))
+        scene = Scene.of(rng, ring, disc(rng, 200, km / 2))
+        scene.travel_ns[:40, 1] += 50_000 if km < 450 else rng.uniform(20e3, 200e3, 40)  # a hop is that late too
+        assert effects_of(scene).sky is None
