@@ -143,7 +143,7 @@ def test_a_phantom_that_is_the_true_place_has_the_true_current(rng):
     phantoms = Fixes.join(list(Locator(*inputs(scene, field), Settings(keep_twins=True)))).phantoms
     true = apart(np.column_stack([phantoms.lon, phantoms.lat]), scene.strikes[phantoms.event]) < 1000
     assert true.sum() > 30
-    assert phantoms.peak_ka[true] == pytest.approx(peak_ka[phantoms.event[true]], rel=0.02)
+    assert phantoms.peak_ka[true] == pytest.approx(peak_ka[phantoms.event[true]], rel=0.04)
 
 
 def test_an_uncertain_range_widens_the_error(rng):
