@@ -59,8 +59,8 @@ class Compare(Algorithm):
                 "Greatest time difference (ms)",
                 None,
                 (0, 3.6e6),
-                "Strokes farther apart in time are not the same. Empty: 1 ms, or the step of the times if that is "
-                "longer.",
+                "Strokes farther apart in time are not the same. Empty: 1 ms, plus the step of times that come in "
+                "whole milliseconds or coarser.",
             ),
             declare.number(
                 "DISTANCE", "Greatest distance (km)", 20.0, (0, 2000), "Strokes farther apart are not the same."
@@ -139,7 +139,8 @@ def _side(run: Run, strokes: StrokeTable, offset_ns: int) -> Compared:
 def _rule(run: Run, ours: StrokeTable, theirs: StrokeTable) -> MatchRule:
     """A time that was cut to a step lies up to a step before the true one."""
     given_ms, coarser = run.parameters.optional_number("INTERVAL"), max(ours, theirs, key=lambda side: side.step_ns)
-    time_ns = max(MatchRule.time_ns, coarser.step_ns - 1) if given_ms is None else round(given_ms * 1e6)
+    cut_ns = coarser.step_ns if coarser.step_ns >= MatchRule.time_ns else 0
+    time_ns = MatchRule.time_ns + cut_ns if given_ms is None else round(given_ms * 1e6)
     if coarser.step_ns > min(time_ns, MatchRule.time_ns):
         run.feedback.pushWarning(
             tr(

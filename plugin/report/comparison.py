@@ -28,6 +28,7 @@ from .page import (
 )
 
 _MOST_DOTS = 1500
+_FEWEST_OUTSIDE = 20  # strokes; so many can lie outside the outline of a sparse record by chance
 _CURRENT_CLASSES_KA = (0, 5, 10, 20, 50, np.inf)
 
 
@@ -77,6 +78,13 @@ def comparison_doubts(
             "{share} of the reference's strokes.",
             share=_share(theirs.matched[theirs.during(ours, rule.time_ns)]),
         )
+    areas = (found.in_area, found.reference_in_area)
+    if matched and any((~inside).sum() > max(0.15 * len(inside), _FEWEST_OUTSIDE) for inside in areas):
+        yield tr(
+            "The two records cover different areas, which lowers the efficiencies. Where both have strokes, you have "
+            "{share} of the reference's.",
+            share=_share(theirs.matched[found.reference_in_area]),
+        )
     if matched and found.chance_matches > max(0.05 * matched, 1):
         yield tr(
             "Unrelated strokes would give about {chance:,.0f} matches by chance, against the {matched:,} found. Lower "
@@ -109,6 +117,7 @@ def _verdict(ours: Compared, theirs: Compared, found: Comparison, doubted: bool)
 def _efficiency(ours: Compared, theirs: Compared, found: Comparison, rule: MatchRule) -> str:
     kinds: dict[str, list[Mask]] = {tr("All strokes"): [np.ones(len(side.rows), bool) for side in (theirs, ours)]}
     kinds[tr("While both ran")] = [theirs.during(ours, rule.time_ns), ours.during(theirs, rule.time_ns)]
+    kinds[tr("Where both have strokes")] = [found.reference_in_area, found.in_area]
     for label, code in ((tr("Ground strokes"), 0), (tr("Cloud pulses"), 1)):
         kinds[label] = [side.strokes.cloud[side.rows] == code for side in (theirs, ours)]
     sizes = [np.abs(side.strokes.peak_ka[side.rows]) for side in (theirs, ours)]

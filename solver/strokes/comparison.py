@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
-from ..core import TINY, WGS84, Columns, Floats, InputError, Ints, Work
+from ..core import TINY, WGS84, Columns, Floats, InputError, Ints, Mask, Vectors, Work, evenly, unit
 from ..locating import HALF_SIGMAS
 from .grid import in_space
 from .matching import MatchRule, Record, chance_matches, constant_offset, match
+
+_DIRECTIONS = unit(np.array(list(product((-1.0, 0.0, 1.0), repeat=3))[14:], float).T)  # 13, and no two opposite
+_STRAY_PERCENT = 0.5
 
 
 @dataclass
@@ -55,11 +59,23 @@ class Comparison:
     reverse_efficiency: float  # the share of our strokes that were
     chance_matches: float  # to expect if the two records had no stroke in common
     offset_ns: int | None  # by which our times are steadily later, if that is beyond the rule's limit
+    in_area: Mask  # our strokes that lie in the area of the reference's
+    reference_in_area: Mask  # the reference's that lie in the area of ours
 
 
 def _record(strokes: Strokes) -> tuple[Record, Ints]:
     order = np.argsort(strokes.time_ns, kind="stable")
     return Record(in_space(strokes.lon, strokes.lat), strokes.time_ns).take(order), order
+
+
+def _in_area(position: Vectors, others: Vectors, margin_m: float) -> Mask:
+    """Whether each place lies in a convex outline of the others, which leaves out a few strays on each side."""
+    inside = np.full(position.shape[1], bool(others.size), bool)
+    sample = others[:, evenly(others.shape[1], 20_000)]
+    for direction in _DIRECTIONS.T if others.size else ():
+        low_m, high_m = np.percentile(direction @ sample, [_STRAY_PERCENT, 100 - _STRAY_PERCENT])
+        inside &= np.abs(direction @ position - (low_m + high_m) / 2) <= (high_m - low_m) / 2 + margin_m
+    return inside
 
 
 def _covariance(strokes: Strokes, east: Floats, north: Floats) -> Floats:
@@ -94,10 +110,15 @@ def compare_strokes(
     stroke, partner = our_order[found.stroke], their_order[found.reference]
     differences = _differences(strokes.take(stroke), reference.take(partner))
     offset_ns = constant_offset(ours, theirs, rule, work.part(0.65, 0.85))
+    in_area, reference_in_area = np.empty(len(our_order), bool), np.empty(len(their_order), bool)
+    in_area[our_order] = _in_area(ours.position, theirs.position, rule.distance_m)
+    reference_in_area[their_order] = _in_area(theirs.position, ours.position, rule.distance_m)
     return Comparison(
         Pairs(stroke, partner, found.dt_ns, found.distance_m, *differences),
         len(stroke) / len(their_order) if len(their_order) else np.nan,
         len(stroke) / len(our_order) if len(our_order) else np.nan,
         chance_matches(ours, theirs, rule, work.part(0.85, 1)),
         offset_ns if offset_ns is not None and abs(offset_ns) > rule.time_ns else None,
+        in_area,
+        reference_in_area,
     )

@@ -110,6 +110,22 @@ def test_a_reference_in_whole_seconds_is_matched_by_place(rng, tmp_path):
     assert "steps of 1000 ms" in log.warnings[0]
 
 
+def test_a_reference_cut_to_milliseconds_loses_no_pair(rng, tmp_path, storm):
+    places, time_ns = storm
+    ours = stroke_file(tmp_path / "a.csv", places, time_ns + rng.integers(0, 200_000, 300))
+    assert compare(ours, stroke_file(tmp_path / "b.csv", places, time_ns // 10**6 * 10**6))["MATCHED"] == 300
+
+
+@pytest.mark.parametrize("centre", HARD_PLACES)
+@pytest.mark.parametrize("elsewhere", [0, 600])
+def test_a_reference_of_a_wider_area_is_noticed(rng, tmp_path, centre, elsewhere):
+    places = np.vstack([disc(rng, 300, 200, centre), disc(rng, elsewhere, 900, centre, hole_km=300)])
+    time_ns, log = START_NS + rng.integers(0, 10**12, len(places)), Log()
+    ours = stroke_file(tmp_path / "a.csv", places[:240], time_ns[:240])
+    compare(ours, stroke_file(tmp_path / "b.csv", places, time_ns), log)
+    assert ["different areas" in text and "(240 of 300)" in text for text in log.warnings] == [True] * bool(elsewhere)
+
+
 def test_records_that_cannot_be_compared_say_so(tmp_path, storm):
     places, time_ns = storm
     reference, log = stroke_file(tmp_path / "b.csv", *storm), Log()
