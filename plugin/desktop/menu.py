@@ -8,7 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication, QgsCoordinateTransform, QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsCoordinateTransform,
+    QgsProcessingModelAlgorithm,
+    QgsProject,
+    QgsRectangle,
+)
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
@@ -21,6 +28,7 @@ from ..provider import PROVIDER_ID
 from .dialogs import close_dialogs
 from .sample import backdrop, sample_sensors, sample_storm, sample_view
 from .selection import SelectionLink
+from .task_samples import FAULTY_NETWORK, POWER_LINES, PROVIDER, TaskSample
 
 _MENU = "&Lightning Locator"
 
@@ -37,7 +45,10 @@ class Desktop:
         self._dialogs: list[Any] = []  # without a Python reference, a dialog's Run button does nothing
         self.actions: list[QAction] = []
         self._add(tr("Open the Sample"), "plugin", self.open_sample)
-        self._add(tr("Locate Strikes…"), "locate", partial(self._show_locate, {}))
+        self._add(tr("Open the Calibration Sample"), "calibrate", partial(self.open_task, FAULTY_NETWORK))
+        self._add(tr("Open the Provider Sample"), "importstrokes", partial(self.open_task, PROVIDER))
+        self._add(tr("Open the Power Line Sample"), "exposure", partial(self.open_task, POWER_LINES))
+        self._add(tr("Locate Strikes…"), "locate", partial(self._show_tool, "locate", {}))
         for name in MODELS:
             self._add(
                 tr("Edit Model: {title}…", title=ShippedModel(name).displayName()), "", partial(self.edit_model, name)
@@ -69,18 +80,27 @@ class Desktop:
         storm = sample_storm(sensors)
         for layer in filter(None, [backdrop() if empty else None, storm, sensors]):
             project.addMapLayer(layer)
-        QTimer.singleShot(200, self._zoom_to_sample)  # after QGIS has zoomed to a project's first layers
-        self._show_locate({"SENSORS": sensors, "DETECTIONS": storm})
+        QTimer.singleShot(200, partial(self._zoom_to, sample_view()))
+        self._show_tool("locate", {"SENSORS": sensors, "DETECTIONS": storm})
 
-    def _zoom_to_sample(self) -> None:
+    def open_task(self, sample: TaskSample) -> None:
+        project = QgsProject.instance()
+        if not project.count() and (countries := backdrop()):
+            project.addMapLayer(countries)
+        inputs = sample.load(project)
+        QTimer.singleShot(200, partial(self._zoom_to, sample.extent()))
+        self._show_tool(sample.tool, inputs)
+
+    def _zoom_to(self, view: QgsRectangle) -> None:
+        """Call it a moment after adding layers, since QGIS first zooms to a new project's own."""
         project, canvas = QgsProject.instance(), self._iface.mapCanvas()
-        canvas.setExtent(QgsCoordinateTransform(wgs84(), project.crs(), project).transformBoundingBox(sample_view()))
+        canvas.setExtent(QgsCoordinateTransform(wgs84(), project.crs(), project).transformBoundingBox(view))
         canvas.refresh()
 
-    def _show_locate(self, parameters: dict[str, Any]) -> None:
+    def _show_tool(self, tool: str, parameters: dict[str, Any]) -> None:
         import processing
 
-        self._show(processing.createAlgorithmDialog(f"{PROVIDER_ID}:locate", parameters))
+        self._show(processing.createAlgorithmDialog(f"{PROVIDER_ID}:{tool}", parameters))
 
     def _show(self, dialog: Any) -> None:
         self._dialogs = [*(other for other in self._dialogs if not sip.isdeleted(other)), dialog]

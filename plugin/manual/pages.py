@@ -16,14 +16,14 @@ GUIDES = {
     "goodstrikes": "tutorial.md#use-your-own-data",
     "simulate": "streams.md#simulating",
     "experiment": "streams.md#simulating",
-    "calibrate": "analysis.md#calibrating-sensors",
-    "accuracymap": "analysis.md#mapping-a-networks-accuracy",
-    "importstrokes": "strokes.md",
+    "calibrate": "network.md",
+    "accuracymap": "network.md#map-the-networks-accuracy",
+    "importstrokes": "provider.md",
     "importblitzortung": "inputs.md#blitzortung-messages",
-    "flashes": "analysis.md#flashes-and-their-density",
-    "flashdensity": "analysis.md#flashes-and-their-density",
-    "exposure": "analysis.md#exposure-of-assets",
-    "compare": "analysis.md#comparing-with-another-network",
+    "flashes": "provider.md#group-strokes-into-flashes",
+    "flashdensity": "provider.md#map-the-flash-density",
+    "exposure": "line.md",
+    "compare": "analysis.md",
 }
 
 _STYLE = """

@@ -150,7 +150,7 @@ def test_a_saved_model_gives_the_same_flashes(release, tmp_path):
     assert max(abs(new - old) for (new, _), (old, _) in zip(now, then)) < 10_000
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/index.md"])
 def test_the_manual_names_the_present_zip(page):
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt")

@@ -362,7 +362,7 @@ FILLERS: Words = {
 HARMLESS: Words = {
     "en": "detection detected trigger pulse peak ltg obs observation recorded reception received rx iso iso8601 8601 "
     "unix posix stamp decimal dec wgs wgs84 84 epsg 4326 epsg4326 etrs89 gps gnss geographic geo coord coordinate "
-    "antenna position pos positive is msl asl amsl signed 24h 12h",
+    "antenna position pos positive is msl asl amsl signed 24h 12h trip fault outage incident fire ignition",
     "ru": "прихода регистрации десятичные географическая",
     "de": "dezimal geographische geografische geogr",
     "es": "llegada decimal decimales",

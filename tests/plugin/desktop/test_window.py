@@ -9,6 +9,8 @@ from headless import ROOT
 
 SCENARIOS = [
     "run_works_after_a_second_dialog_opens",
+    "each_tasks_sample_opens_once_and_runs",
+    "help_opens_the_manual",
     "disabling_closes_a_dialog_from_the_menu",
     "disabling_closes_a_dialog_from_the_toolbox",
     "disabling_closes_the_dialog_of_a_model",

@@ -15,7 +15,8 @@ from qgis import utils
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
 from qgis.gui import QgsModelDesignerDialog, QgsProcessingAlgorithmDialogBase, QgsProcessingToolboxTreeView
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
+from qgis.PyQt.QtCore import QEventLoop, QObject, Qt, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu, QPushButton
 
 PLUGIN = "lightning_locator"
@@ -110,6 +111,53 @@ def run_works_after_a_second_dialog_opens():
     next(button for button in dialog.findChildren(QPushButton) if button.text() == "Run").click()
     yield lambda: QgsProject.instance().mapLayersByName("Strikes")
     assert QgsProject.instance().mapLayersByName("Strikes")[0].featureCount() > 70
+
+
+def each_tasks_sample_opens_once_and_runs():
+    project = QgsProject.instance()
+    for title, result, count in [
+        ("Calibration", "Strikes", 500),
+        ("Provider", "Strokes", 1703),
+        ("Power", "Exposed assets", 3),
+    ]:
+        choose(f"Open the {title}")
+        layers = set(project.mapLayers())
+        shown()[0].close()
+        choose(f"Open the {title}")
+        assert set(project.mapLayers()) == layers
+        (dialog,) = shown()
+        later(dialog.runButton().click)
+        yield partial(project.mapLayersByName, result)
+        yield idle
+        assert project.mapLayersByName(result)[0].featureCount() == count
+        dialog.close()
+
+
+class Browser(QObject):
+    def __init__(self):
+        super().__init__()
+        self.pages = []
+
+    @pyqtSlot(QUrl)
+    def visit(self, url):
+        self.pages.append(Path(url.toLocalFile()))
+
+
+def help_opens_the_manual():
+    browser = Browser()
+    QDesktopServices.setUrlHandler("file", browser.visit)
+    choose("Manual")
+    for tool in ("locate", "flashdensity"):
+        dialog = yield from from_toolbox(f"lightning:{tool}")
+        next(button for button in dialog.findChildren(QPushButton) if button.text() == "Help").click()
+        dialog.close()
+        yield pause()
+    QDesktopServices.unsetUrlHandler("file")
+    assert [page.name for page in browser.pages if page.is_file()] == [
+        "index.html",
+        "help-locate.html",
+        "help-flashdensity.html",
+    ]
 
 
 def disabling_closes_a_dialog_from_the_menu():

@@ -72,7 +72,7 @@ def test_no_link_anchor_or_picture_is_dead(folder):
     assert not [link for name, page in pages.items() for link in dead(folder / f"{name}.html", page.links, pages)]
 
 
-def test_the_pages_lose_no_word_or_link_of_their_sources(folder):
+def test_the_pages_lose_no_word_of_their_sources(folder):
     for name in PAGES:
         source, page = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8"), Page(folder / f"{name}.html")
         prose = re.sub(r"!\[[^]]*]|(?<=])\([^)]*\)|```\w+|&\w+;", " ", source)
@@ -87,7 +87,8 @@ def test_the_links_of_the_zips_readme_are_alive(unpacked):
 
 def test_every_picture_is_used_and_small():
     text = "".join(path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
-    assert not [path.name for path in (ROOT / "docs" / "images").iterdir() if f"images/{path.name}" not in text]
+    for path in (ROOT / "docs" / "images").iterdir():
+        assert f"images/{path.name}" in text and path.stat().st_size < 200_000, path.name
 
 
 def test_every_tool_has_a_help_button_and_a_plain_side_panel():

@@ -1,0 +1,116 @@
+"""Each task of the manual, step by step on its sample data. The results must be those that its page states."""
+
+import html
+import re
+from collections import Counter
+
+import numpy as np
+import pytest
+from headless import ROOT
+from pyproj import Geod
+from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsRasterLayer
+from running import Log, locate, rows, run
+
+from lightning_locator.plugin.desktop import sample, task_samples
+
+TASKS = ["tutorial", "network", "provider", "line"]
+QGIS_WORDS = {
+    *("…", "Run", "Plugins", "View", "Panels", "Temporal Controller", "Show Map Tips", "Results Viewer"),
+    *("Save to File", "Save to a Temporary File"),
+}
+
+
+def page(name):
+    return " ".join((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8").split())
+
+
+@pytest.fixture
+def project():
+    project = QgsProject()
+    yield project
+    project.clear()
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_the_steps_use_the_names_on_the_screen(name):
+    known = {*QGIS_WORDS, "Lightning Locator"}
+    for tool in QgsApplication.processingRegistry().providerById("lightning").algorithms():
+        known |= {tool.displayName(), tool.group()}
+        known |= {parameter.description().split(" (")[0] for parameter in tool.parameterDefinitions()}
+    for path in (ROOT / "plugin" / "desktop").glob("*.py"):
+        known |= set(re.findall(r'tr\("([^":…]*)', path.read_text(encoding="utf-8")))
+    named = re.findall(r"(?<!\*)\*([^* ][^*]*)\*(?!\*)", re.sub(r"\*\*.*?\*\*", "", page(name)))
+    assert len(named) > 10 and not {part for path in named for part in path.split(" > ")} - known
+
+
+def test_locate_your_networks_strikes(tmp_path):
+    sensors = sample.sample_sensors()
+    storm = sample.sample_storm(sensors)
+    results = locate(sensors, storm, REPORT=tmp_path / "report.html")
+    assert {row["quality"] for row in rows(results["STRIKES"])} == set(
+        re.findall(r"\| (good|fair|poor|ambiguous) \|", page("tutorial"))
+    )
+    assert (tmp_path / "report.html").stat().st_size
+    assert locate(sensors, storm, MAX_RANGE=1000)["AMBIGUOUS"] < results["AMBIGUOUS"]
+
+
+def test_check_and_calibrate_the_network(project, tmp_path):
+    inputs, report, file = task_samples.FAULTY_NETWORK.load(project), tmp_path / "report.html", tmp_path / "c.json"
+    (truth,) = project.mapLayersByName("True strikes")
+
+    def errors(strikes):
+        """As the ellipses state it, and as it is."""
+        compared = run("compare", INPUT=strikes, REFERENCE=truth, OUTPUT="memory:")
+        return np.median([row["major_m"] for row in rows(strikes)]), compared["MEDIAN_DISTANCE"]
+
+    before = run("locate", **inputs, STRIKES="memory:", REPORT=report)["STRIKES"]
+    assert Counter(row["quality"] for row in rows(before))["good"] > 0.95 * 500
+    text = html.unescape(report.read_text(encoding="utf-8"))
+    assert re.search('"Larch".{0,60}from its listed position', text) and "slower on some paths" in text
+
+    calibrated = rows(run("calibrate", **inputs, OUTPUT="memory:", CALIBRATION=file, REPORT=report)["OUTPUT"])
+    assert {row["sensor"]: row["off_m"] for row in calibrated if row["off_m"]} == pytest.approx({"Larch": 800}, rel=0.1)
+    text = html.unescape(report.read_text(encoding="utf-8"))
+    assert 'Learnt for "Elm", "Maple"' in text and re.search("Slow ground</td><td[^>]*>Learnt", text)
+
+    after = run("locate", **inputs, STRIKES="memory:", CALIBRATION=file)["STRIKES"]
+    assert "from about 300 m to about 40 m" in page("network")
+    assert errors(before) == pytest.approx((300, 300), rel=0.15) and errors(after) == pytest.approx((40, 40), rel=0.2)
+
+    run("accuracymap", SENSORS=inputs["SENSORS"], CALIBRATION=file, CELLS=40, OUTPUT=tmp_path / "map.tif")
+    raster = QgsRasterLayer(str(tmp_path / "map.tif"))
+    inside, outside = (raster.dataProvider().sample(QgsPointXY(lon, 48.4), 1)[0] for lon in (10, 13.8))
+    assert inside == pytest.approx(40, rel=0.3) and outside > 4 * inside
+
+
+def test_map_a_providers_strokes(project):
+    log, inputs = Log(), task_samples.PROVIDER.load(project)
+    file = np.loadtxt(inputs["INPUT"])
+    strokes = run("importstrokes", log, **inputs, OUTPUT="memory:")["OUTPUT"]
+    counts = strokes.featureCount(), sum(row["cloud"] for row in rows(strokes))
+    assert counts == (len(file), file[:, 21].sum())
+    assert "has {} points, of which {} are cloud pulses".format(*counts) in page("provider")
+
+    flashes = run("flashes", log, INPUT=strokes, OUTPUT="memory:", FLASHES="memory:")["FLASH_COUNT"]
+    assert f"has {flashes} flashes" in page("provider")
+
+    cells = rows(run("flashdensity", log, STROKES=strokes, YEARS=1, **{"density:OUTPUT": "memory:"})["density:OUTPUT"])
+    assert f"busiest cell has {max(cell['density'] for cell in cells):.1f}." in page("provider")
+    assert {cell["uncertain"] for cell in cells} == {0, 1} and not log.warnings
+
+
+def test_find_what_hit_your_line(project):
+    log, inputs = Log(), {**task_samples.POWER_LINES.load(project), "OUTPUT": "memory:", "PAIRS": "memory:"}
+    results = run("exposure", log, **inputs, ASSET_TIME="trip_time", BEFORE=0.05, AFTER=0.01)
+    names, pairs = {row["asset"]: row["name"] for row in rows(results["OUTPUT"])}, rows(results["PAIRS"])
+    form = (
+        "| {asset}, {0} | {rank} | {p_within:.2f} | {lag_s} s | {dist_m:.0f} m | {along_m:.0f} m | {peak_ka:.0f} kA |"
+    )
+    assert len(pairs) == 3 and all(form.format(names[pair["asset"]], **pair) in page("line") for pair in pairs)
+    # The likeliest stroke lies beside the north line's second span.
+    span_m = Geod(ellps="WGS84").line_length([10.04, 10.13, 10.17], [48.06, 48.09, 48.0837])
+    assert max(pairs, key=lambda pair: pair["p_within"])["along_m"] == pytest.approx(span_m, abs=20)
+
+    expected = [row["expected"] for row in rows(run("exposure", log, **inputs)["OUTPUT"])]
+    assert "expects {:.0f} hits, the south line {:.0f} and the east line {:.0f}.".format(*expected) in page("line")
+    assert not log.warnings
