@@ -21,7 +21,7 @@ _MOST_CHARTS = 100
 
 def describe_gain(gain: Gain | None) -> str:
     if gain is None or gain.before_m < 1.05 * gain.after_m:
-        return tr("These strikes show nothing that is worth correcting, so expect no gain.")
+        return tr("These strikes show no timing error that is worth correcting, so expect no better locations.")
     return tr(
         "On strikes like these, expect the median location error to fall from about {before} to {after}.",
         before=length(gain.before_m),

@@ -43,7 +43,7 @@ class Plot:
         return self.top + self.height * (1 - self.upward.share(values))
 
     def dots(self, x: Floats, y: Floats, colour: str, opacity: float = 1) -> str:
-        marks = "".join(f"M{point}h0" for point in pairs(self.x(x), self.y(y)))
+        marks = "".join(f"M{point}h.01" for point in pairs(self.x(x), self.y(y)))
         return f'<path d="{marks}" stroke="{colour}" stroke-width="3.5" stroke-linecap="round" opacity="{opacity}"/>'
 
     def line(self, x: Floats, y: Floats, colour: str, width: float = 1) -> str:
