@@ -15,7 +15,7 @@ from ..common import quoted, tr
 from ..geometry import links, points
 from ..reading import StrokeTable
 from ..report import Compared, comparison_doubts, comparison_page
-from ..running import Algorithm, Run, declare, ground_only, stroke_parameters, strokes_of
+from ..running import Algorithm, Run, declare, ground_only, stroke_parameters, strokes_of, swap_doubts
 from ..writing import Sink, Values, outputs, time_fields, whole
 
 _ROWS_AT_ONCE = 8192
@@ -104,7 +104,7 @@ class Compare(Algorithm):
         if unmatched := run.outputs.sink(outputs.UNMATCHED):
             _write_unmatched(unmatched, ours, "input", work.part(0.6, 0.8))
             _write_unmatched(unmatched, theirs, "reference", work.part(0.8, 1))
-        doubts = list(comparison_doubts(ours, theirs, found, rule, offset_ns))
+        doubts = [*_swap_doubts(ours.strokes, theirs.strokes), *comparison_doubts(ours, theirs, found, rule, offset_ns)]
         if run.parameters.given("REPORT"):
             run.outputs.write_file("REPORT", comparison_page(ours, theirs, found, rule, offset_ns, doubts))
         matched = len(found.pairs.stroke)
@@ -134,6 +134,12 @@ def _side(run: Run, strokes: StrokeTable, offset_ns: int) -> Compared:
             )
         )
     return Compared(strokes, rows, strokes.exact_times()[rows] - offset_ns, rows[:0])
+
+
+def _swap_doubts(ours: StrokeTable, theirs: StrokeTable) -> list[str]:
+    return swap_doubts(
+        ours.table.title, np.stack([ours.lon, ours.lat]), theirs.table.title, np.stack([theirs.lon, theirs.lat])
+    )
 
 
 def _rule(run: Run, ours: StrokeTable, theirs: StrokeTable) -> MatchRule:

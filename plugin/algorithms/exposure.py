@@ -20,12 +20,14 @@ from ..running import (
     Algorithm,
     Places,
     Run,
+    check_strikes_and_assets,
     declare,
     incidents_of,
     places_of,
     reading_parameters,
     stroke_parameters,
     strokes_of,
+    swap_doubts,
 )
 from ..writing import Copier, Sink, Values, known_time_fields, outputs, plain
 
@@ -113,6 +115,7 @@ class Exposure(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         assets, distance_m = run.inputs.table("ASSETS"), run.parameters.number("DISTANCE")
+        check_strikes_and_assets(run, assets)
         transform = to_wgs84(assets, run.context)
         if not distance_m and QgsWkbTypes.geometryType(assets.geometry) != QgsWkbTypes.GeometryType.PolygonGeometry:
             raise InputError(tr("No strike falls exactly on a point or a line. Enter a distance above 0."))
@@ -128,6 +131,7 @@ class Exposure(Algorithm):
         work = run.progress.phase(tr("Weighing strikes"), 25, 99)
         sink = run.outputs.required_sink(replace(outputs.EXPOSED, geometry=assets.geometry), copier.fields)
         unplaced = doubtful = 0
+        corners: list[list[float]] = []
         for block in assets.blocks(copier.columns, geometry=True):
             for position, geometry in enumerate(block.geometries):
                 asset, total = sink.count + 1, max(assets.count, sink.count + 1)
@@ -137,9 +141,13 @@ class Exposure(Algorithm):
                 values: Values = dict.fromkeys(field.name for field in outputs.EXPOSED.fields)
                 if shape is not None and (incident or not incidents):
                     values = weigher.weigh(asset, shape, incident, own)
+                corners += [] if shape is None else [[shape.vertexAt(0).x(), shape.vertexAt(0).y()]]
                 unplaced, doubtful = unplaced + (shape is None), doubtful + bool(values["n_ambig"])
                 row = {name: [value] for name, value in {**values, "asset": asset}.items()}
                 sink.write(row, [QgsGeometry() if shape is None else geometry], copier.values(block, [position]))
+        struck = np.stack([strikes.lon, strikes.lat])
+        for doubt in swap_doubts(strikes.table.title, struck, assets.title, np.reshape(corners, (-1, 2)).T):
+            run.feedback.pushWarning(doubt)
         if unplaced:
             run.feedback.pushWarning(
                 tr("Assets with no geometry, or none that fits their CRS, have no result: {count:,}.", count=unplaced)

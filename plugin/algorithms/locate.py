@@ -24,6 +24,7 @@ from ..running import (
     check_currents,
     declare,
     ensure_events,
+    range_doubts,
     read_inputs,
     reading_parameters,
     solver_parameters,
@@ -75,7 +76,7 @@ class Locate(Algorithm):
                 ),
                 solver_parameters.sigma(),
                 solver_parameters.altitude(),
-                solver_parameters.min_sensors(3),
+                solver_parameters.min_sensors(3, "For raw triggers, 3 counts as 5, since any three fit some place."),
                 *reading_parameters.detection_columns(),
                 reading_parameters.event_column(),
                 reading_parameters.amplitude_column(),
@@ -168,7 +169,11 @@ class Locate(Algorithm):
         )
         _explain_quality(run, settings, statistics)
         _explain_rows(run, sensors, detected, statistics)
-        doubts = [*_signs_of_failure(locator, statistics), *about_currents]
+        doubts = [
+            *_signs_of_failure(locator, statistics),
+            *range_doubts(sensors, detected, locator, statistics),
+            *about_currents,
+        ]
         for warning in (*doubts, *_limits(run, locator, statistics, drawing)):
             run.feedback.pushWarning(warning)
         if run.parameters.given("REPORT"):

@@ -26,6 +26,7 @@ from ..running import (
     solver_parameters,
     stroke_parameters,
     strokes_of,
+    swap_doubts,
     with_calibration,
 )
 from ..writing import enum_names, exact_time, names, outputs, time_fields
@@ -147,7 +148,7 @@ class Simulate(Algorithm):
         rng = np.random.default_rng(run.parameters.integer("SEED"))
         start_ns = run.parameters.time_ns("START") or 0
         if run.parameters.given("STRIKES"):
-            sources, ids, absolute = _given_strikes(run, start_ns)
+            sources, ids, absolute = _given_strikes(run, sensors, start_ns)
         else:
             sources = _storm(run, rng, sensors, settings, start_ns)
             ids, absolute = [str(number + 1) for number in range(len(sources.lon))], bool(start_ns)
@@ -230,7 +231,7 @@ def _storm(run: Run, rng: np.random.Generator, sensors: Sensors, settings: Setti
     return random_storm(rng, settings.earth, storm, *cells)
 
 
-def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
+def _given_strikes(run: Run, sensors: Sensors, start_ns: int) -> tuple[Sources, list[str], bool]:
     """The strikes, their ids, and whether their times count from 1970."""
     strikes = strokes_of(run, "STRIKES", run.progress.phase(tr("Reading"), 0, 5), "STRIKE_", ellipses=False)
     timed, every = strikes.time_ns is not None, arange(len(strikes))
@@ -240,6 +241,9 @@ def _given_strikes(run: Run, start_ns: int) -> tuple[Sources, list[str], bool]:
         raise InputError(
             tr("The strikes layer has no usable point. Check its filter, or leave it empty for a random storm.")
         )
+    sites = np.stack([sensors.network.lon, sensors.network.lat])
+    for doubt in swap_doubts(strikes.table.title, np.stack([strikes.lon, strikes.lat]), sensors.table.title, sites):
+        run.feedback.pushWarning(doubt)
     ids = strikes.ids(rows)
     if len(set(ids)) < len(ids):
         ids = [str(row + 1) for row in rows.tolist()]

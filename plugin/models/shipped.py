@@ -20,7 +20,7 @@ from ...solver import InputError
 from ..common import MODEL_FILES, tr
 from ..manual import help_url
 from ..reading import LayerSnapshot, LayerTable
-from ..running import Inputs, Run, with_files_let_through
+from ..running import Inputs, Run, declare, parameter_faults, with_files_let_through
 from ..styles import Style, style_output
 from ..writing import Output, outputs
 
@@ -62,6 +62,11 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         self._id, self._model = name, MODELS[name]
         self._styles: dict[str, Style] = {}  # by destination
         self.fromFile(str(MODEL_FILES / f"{name}.model3"))
+        for parameter in self.parameterDefinitions():
+            if parameter.type() in ("number", "distance"):
+                declare.with_range(parameter)
+            elif parameter.type() == "crs" and parameter.defaultValue():
+                declare.optional(parameter)  # or qgis_process asks for it
 
     def name(self) -> str:
         return self._id
@@ -88,6 +93,8 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         return {**parameters, **{name: value for name, value in defaults.items() if parameters.get(name) is None}}
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        if faults := parameter_faults(self, parameters, context):
+            return False, faults
         return super().checkParameterValues(
             with_files_let_through(self, self._with_defaults(parameters), context), context
         )

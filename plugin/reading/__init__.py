@@ -1,5 +1,6 @@
 """From layers and files to arrays: sensors, detections and strokes."""
 
+from .contents import Content, content_of, has_places, has_times, own_content
 from .detections import DetectionTable, read_detections
 from .efficiency import EFFICIENCY, efficiency_at, efficiency_band
 from .formats import (
@@ -20,7 +21,7 @@ from .sensor_heights import add_heights
 from .sensors import SensorChoice, Sensors, read_sensors
 from .skipped import MEANINGS, STATUS_NAMES, summary
 from .sources import Input, LayerSnapshot, LayerTable, existing_path, open_table, raw_value, text_path
-from .strokes import NumberKind, StrokeTable, labels, numeric_columns, read_strokes
+from .strokes import NumberKind, StrokeTable, labels, measures_strokes, numeric_columns, read_strokes
 from .tables import ZONE, Block, Table, columns
 from .times import (
     EXACT,
@@ -34,8 +35,10 @@ from .times import (
     TimeColumn,
     TimestampParser,
     check_unit,
+    checked_resolution_ns,
+    unit_cure,
 )
-from .values import FORMULA, PositionChoice, id_text, loose, to_wgs84, unguarded
+from .values import FORMULA, PositionChoice, id_text, loose, swap_cure, to_wgs84, unguarded
 
 __all__ = [
     "AXES",
@@ -53,6 +56,7 @@ __all__ = [
     "WHOLE_FOLDER",
     "ZONE",
     "Block",
+    "Content",
     "CurrentChoice",
     "DateOrder",
     "DetectionChoice",
@@ -76,24 +80,32 @@ __all__ = [
     "TypeChoice",
     "add_heights",
     "check_unit",
+    "checked_resolution_ns",
     "columns",
+    "content_of",
     "efficiency_at",
     "efficiency_band",
     "existing_path",
+    "has_places",
+    "has_times",
     "id_text",
     "is_fmi_xml",
     "labels",
     "loose",
+    "measures_strokes",
     "numeric_columns",
     "open_strokes",
     "open_table",
+    "own_content",
     "raw_value",
     "read_detections",
     "read_incident_times",
     "read_sensors",
     "read_strokes",
     "summary",
+    "swap_cure",
     "text_path",
     "to_wgs84",
     "unguarded",
+    "unit_cure",
 ]

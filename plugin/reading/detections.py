@@ -20,7 +20,7 @@ from .parts import SAMPLES_KEPT, check_times, describe_layouts
 from .sensors import Sensors
 from .skipped import Skipped
 from .tables import Block, Table, columns, is_empty
-from .times import NO_TIME, checked_resolution_ns, mend_midnight
+from .times import NO_TIME, TimeReader, mend_midnight
 from .values import EventIndex, SensorIndex, codes, id_text, numbers
 
 
@@ -36,7 +36,8 @@ class DetectionTable:
     events: list[str]  # ids by event number; none until an unlabelled table has been grouped
     skipped: Skipped
     absolute: bool  # the times count from 1970
-    resolution_ns: float
+    resolution_ns: float  # 0 until it has been checked
+    time_readers: list[TimeReader]  # of all its files or sheets
     uniform: bool = True  # all its files or sheets are read alike
     amplitudes_stated: bool = False  # the user chose their column, or its header has their unit
 
@@ -224,9 +225,9 @@ def read_detections(
         skipped=reader.skipped,
         absolute=check_times(table, layouts, detections, part),
         resolution_ns=0,
+        time_readers=time_readers,
         uniform=len({one.description for one in layouts}) == 1,
         amplitudes_stated=all(column.stated for one in layouts for column in one.amplitudes.values()),
     )
     _show_first(detected, sensors, feedback)
-    detected.resolution_ns = checked_resolution_ns(time_readers, detections.time_ns, feedback)
     return detected

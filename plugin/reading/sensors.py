@@ -119,16 +119,19 @@ def _merge(ids: list[str], places: Floats, respelled: bool) -> tuple[Ints, Float
 
 
 def _explain_unplaced(
-    table: Table, written: dict[str, str], heard: Collection[str], feedback: QgsProcessingFeedback
+    table: Table, written: dict[str, str], heard: Collection[str], swap_note: str, feedback: QgsProcessingFeedback
 ) -> None:
     """By id, how its position is written. A row with none is a note or a total, unless a detection names it."""
     for sensor, cells in written.items():
         if cells or loose(sensor) in heard:
+            cure = swap_note or tr(
+                "Write degrees as -70.65, as 70 39 15.5 W, or as NMEA's 07039.259 with its W. The letters must suit "
+                "their columns. Other coordinates need a point layer with their CRS."
+            )
             raise InputError(
                 tr(
-                    "Sensor {sensor} in {table} has a missing or impossible position{cells}. Write degrees as -70.654, "
-                    "as 70 39 15.5 W, or as NMEA's 07039.259 with its W. The letters must suit their columns. Other "
-                    "coordinates need a point layer with their CRS.",
+                    "Sensor {sensor} in {table} has a missing or impossible position{cells}. {cure}",
+                    cure=cure,
                     sensor=quoted(sensor),
                     table=quoted(table.title),
                     cells=cells and f": {cells}",
@@ -172,7 +175,9 @@ def read_sensors(
     found = SensorIndex(list({ids[row] for row in kept}))
     unplaced = [row for row in np.flatnonzero(~placed) if ids[row] and found(ids[row]) < 0]
     if unplaced:
-        _explain_unplaced(table, {ids[row]: written.get(row, "") for row in unplaced}, heard(), feedback)
+        _explain_unplaced(
+            table, {ids[row]: written.get(row, "") for row in unplaced}, heard(), reader.swap_note, feedback
+        )
     if nameless := int(placed.sum()) - len(kept):
         feedback.pushWarning(
             tr(

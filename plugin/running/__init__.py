@@ -5,9 +5,12 @@ from .algorithm import Algorithm, with_files_let_through
 from .calibration_steps import with_calibration
 from .current_steps import check_currents
 from .exposure_steps import ERROR_LABEL, Places, incidents_of, places_of
+from .mixups import check_strikes_and_assets
+from .parameter_checks import parameter_faults
 from .reading_steps import network_of
 from .run import Run
 from .run_inputs import Inputs
+from .slips import range_doubts, swap_doubts
 from .solver_steps import ensure_events, group_triggers, read_inputs, settings_of
 from .stroke_steps import ground_only, strokes_of
 
@@ -18,6 +21,7 @@ __all__ = [
     "Places",
     "Run",
     "check_currents",
+    "check_strikes_and_assets",
     "current_parameters",
     "declare",
     "ensure_events",
@@ -26,13 +30,16 @@ __all__ = [
     "group_triggers",
     "incidents_of",
     "network_of",
+    "parameter_faults",
     "places_of",
+    "range_doubts",
     "read_inputs",
     "reading_parameters",
     "settings_of",
     "solver_parameters",
     "stroke_parameters",
     "strokes_of",
+    "swap_doubts",
     "with_calibration",
     "with_files_let_through",
 ]

@@ -15,10 +15,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..common import icon_path, tr
 from ..manual import help_url
-from ..reading import existing_path
+from ..reading import existing_path, raw_value
 from ..styles import Style, style_output
 from ..writing import Output
 from .declare import sink
+from .parameter_checks import parameter_faults
 from .run import Run
 from .run_inputs import Inputs
 
@@ -47,6 +48,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def __init__(self) -> None:
         super().__init__()
         self._styles: dict[str, Style] = {}  # by destination
+        self._skips_report = False
 
     def inputs(self) -> list[QgsProcessingParameterDefinition]:
         raise NotImplementedError
@@ -100,7 +102,15 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addOutput(item)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        pages = [output.name() for output in self.outputDefinitions() if output.type() == "outputHtml"]
+        self._skips_report = all(raw_value(parameters.get(name), context) is None for name in pages)
+        if faults := parameter_faults(self, parameters, context):
+            return False, faults
         return super().checkParameterValues(with_files_let_through(self, parameters, context), context)
+
+    def hasHtmlOutputs(self) -> bool:
+        """The dialog of QGIS 3.22 asks after a run that it has checked, and then announces a report."""
+        return super().hasHtmlOutputs() and not self._skips_report
 
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None

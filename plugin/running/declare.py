@@ -22,6 +22,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..common import tr
 from ..writing import Output
 
+_UNLIMITED = 1e300
 _Source = QgsProcessing.SourceType
 _LAYER_TYPES = {
     QgsWkbTypes.Type.Point: _Source.TypeVectorPoint,
@@ -70,7 +71,21 @@ def number(name: str, label: str, default: float | None, limits: tuple[float, fl
     kind = types.Integer if isinstance(default, int) else types.Double
     parameter = QgsProcessingParameterNumber(name, tr(label), kind, default, default is None, *limits)
     parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
-    return helped(parameter, help_text)
+    return with_range(helped(parameter, help_text))
+
+
+def allowed_range(parameter: Parameter) -> str:
+    """Empty if it has no limits."""
+    low, high = parameter.minimum(), parameter.maximum()
+    if high < _UNLIMITED:
+        return tr("Range: {low:,.12g} to {high:,.12g}.", low=low, high=high)
+    return tr("Range: {low:,.12g} or more.", low=low) if low > -_UNLIMITED else ""
+
+
+def with_range(parameter: Parameter) -> Parameter:
+    """The dialog refuses a number out of range without a word, so its help has the range."""
+    parameter.setHelp(f"{parameter.help()} {allowed_range(parameter)}".strip())
+    return parameter
 
 
 def choice(name: str, label: str, options: Sequence[str], help_text: str, optional: bool = False) -> Parameter:

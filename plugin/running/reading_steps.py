@@ -6,6 +6,7 @@ from ..common import tr
 from ..reading import (
     SCALES,
     UNITS_NS,
+    Content,
     DateOrder,
     DetectionChoice,
     DetectionTable,
@@ -17,6 +18,7 @@ from ..reading import (
     read_detections,
     read_sensors,
 )
+from .mixups import naming_mixups, warn_of_own_layer
 from .run import Run
 
 
@@ -49,7 +51,9 @@ def network_of(run: Run, need_ids: bool = True) -> Sensors:
         run.parameters.text("SENSOR_SIGMA"),
         position_choice(run, "SENSORS"),
     )
-    sensors = read_sensors(run.inputs.table("SENSORS"), choice, run.context, run.feedback, heard, need_ids)
+    with naming_mixups(run, "SENSORS", Content.SENSORS):
+        sensors = read_sensors(run.inputs.table("SENSORS"), choice, run.context, run.feedback, heard, need_ids)
+    warn_of_own_layer(run, "SENSORS", sensors.table, Content.SENSORS)
     if run.parameters.has("SENSOR_HEIGHT"):
         add_heights(sensors, run.parameters.text("SENSOR_HEIGHT"), run.feedback)
     return sensors
@@ -66,7 +70,6 @@ def read_tables(run: Run, until: float, labels: bool = True) -> tuple[Sensors, D
         time_choice(run),
         run.parameters.text("AMPLITUDE"),
     )
-    detected = read_detections(
-        run.inputs.table("DETECTIONS", network.ids, geometry=False), network, choice, run.feedback, work, labels
-    )
-    return network, detected
+    with naming_mixups(run, "DETECTIONS", Content.DETECTIONS):
+        table = run.inputs.table("DETECTIONS", network.ids, geometry=False)
+        return network, read_detections(table, network, choice, run.feedback, work, labels)

@@ -14,6 +14,7 @@ from qgis.core import (
 
 from ...solver import InputError
 from ..writing import Output
+from .parameter_checks import parameter_faults
 from .run_inputs import Inputs
 from .run_outputs import Outputs
 from .run_parameters import Parameters
@@ -29,6 +30,7 @@ class Run:
         feedback: QgsProcessingFeedback | None,
         inputs: Inputs,
     ) -> None:
+        self._faults = parameter_faults(algorithm, parameters, context, expressions=True)
         self.context, self.feedback = context, feedback or QgsProcessingFeedback()
         self.parameters, self.inputs = Parameters(algorithm, parameters, context), inputs
         self.progress = Progress(self.feedback)
@@ -37,6 +39,8 @@ class Run:
     def perform(self, layers: Sequence[Output], execute: Callable[[Run], dict[str, Any]]) -> dict[str, Any]:
         """Check the destinations, do the work, and only then put the outputs in their places."""
         try:
+            if self._faults:
+                raise InputError(self._faults)
             for warning in self.outputs.plan(layers, self.inputs.locations()):
                 self.feedback.pushWarning(warning)
             results = execute(self)

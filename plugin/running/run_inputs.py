@@ -72,6 +72,13 @@ class Inputs:
     def has(self, name: str) -> bool:
         return name in self._inputs
 
+    def label(self, name: str) -> str:
+        return self._labels[name]
+
+    def glance(self, name: str) -> Table | None:
+        """A table for a look at its columns, with no warnings. None if there is no such input."""
+        return self._open(name, lambda text: None, (), True) if self.has(name) else None
+
     def file(self, name: str) -> Path:
         return Path(self._input(name).name)
 

@@ -60,10 +60,9 @@ def sigma() -> Parameter:
     )
 
 
-def min_sensors(default: int) -> Parameter:
-    return declare.number(
-        "MIN_SENSORS", "Fewest sensors an event", default, (3, 1000), "An event needs this many usable detections."
-    )
+def min_sensors(default: int, more: str = "") -> Parameter:
+    help_text = f"An event needs this many usable detections. {more}".strip()
+    return declare.number("MIN_SENSORS", "Fewest sensors an event", default, (3, 1000), help_text)
 
 
 def max_range(effect: str) -> Parameter:

@@ -7,12 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from ...solver import WGS84, Altitude, Earth, Method, Settings, Work, associate
+from ...solver.locating import resolution_ns
 from ...solver.streams import USUAL_MIN_SENSORS
 from ..common import tr
-from ..reading import DetectionTable, Sensors, check_unit
+from ..reading import DetectionTable, Sensors, check_unit, checked_resolution_ns
 from .calibration_steps import with_calibration
 from .reading_steps import read_tables
 from .run import Run
+from .slips import check_finer_unit, check_swap, why_few_group
+
+_FEWEST_RAW = 4  # three triggers have no check
+_FEW_GROUPED = 0.25
 
 
 def settings_of(run: Run) -> Settings:
@@ -35,27 +40,39 @@ def read_inputs(run: Run, until: float, labels: bool = True) -> tuple[Sensors, D
     """Read the settings, the sensors and the detections, taking the progress bar to `until`."""
     settings = settings_of(run)
     sensors, detected = read_tables(run, until, labels)
+    time_ns = detected.detections.time_ns
+    if (step_ns := resolution_ns(time_ns)) >= 10**6:
+        check_finer_unit(sensors, detected, replace(settings, resolution_ns=step_ns))
+    detected.resolution_ns = checked_resolution_ns(detected.time_readers, time_ns, run.feedback)
     settings = replace(settings, resolution_ns=detected.resolution_ns)
-    return sensors, detected, with_calibration(run, sensors, settings, detected.detections.time_ns)
+    return sensors, detected, with_calibration(run, sensors, settings, time_ns)
 
 
 def group_triggers(run: Run, network: Sensors, detected: DetectionTable, settings: Settings, work: Work) -> None:
     """Give the detections events by physical consistency."""
     triggers = detected.detections
     grouping = associate(network.network, triggers.sensor, triggers.time_ns, settings, work)
-    triggers.event = grouping.event
+    triggers.event, grouped = grouping.event, int((grouping.event >= 0).sum())
     detected.events = [str(number + 1) for number in range(grouping.event.max() + 1)]
     run.feedback.pushInfo(
         tr(
             "Grouped {grouped:,} of {count:,} triggers into {events:,} events of at least {fewest} sensors, with a "
             "timing error of {sigma:,.0f} ns.",
-            grouped=int((grouping.event >= 0).sum()),
+            grouped=grouped,
             count=len(triggers),
             events=len(detected.events),
             fewest=grouping.min_sensors,
             sigma=grouping.sigma_ns,
         )
     )
+    if grouping.min_sensors < settings.min_sensors:
+        run.feedback.pushInfo(
+            tr(
+                "The triggers come from too few sensors for events of {asked}, so {fewest} make one.",
+                asked=settings.min_sensors,
+                fewest=grouping.min_sensors,
+            )
+        )
     if grouping.min_sensors < USUAL_MIN_SENSORS:
         run.feedback.pushWarning(
             tr(
@@ -64,7 +81,10 @@ def group_triggers(run: Run, network: Sensors, detected: DetectionTable, setting
                 count=grouping.min_sensors,
             )
         )
-    if not detected.events:
+    _check_events(run, network, detected, settings)
+    if grouped < _FEW_GROUPED * len(triggers) and (cause := why_few_group(network, detected, settings, work)):
+        run.feedback.pushWarning(cause)
+    elif not detected.events:
         run.feedback.pushWarning(
             tr(
                 "No triggers agree on a strike. Check the time unit, the sensors' positions and clocks, and the "
@@ -73,26 +93,49 @@ def group_triggers(run: Run, network: Sensors, detected: DetectionTable, setting
         )
 
 
+def _check_events(run: Run, network: Sensors, detected: DetectionTable, settings: Settings) -> None:
+    check_unit(detected.layout.time_readers[0], network.network, detected.detections, settings, run.feedback)
+    check_swap(run, network, detected, settings)
+
+
+def _fewest_to_group(run: Run, asked: int) -> int:
+    if asked >= _FEWEST_RAW:
+        return asked
+    if run.parameters.has("MIN_SENSORS"):
+        run.feedback.pushInfo(
+            tr(
+                'Any three triggers that nearly coincide fit some place, so a "Fewest sensors an event" of 3 counts as '
+                "{usual} for raw triggers. Enter 4 for more strikes and more false ones. For 3, run Group triggers "
+                "into events first.",
+                usual=USUAL_MIN_SENSORS,
+            )
+        )
+    return USUAL_MIN_SENSORS
+
+
 def ensure_events(
     run: Run, network: Sensors, detected: DetectionTable, settings: Settings, start: float, end: float
 ) -> float:
     """See that the detections have plausible events. Returns how far the progress bar has come."""
     triggers = detected.detections
+    if settings.min_sensors > len(network.ids):
+        run.feedback.pushWarning(
+            tr(
+                '"Fewest sensors an event" is {asked}, and there are only {count} sensors, so no strike can be '
+                "located. Lower it.",
+                asked=settings.min_sensors,
+                count=len(network.ids),
+            )
+        )
     if not detected.labelled:
         if len(triggers) > 100 * len(network.ids) or len(
             np.unique([triggers.sensor, triggers.time_ns], axis=1).T
         ) > len(set(triggers.sensor)):
             run.feedback.pushInfo(tr("There is no event column and sensors repeat, so the triggers are grouped first."))
-            fewest = max(settings.min_sensors, USUAL_MIN_SENSORS)
-            group_triggers(
-                run,
-                network,
-                detected,
-                replace(settings, min_sensors=fewest),
-                run.progress.phase(tr("Grouping triggers"), start, end),
-            )
+            grouping = replace(settings, min_sensors=_fewest_to_group(run, settings.min_sensors))
+            group_triggers(run, network, detected, grouping, run.progress.phase(tr("Grouping triggers"), start, end))
             return end
         triggers.event[:] = 0
         detected.events = ["1"]
-    check_unit(detected.layout.time_readers[0], network.network, triggers, settings, run.feedback)
+    _check_events(run, network, detected, settings)
     return start

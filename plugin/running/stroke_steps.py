@@ -6,6 +6,7 @@ from ...solver import Work
 from ..reading import (
     AXES,
     CURRENT_UNITS,
+    Content,
     CurrentChoice,
     EllipseChoice,
     StrokeChoice,
@@ -13,6 +14,7 @@ from ..reading import (
     TypeChoice,
     read_strokes,
 )
+from .mixups import naming_mixups, warn_of_network_table, warn_of_own_layer
 from .reading_steps import position_choice, time_choice
 from .run import Run
 
@@ -32,8 +34,13 @@ def strokes_of(run: Run, name: str, work: Work, prefix: str = "", ellipses: bool
         text("EVENT"),
         position_choice(run, name),
     )
+    wanted = Content.PHANTOMS if name == "PHANTOMS" else Content.STROKES
     table, layout = run.inputs.strokes(name, choice.chosen_columns)
-    return read_strokes(table, layout, choice, run.context, run.feedback, work, ellipses)
+    warn_of_own_layer(run, name, table, wanted)
+    with naming_mixups(run, name, wanted):
+        strokes = read_strokes(table, layout, choice, run.context, run.feedback, work, ellipses)
+    warn_of_network_table(run, name, strokes)
+    return strokes
 
 
 def ground_only(run: Run) -> bool:

@@ -5,6 +5,7 @@ from .defects import Defects, with_defects
 from .efficiency import CurrentDistribution, detection_efficiency, flash_efficiency
 from .health import Health, assess
 from .simulation import Faults, Kind, Sources, Storm, false_trigger_count, places_around, random_storm, simulate
+from .slips import Slip, meet_if_swapped, needed_range_km, slip_in_triggers, try_swap
 
 __all__ = [
     "CurrentDistribution",
@@ -12,6 +13,7 @@ __all__ = [
     "Faults",
     "Health",
     "Kind",
+    "Slip",
     "Sources",
     "Storm",
     "area_around",
@@ -21,9 +23,13 @@ __all__ = [
     "false_trigger_count",
     "flash_efficiency",
     "median_miss_m",
+    "meet_if_swapped",
+    "needed_range_km",
     "places_around",
     "pooled_median_miss_m",
     "random_storm",
     "simulate",
+    "slip_in_triggers",
+    "try_swap",
     "with_defects",
 ]

@@ -2,7 +2,7 @@
 
 from . import labels
 from .numeric_columns import NumberKind, numeric_columns
-from .reader import read_strokes
+from .reader import measures_strokes, read_strokes
 from .table import StrokeTable
 
-__all__ = ["NumberKind", "StrokeTable", "labels", "numeric_columns", "read_strokes"]
+__all__ = ["NumberKind", "StrokeTable", "labels", "measures_strokes", "numeric_columns", "read_strokes"]

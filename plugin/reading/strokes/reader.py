@@ -17,8 +17,8 @@ from ..times import NO_TIME, TimeReader, find_time_reader, warn_of_unread_parts
 from ..values import EventIndex, PositionChoice, PositionReader, codes, event_text, numbers
 from . import labels
 from .attributes import by_value
-from .currents import CurrentReader
-from .ellipses import EllipseReader
+from .currents import CURRENT, CurrentReader
+from .ellipses import MAJOR, EllipseReader
 from .stroke_types import TypeReader
 from .table import StrokeTable
 
@@ -31,6 +31,7 @@ class _WktPositions:
     """From a column of text such as "POINT (139.1 36.2)", which has the longitude first."""
 
     from_geometry = False
+    swap_note = ""
 
     def __init__(self, column: int) -> None:
         self.columns = [column]
@@ -52,6 +53,11 @@ def _position_reader(
             if any(_POINT.fullmatch(str(value)) for value in table.sample(column)[:5]):
                 return _WktPositions(column)
     return PositionReader(table, context, choice)
+
+
+def measures_strokes(table: Table) -> bool:
+    """Whether it has a column of error ellipses or of peak currents."""
+    return any(one.keys[0] in (one.parts(name) or ()) for one in (MAJOR, CURRENT) for name in table.names)
 
 
 def _column_named(table: Table, names: frozenset[str]) -> int | None:
@@ -152,12 +158,14 @@ def read_strokes(
     if count and np.isnan(lon).all():
         raise InputError(
             tr(
-                "No stroke in {table} has a possible position: the first has {place}. Check the layer's CRS, or that "
-                "the columns hold degrees.",
+                "No stroke in {table} has a possible position: the first has {place}. {cure}",
                 table=quoted(table.title),
                 place=unreadable[0],
+                cure=positions.swap_note or tr("Check the layer's CRS, or that the columns hold degrees."),
             )
         )
+    if positions.swap_note:
+        table.warn(positions.swap_note)
     strokes = StrokeTable(
         table,
         ids,

@@ -1,7 +1,7 @@
 """Times: finding their columns, parsing them to nanoseconds, and warning where they seem wrong."""
 
 from .finding import EXACT, find_time_reader, split_time, time_reader_of
-from .precision import check_unit, checked_resolution_ns
+from .precision import check_unit, checked_resolution_ns, unit_cure
 from .time_column import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, SCALES, UNIT_NAMES, UNITS_NS, TimeChoice, TimeColumn
 from .time_reader import TimeReader, mend_midnight
 from .timestamps import DateOrder, TimestampParser
@@ -27,5 +27,6 @@ __all__ = [
     "split_time",
     "time_doubts",
     "time_reader_of",
+    "unit_cure",
     "warn_of_unread_parts",
 ]

@@ -8,7 +8,7 @@ from ....solver import Detections, InputError, Network, Settings
 from ....solver.core import LIGHT_KM_S, Ints
 from ....solver.locating import resolution_ns, time_to_light_ratio
 from ...common import quoted, tr
-from .time_column import UNIT_NAMES
+from .time_column import UNIT_NAMES, TimeColumn
 from .time_reader import TimeReader
 
 _COARSE_NS = 10_000
@@ -48,6 +48,16 @@ def checked_resolution_ns(time_readers: list[TimeReader], time_ns: Ints, feedbac
     return float(step_ns)
 
 
+def unit_cure(column: TimeColumn, better_ns: int) -> str:
+    return tr(
+        'The likely cause is the time unit: column {column} was read in {unit}, and {better} would fit. Set "Time '
+        'unit".',
+        column=quoted(column.name),
+        unit=UNIT_NAMES[column.unit_ns or 1],
+        better=UNIT_NAMES[better_ns],
+    )
+
+
 def check_unit(
     time_reader: TimeReader,
     network: Network,
@@ -69,15 +79,9 @@ def check_unit(
     else:
         return
     unit_ns = time_reader.main.unit_ns if time_reader.main.unit_ns in UNIT_NAMES else None
-    better = [name for unit, name in UNIT_NAMES.items() if unit_ns and 0.003 < ratio * unit / unit_ns < 3]
+    better = [unit for unit in UNIT_NAMES if unit_ns and 0.003 < ratio * unit / unit_ns < 3]
     if unit_ns and better:
-        cause = tr(
-            'The likely cause is the time unit: column {column} was read in {unit}, and {better} would fit. Set "Time '
-            'unit".',
-            column=quoted(time_reader.main.name),
-            unit=UNIT_NAMES[unit_ns],
-            better=better[0],
-        )
+        cause = unit_cure(time_reader.main, better[0])
         if events >= _EVENTS_TO_BE_SURE:
             raise InputError(f"{symptom} {cause}")
     else:

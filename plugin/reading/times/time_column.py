@@ -174,7 +174,7 @@ class TimeColumn:
             self.assumptions.append(
                 tr(
                     "The GPS week {value} in column {column} lies before August 1999. If the receiver counts only to "
-                    "1,023, add 1,024 or 2,048 to the weeks.",
+                    "1023, add 1024 or 2048 to the weeks.",
                     value=quoted(self.example),
                     column=quoted(self.name),
                 )
@@ -237,10 +237,17 @@ class TimeColumn:
             )
         self._settle_origin(typical * self.unit_ns, choice)
         if abs(typical * self.unit_ns + self.origin_ns) >= LATEST_NS:
+            cure = tr('Set the right "Time unit".')
+            if epochs and not self.origin_ns:
+                cure = tr(
+                    'It is probably in {unit}, which makes it {time} UTC. Set "Time unit".',
+                    unit=UNIT_NAMES[epochs[0]],
+                    time=utc(int(typical * epochs[0])),
+                )
             raise InputError(
                 tr(
-                    'Read in {unit}, the {value} in column {column} lies beyond the year 2115. Set the right "Time '
-                    'unit".',
+                    "Read in {unit}, the {value} in column {column} lies beyond the year 2115. {cure}",
+                    cure=cure,
                     unit=UNIT_NAMES[self.unit_ns],
                     value=quoted(self.example),
                     column=quoted(self.name),

@@ -2,7 +2,7 @@
 
 from . import numbers
 from .ids import FORMULA, EventIndex, SensorIndex, check_length, codes, event_text, id_text, loose, unguarded
-from .positions import SAME_PLACE_M, PositionChoice, PositionReader, to_wgs84
+from .positions import SAME_PLACE_M, PositionChoice, PositionReader, swap_cure, to_wgs84
 
 __all__ = [
     "FORMULA",
@@ -17,6 +17,7 @@ __all__ = [
     "id_text",
     "loose",
     "numbers",
+    "swap_cure",
     "to_wgs84",
     "unguarded",
 ]

@@ -42,6 +42,15 @@ def to_wgs84(table: Table, context: QgsProcessingContext) -> QgsCoordinateTransf
     return QgsCoordinateTransform(table.crs, wgs84(), context.transformContext())
 
 
+def swap_cure() -> str:
+    return tr(
+        'In a table, exchange the two headers, or choose "{lon}" and "{lat}" under the advanced parameters. For a '
+        'layer, run "Swap X and Y coordinates".',
+        lon=tr(columns.LON.label),
+        lat=tr(columns.LAT.label),
+    )
+
+
 @dataclass(frozen=True)
 class PositionChoice:
     """Columns that the user chose, which then take the place of any geometry. Empty means automatic."""
@@ -92,6 +101,8 @@ class PositionReader:
 
     def __init__(self, table: Table, context: QgsProcessingContext, choice: PositionChoice | None = None) -> None:
         choice = choice or PositionChoice()
+        self._title = table.title
+        self._placed = self._only_swapped = self._only_as_given = 0  # rows, by the order in which they are possible
         self._coordinates: CoordinateReader | None = None
         if table.crs is None or choice.lon or choice.lat:
             self._coordinates = CoordinateReader(table, choice.lon, choice.lat)
@@ -108,6 +119,17 @@ class PositionReader:
         if self._coordinates:
             return self._coordinates.cells(block, row)
         return tr("geometry {wkt}", wkt=quoted(block.geometries[row].asWkt(6)))
+
+    @property
+    def swap_note(self) -> str:
+        """Empty unless the rows read so far make more sense the other way round. One row in many is a typing error."""
+        if self._only_swapped <= self._only_as_given or self._only_swapped < self._placed / 50:
+            return ""
+        return tr(
+            "Longitude and latitude may be swapped in {table}: it has latitudes beyond 90°. {cure}",
+            table=quoted(self._title),
+            cure=swap_cure(),
+        )
 
     def _point(self, geometry: QgsGeometry) -> tuple[float, float]:
         if geometry.isEmpty():
@@ -126,4 +148,8 @@ class PositionReader:
             lon, lat = self._coordinates.read(block)
             lon[block.overfull] = np.nan
         possible = (lon >= -180) & (lon <= 360) & (np.abs(lat) <= 90)
+        swapped = (lat >= -180) & (lat <= 360) & (np.abs(lon) <= 90)
+        self._placed += int(possible.sum())
+        self._only_swapped += int((swapped & ~possible).sum())
+        self._only_as_given += int((possible & ~swapped).sum())
         return np.where(possible, [np.where(lon > 180, lon - 360, lon), lat], np.nan)

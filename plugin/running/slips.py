@@ -1,0 +1,125 @@
+"""Naming the slip behind a bad run: a wrong time unit, range or area, or longitude and latitude swapped."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...solver import InputError, Locator, Quality, Settings, Work
+from ...solver.core import Floats
+from ...solver.locating import RunStatistics, time_to_light_ratio
+from ...solver.network import Slip, meet_if_swapped, needed_range_km, slip_in_triggers, try_swap
+from ..common import place, quoted, tr
+from ..reading import UNIT_NAMES, DetectionTable, Sensors, swap_cure, unit_cure
+from .run import Run
+
+_MANY_POOR = 0.2
+
+
+def _unit_slips(detected: DetectionTable) -> dict[Slip, int]:
+    """The units that the times may really have. A date that came out right vouches for its unit."""
+    reader = detected.layout.time_readers[0]
+    unit_ns = reader.main.unit_ns
+    if detected.absolute or len(reader.columns) > 1 or not unit_ns or unit_ns not in UNIT_NAMES:
+        return {}
+    others = {Slip.UNIT_TOO_LARGE: unit_ns // 1000, Slip.UNIT_TOO_SMALL: unit_ns * 1000}
+    return {slip: unit for slip, unit in others.items() if unit in UNIT_NAMES}
+
+
+def check_finer_unit(sensors: Sensors, detected: DetectionTable, settings: Settings) -> None:
+    """For times that seem to be whole milliseconds: stop if they make sense as microseconds."""
+    better_ns = _unit_slips(detected).get(Slip.UNIT_TOO_LARGE)
+    if better_ns is None:
+        return
+    if detected.labelled:
+        fits = 20 < time_to_light_ratio(sensors.network, detected.detections, settings)[0] < 3000
+    else:
+        fits = bool(slip_in_triggers(sensors.network, detected.detections, settings, [Slip.UNIT_TOO_LARGE], Work()))
+    if fits:
+        cure = unit_cure(detected.layout.time_readers[0].main, better_ns)
+        raise InputError(tr("The detections of a strike lie farther apart than light allows. {cure}", cure=cure))
+
+
+def _swapped_sensors(sensors: Sensors) -> str:
+    network = sensors.network
+    return tr(
+        "Longitude and latitude seem to be swapped in {table}: the times put sensor {id} at {meant}, and it is listed "
+        "at {listed}. {cure}",
+        table=quoted(sensors.table.title),
+        id=quoted(sensors.ids[0]),
+        meant=place(network.lat[0], network.lon[0]),
+        listed=place(network.lon[0], network.lat[0]),
+        cure=swap_cure(),
+    )
+
+
+def check_swap(run: Run, sensors: Sensors, detected: DetectionTable, settings: Settings) -> None:
+    """Stop if the events are sure to fit the sensors only the other way round, and warn if that is likely."""
+    swap = try_swap(sensors.network, detected.detections, settings)
+    if swap is None or not swap.beats(odds=1e3, factor=3):
+        return
+    message = tr(
+        "The detections disagree by {worse:,.0f} ns, and by only {better:,.0f} ns with the sensors' coordinates "
+        "exchanged. {swapped}",
+        swapped=_swapped_sensors(sensors),
+        better=swap.swapped.sigma_ns,
+        worse=swap.listed.sigma_ns,
+    )
+    if swap.beats(odds=1e6, factor=10):
+        raise InputError(message)
+    run.feedback.pushWarning(message)
+
+
+def why_few_group(sensors: Sensors, detected: DetectionTable, settings: Settings, work: Work) -> str:
+    """Empty if no slip explains it: a record may be mostly noise. Stops if the few events are themselves false."""
+    units = _unit_slips(detected)
+    likely = [Slip.RANGE, Slip.AREA, Slip.SWAPPED, *units]
+    slip = slip_in_triggers(sensors.network, detected.detections, settings, likely, work)
+    if slip is None:
+        return ""
+    if slip == Slip.RANGE:
+        return tr(
+            'Few triggers agree on a strike. The likely cause is the "Sensor range" of {range:,g} km: many more would '
+            "without it. Raise it, or leave it empty.",
+            range=settings.max_range_km,
+        )
+    if slip == Slip.AREA:
+        return tr(
+            'Few triggers agree on a strike. The likely cause is the "Area of the strikes": many more would without '
+            "it. Check its CRS and that its longitudes come first, or leave it empty."
+        )
+    column = detected.layout.time_readers[0].main
+    cause = _swapped_sensors(sensors) if slip == Slip.SWAPPED else unit_cure(column, units[slip])
+    raise InputError(tr("Few triggers agree on a strike. {cause}", cause=cause))
+
+
+def range_doubts(
+    sensors: Sensors, detected: DetectionTable, locator: Locator, statistics: RunStatistics
+) -> Iterator[str]:
+    settings, poor_share = locator.settings, statistics.qualities[Quality.POOR] / max(statistics.located, 1)
+    if not settings.max_range_km or poor_share < _MANY_POOR:
+        return
+    if reach_km := needed_range_km(sensors.network, detected.detections, settings, poor_share):
+        yield tr(
+            '{share:.0%} of the strikes are poor, and the likely cause is the "Sensor range" of {range:,g} km: the '
+            "sensors heard strikes {reach:,.0f} km away. Raise it, or leave it empty.",
+            share=poor_share,
+            range=settings.max_range_km,
+            reach=reach_km,
+        )
+
+
+def swap_doubts(title: str, places: Floats, other_title: str, others: Floats) -> list[str]:
+    """For two tables that belong together, with their (2, n) longitudes and latitudes."""
+    if not meet_if_swapped(np.asarray(places, float), np.asarray(others, float)):
+        return []
+    return [
+        tr(
+            "{table} and {other} lie far apart, and would meet if longitude and latitude were swapped in one of them. "
+            "See on a map which is out of place. {cure}",
+            table=quoted(title),
+            other=quoted(other_title),
+            cure=swap_cure(),
+        )
+    ]
