@@ -23,12 +23,13 @@ from ..core import (
     evenly_by_event,
     sort_events,
 )
-from ..locating import locate
+from ..locating import locate, time_to_light_ratio
 from ..streams import USUAL_MIN_SENSORS, associate
 from ..survey import TimingError, estimate_timing_error
 
 _SAMPLE_DETECTIONS, _SAMPLE_TRIGGERS, _SAMPLE_PLACES = 400, 600, 300
 _SOUND_NS = 500.0  # a network that fits this well is not looked into
+_SIMULTANEOUS = 0.02  # of the light time; times that are squeezed together fit the middle of a ring of sensors
 _FAR_M = 200_000.0
 
 
@@ -46,10 +47,11 @@ class Swap:
 
     listed: TimingError
     swapped: TimingError
+    dof: float  # of the comparison
 
     def beats(self, odds: float, factor: float) -> bool:
         """Whether exchanging them fits better by this factor, and by more than chance would once in `odds`."""
-        needed = max(factor, odds ** (1 / self.swapped.dof))
+        needed = max(factor, odds ** (1 / self.dof))
         return self.listed.sigma_ns > needed * self.swapped.sigma_ns
 
 
@@ -80,7 +82,10 @@ def try_swap(network: Network, detections: Detections, settings: Settings) -> Sw
     if not listed.estimated or listed.sigma_ns < _SOUND_NS:
         return None
     swapped = timing_error(other)
-    return Swap(listed, swapped) if swapped.estimated and swapped.credible else None
+    if not (swapped.estimated and swapped.credible) or swapped.dof < 0.6 * listed.dof:  # or it fits by dropping many
+        return None
+    # The strikes of one storm cell share their sensors' faults, so many say little more than one.
+    return Swap(listed, swapped, min(swapped.dof, 1.5 * max(len(np.unique(sample.sensor)) - 3, 1)))
 
 
 def needed_range_km(network: Network, detections: Detections, settings: Settings, poor_share: float) -> float | None:
@@ -100,7 +105,9 @@ def needed_range_km(network: Network, detections: Detections, settings: Settings
 
 def _grouped(network: Network, sensor: Ints, time_ns: Ints, settings: Settings) -> int:
     with suppress(InputError):  # too busy to be real
-        return int((associate(network, sensor, time_ns, settings).event >= 0).sum())
+        events = Detections(associate(network, sensor, time_ns, settings).event, sensor, time_ns)
+        if time_to_light_ratio(network, events, settings)[0] > _SIMULTANEOUS:
+            return int((events.event >= 0).sum())
     return 0
 
 
@@ -112,8 +119,10 @@ def slip_in_triggers(
     sample = triggers.take(order[max(len(order) - _SAMPLE_TRIGGERS, 0) // 2 :][:_SAMPLE_TRIGGERS])
     sensor, time_ns = sample.sensor, sample.time_ns - sample.time_ns[0]
     settings = replace(settings, min_sensors=max(settings.min_sensors, USUAL_MIN_SENSORS), corrections=None)
-    finer = replace(settings, resolution_ns=max(settings.resolution_ns / 1000, 1))
-    trials = {Slip.UNIT_TOO_LARGE: (network, time_ns // 1000, finer)}
+    trials = {}
+    if len(np.unique(time_ns)) > 0.8 * len(time_ns):  # or they really are coarse, and no unit will part them
+        finer = replace(settings, resolution_ns=max(settings.resolution_ns / 1000, 1))
+        trials[Slip.UNIT_TOO_LARGE] = (network, time_ns // 1000, finer)
     if time_ns[-1] < 10**15 and settings.resolution_ns <= 10:
         coarser = replace(settings, resolution_ns=settings.resolution_ns * 1000)
         trials[Slip.UNIT_TOO_SMALL] = (network, time_ns * 1000, coarser)

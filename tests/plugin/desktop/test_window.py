@@ -22,6 +22,7 @@ SCENARIOS = [
     "disabling_leaves_the_model_builder_and_its_work",
     "disabling_closes_a_dialog_from_the_model_builder",
     "a_model_is_copied_where_the_builders_class_is_gone",
+    "only_a_report_that_exists_is_announced",
     "a_missing_library_is_named",
 ]
 # No news and no search for updates, under the settings' old and new names.

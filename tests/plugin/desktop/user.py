@@ -17,7 +17,7 @@ from qgis.gui import QgsModelDesignerDialog, QgsProcessingAlgorithmDialogBase, Q
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop, QObject, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu, QPushButton
+from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu, QPushButton, QTextEdit
 
 PLUGIN = "lightning_locator"
 PATIENCE_S = 60
@@ -158,6 +158,20 @@ def help_opens_the_manual():
         "help-locate.html",
         "help-flashdensity.html",
     ]
+
+
+def only_a_report_that_exists_is_announced():
+    from lightning_locator.plugin.common import SAMPLES
+
+    dialog = yield from from_toolbox("lightning:locate")
+    inputs = {"SENSORS": str(SAMPLES / "sensors.csv"), "DETECTIONS": str(SAMPLES / "arrivals.csv")}
+    log = dialog.findChild(QTextEdit, "txtLog")
+    for report in (None, str(Path("report.html").resolve())):
+        dialog.setParameters({**inputs, "REPORT": report})
+        log.clear()
+        later(dialog.runButton().click)
+        yield lambda: "finished" in log.toPlainText()
+        assert ("HTML output" in log.toPlainText()) == bool(report)
 
 
 def disabling_closes_a_dialog_from_the_menu():
