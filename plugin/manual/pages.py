@@ -23,7 +23,7 @@ GUIDES = {
     "flashes": "provider.md#group-strokes-into-flashes",
     "flashdensity": "provider.md#map-the-flash-density",
     "exposure": "line.md",
-    "compare": "analysis.md",
+    "compare": "compare.md",
 }
 
 _STYLE = """

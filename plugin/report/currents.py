@@ -104,7 +104,10 @@ def field_findings(survey: FieldSurvey | None, ids: Sequence[str]) -> Iterator[t
     yield tr("Reversed antennas"), tr("Learnt for {ids}", ids=_named(ids, reverse)) if reverse.any() else unseen
     source = tr("Learnt") if survey.shows_attenuation else tr("No other length seen")
     error_km = model.attenuation_error * model.attenuation_km**2
-    yield tr("Attenuation length"), tr("{source}: {km:,.0f} ± {error:,.0f} km", source=source, km=model.attenuation_km, error=error_km)
+    yield (
+        tr("Attenuation length"),
+        tr("{source}: {km:,.0f} ± {error:,.0f} km", source=source, km=model.attenuation_km, error=error_km),
+    )
 
 
 def amplitude_section(survey: FieldSurvey, ids: Sequence[str]) -> str:

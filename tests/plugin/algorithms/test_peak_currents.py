@@ -131,7 +131,7 @@ def test_calibration_reports_and_carries_what_it_learnt(rng, tmp_path):
     run("calibrate", log, SENSORS=storm.sensors, DETECTIONS=detections, OUTPUT="memory:", **files)
     assert any("attenuation length of 500 km" in note for note in log.notes)
     assert any('"S1" is reversed' in warning for warning in log.warnings)
-    (reported,) = re.findall(r"<td>S1</td><td>([-.\d]+)</td>", files["REPORT"].read_text(encoding="utf-8"))
+    (reported,) = re.findall(r"<td>S1</td><td[^>]*>(-\d\.\d+)<", files["REPORT"].read_text(encoding="utf-8"))
     assert float(reported) == pytest.approx(gain[1], abs=0.003)
     detections.write_text("".join(detections.read_text().splitlines(True)[:9]))
     currents = storm.currents(detections, log := Log(), CALIBRATION=files["CALIBRATION"])
