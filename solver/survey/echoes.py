@@ -28,7 +28,7 @@ from ..fitting import rough_place
 
 LONGEST_LAG_NS = 1_000_000
 _MOST_BETWEEN = 12  # triggers of one sensor, from a detection to its echo
-_WEAKER = 0.75  # of the earlier event's sensors
+_WEAKER, _FAR_WEAKER = 0.75, 0.5  # of the earlier event's sensors
 _MOST_OF = 0.75  # an event's detections
 _SHORTEST_RECORD_NS = 100_000_000  # times that all lie this near to 0 may count from each event's own start
 
@@ -68,13 +68,17 @@ def _weak_followers(events: Events, lags: _Lags) -> Ints:
     """Echoes come after better-heard events. Real weak strikes come before them just as often."""
     event = events.detections.event
 
-    def beside_stronger(own: Ints, other: Ints) -> Mask:
-        rows = np.unique(own[events.size[event[own]] <= _WEAKER * events.size[event[other]]])
-        return 2 * np.bincount(event[rows], minlength=len(events)) >= np.maximum(events.size, 1)
+    def beside_stronger(own: Ints, other: Ints, weaker: float) -> Floats:
+        rows = np.unique(own[events.size[event[own]] <= weaker * events.size[event[other]]])
+        return np.bincount(event[rows], minlength=len(events)) / np.maximum(events.size, 1)
 
-    after, before = beside_stronger(lags.second, lags.first), beside_stronger(lags.first, lags.second)
+    after = beside_stronger(lags.second, lags.first, _WEAKER) >= 0.5
+    before = beside_stronger(lags.first, lags.second, _WEAKER) >= 0.5
     chance = (before & ~after).sum()
-    return np.flatnonzero(after & ((after & ~before).sum() > chance + 3 * np.sqrt(chance)))
+    if (after & ~before).sum() <= chance + 3 * np.sqrt(chance):
+        return np.empty(0, np.int64)
+    # Echoes also reach sensors that missed the strike itself, so for a far weaker event one shared sensor is enough.
+    return np.flatnonzero(after | (beside_stronger(lags.second, lags.first, _FAR_WEAKER) > 0))
 
 
 class _Pairs:
