@@ -26,8 +26,9 @@ from ..core import (
     run_starts,
     unit,
 )
-from ..fitting import Posterior, choose_effects
+from ..fitting import Posterior
 from ..survey import Survey, TimingError, estimate_timing_error
+from .caution import choose_with_caution
 from .equations import NormalEquations
 from .gross import GrossFaults
 from .model import NetworkModel
@@ -41,7 +42,6 @@ _MOST_ROUNDS = 12
 _SURVEYED_ROUNDS, _MOST_GROSS_SEARCHES = 4, 4
 _DROPPED_ERROR = 0.2  # of its residual
 _NEW_DRIFTS, _MOST_DRIFTS = 16, 64  # sensors whose clocks are tried in one round, and kept in all
-_USUAL_GROUND_NS_KM = np.geomspace(1, 8, 7)
 
 
 @dataclass
@@ -146,8 +146,8 @@ class Learner:
 
         effects = parameters.effects(np.flatnonzero(judged), variances.pooled_ns, self._fit_speed, self._plain)
         pull = equations.pull + equations.matrix @ before
-        posterior = Posterior(equations.matrix, pull, effects, last.posterior.scales if last else {})
-        posterior, shows_ground = _allow_for_ground(choose_effects(posterior, work.part(0.6, 1)))
+        scales = last.posterior.scales if last else {}
+        posterior, shows_ground = choose_with_caution(equations.matrix, pull, effects, scales, work.part(0.6, 1))
         fitted = Round(parameters, posterior, sample, variances, judged, shows_ground)
         step = (fitted.applied(posterior.mean) - before)[: parameters.spatial]
         moved = step @ equations.matrix[: len(step), : len(step)] @ step
@@ -242,18 +242,6 @@ class Learner:
         moved = WGS84.nudge(WGS84.vectors(gross.lon, gross.lat), *fine_m)
         length_m, east, north = WGS84.paths(WGS84.vectors(given.lon, given.lat), moved)
         return np.where((gross.lon != given.lon) | (gross.lat != given.lat), length_m * (east, north), fine_m)
-
-
-def _allow_for_ground(posterior: Posterior) -> tuple[Posterior, bool]:
-    """Seen from a few places, slow ground looks like delays. Where it cannot be ruled out, its uncertainty stays."""
-    shown = any(("ground", kind) in posterior.scales for kind in ("fine", "smooth"))
-    ground = next((effect for effect in posterior.effects if effect.key == ("ground", "fine")), None)
-    if ground is None or ground.key in posterior.scales or ("delays", None) not in posterior.scales:
-        return posterior, shown
-    odds = np.exp(np.minimum(posterior.log_evidence(ground, _USUAL_GROUND_NS_KM), 50))
-    if odds.mean() < 0.3:
-        return posterior, shown
-    return posterior.with_scale(ground, float(np.sqrt(np.average(_USUAL_GROUND_NS_KM**2, weights=odds)))), shown
 
 
 def _jumping(steps: dict[int, list[Step]]) -> dict[int, Clock]:

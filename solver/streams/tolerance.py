@@ -29,6 +29,7 @@ _SKY_SIGMA_NS = 14_000.0  # with this error, ground waves and first hops agree w
 _SKY_CROSSING_NS = 3e6  # narrower networks hear the ground wave first
 _OTHER_MODE_NS = (20e3, 100e3)  # how far off a far sensor is, if it timed another mode than the rest
 _PILOT_ANCHORS, _PILOT_EVENTS = 800, 25
+_TELLING_SHARE = 0.05  # of the events
 _PILOT_CAUTION = 9.0  # in log odds: a chance event in the sample would widen the tolerance, and so admit more
 
 
@@ -57,7 +58,7 @@ class _Pilot:
         return bool(
             settings.corrections
             or settings.altitude == Altitude.ALWAYS
-            or len(find_echoes(self.events, self._assumed.sigma_ns))
+            or len(find_echoes(self.events, self._assumed.sigma_ns)) > 2 + _TELLING_SHARE * len(self.events)
             or hints_at_tails(self._fitted)
             or hints_at_heights(self._fitted)
         )
@@ -76,7 +77,7 @@ class _Pilot:
             for kind, shift_ns in enumerate((0, 5 * _OTHER_MODE_NS[1])):
                 off_ns = record.nearest_free(expected_ns + shift_ns, np.ones(len(record), bool))[1][lacking]
                 counts[kind] += ((_OTHER_MODE_NS[0] < off_ns) & (off_ns < _OTHER_MODE_NS[1])).sum()
-        return bool(counts[0] > 2 * counts[1] + 0.05 * len(self.events) + 3 or hints_at_sky(self._fitted))
+        return bool(counts[0] > 2 * counts[1] + _TELLING_SHARE * len(self.events) + 3 or hints_at_sky(self._fitted))
 
     def survey(self, work: Work) -> Survey:
         return Survey(self.events, estimate_timing_error(self.events, work.part(0, 0.3)), work.part(0.3, 1))
