@@ -54,6 +54,9 @@ class Work:
         with ThreadPoolExecutor(self.threads) as pool:
             for done in range(total):
                 self.progress(done / total)
+                if min(total, self.threads) == 1:  # starting a thread costs more than a small job
+                    yield job(waiting.popleft())
+                    continue
                 while waiting and len(running) < self.threads:
                     running.append(pool.submit(job, waiting.popleft()))
                 yield running.popleft().result()

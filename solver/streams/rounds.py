@@ -13,7 +13,8 @@ from .confirm import confirm, least_log_odds
 from .propose import MOST_FOLLOWERS, Proposals, Proposer
 from .record import Record, Tolerance
 
-_MOST_ROUNDS = 12
+_MOST_ROUNDS, _PILOT_ROUNDS = 12, 2
+_PILOT_CAUTION = 9.0  # in log odds: a chance event in the sample would widen the tolerance, and so admit more
 _NEIGHBOURS = 32
 _BUSY_COST = 3.0  # of an anchor: about five followers
 _SAMPLED_SHARE, _LEAST_SAMPLE = 12, 200  # one in so many anchors, and at least so many
@@ -37,9 +38,10 @@ def _leaders(owner: Ints, trigger: Ints, merit: Floats, anchor: Ints, triggers: 
 class Rounds:
     """The state of one grouping."""
 
-    def __init__(self, record: Record, tolerance: Tolerance, fewest: int, caution: float = 0.0) -> None:
-        self.record, self.fewest, self.bar = record, fewest, least_log_odds(record) + caution
-        self.tolerance = tolerance
+    def __init__(self, record: Record, tolerance: Tolerance, fewest: int, pilot: bool = False) -> None:
+        """A `pilot` takes only the clear events, and leaves the last few contested ones."""
+        self.record, self.fewest, self.bar = record, fewest, least_log_odds(record) + _PILOT_CAUTION * pilot
+        self.tolerance, self._most_rounds = tolerance, _PILOT_ROUNDS if pilot else _MOST_ROUNDS
         self.free = np.ones(len(record), bool)
         self.first = np.full(len(record), -1, np.int32)  # the first trigger of each trigger's event
 
@@ -68,7 +70,7 @@ class Rounds:
         return Proposer(self.record, self.tolerance, fewest, neighbours)
 
     def _settle(self, anchors: Ints, proposer: Proposer, work: Work) -> None:
-        for number in range(_MOST_ROUNDS):
+        for number in range(self._most_rounds):
             if not len(anchors):
                 break
             anchors = self._round(anchors, proposer, work.part(1 - 0.25**number, 1 - 0.25 ** (number + 1)))

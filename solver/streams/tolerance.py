@@ -30,7 +30,6 @@ _SKY_CROSSING_NS = 3e6  # narrower networks hear the ground wave first
 _OTHER_MODE_NS = (20e3, 100e3)  # how far off a far sensor is, if it timed another mode than the rest
 _PILOT_ANCHORS, _PILOT_EVENTS = 800, 25
 _TELLING_SHARE = 0.05  # of the events
-_PILOT_CAUTION = 9.0  # in log odds: a chance event in the sample would widen the tolerance, and so admit more
 
 
 class _Pilot:
@@ -39,7 +38,7 @@ class _Pilot:
     def __init__(self, record: Record, tolerance: Tolerance, fewest: int, work: Work) -> None:
         wanted, fewest = _PILOT_ANCHORS, max(fewest, min(USUAL_MIN_SENSORS, len(record.network)))
         while True:
-            event = Rounds(record, tolerance, fewest, _PILOT_CAUTION).run(stretches(len(record), wanted), work)
+            event = Rounds(record, tolerance, fewest, pilot=True).run(stretches(len(record), wanted), work)
             if event.max() >= _PILOT_EVENTS or wanted >= len(record):
                 break
             wanted *= 6
