@@ -15,6 +15,7 @@ from ..fitting import Effect, Posterior, choose_effects
 
 _DELAYS, _GROUNDS = ("delays", None), (("ground", "fine"), ("ground", "smooth"))
 _USUAL_GROUND_NS_KM = np.geomspace(1, 8, 7)
+_ABOUT_AS_WELL = 4.0  # in log evidence: by less than this, slow ground does not beat delays
 _FACTORS = np.linspace(0.3, 3, 28)  # on the likeliest scale
 
 
@@ -37,11 +38,14 @@ def choose_with_caution(
     matrix: Floats, pull: Floats, effects: Sequence[Effect], scales: dict[Hashable, float], work: Work
 ) -> tuple[Posterior, bool]:
     """Starting from these scales. Also tells whether slow ground shows, and is not merely allowed for."""
-    if not any(key in scales for key in _GROUNDS):  # delays are the simpler cause, and are heard first
-        simple = [effect for effect in effects if effect.key not in _GROUNDS]
-        scales = choose_effects(Posterior(matrix, pull, simple, scales), work.part(0, 0.3)).scales
-    posterior = choose_effects(Posterior(matrix, pull, effects, scales), work.part(0.3, 1))
+    posterior = choose_effects(Posterior(matrix, pull, effects, scales), work)
     shows_ground, by_key = any(key in posterior.scales for key in _GROUNDS), {one.key: one for one in effects}
+    if shows_ground:
+        others = {key: scale for key, scale in posterior.scales.items() if key not in _GROUNDS}
+        simpler = Posterior(matrix, pull, effects, others)
+        simpler = simpler.with_scale(by_key[_DELAYS], simpler.best_change(by_key[_DELAYS])[1])
+        if simpler.worth > posterior.worth - _ABOUT_AS_WELL:
+            posterior, shows_ground = simpler, False
     if _DELAYS in posterior.scales:
         posterior = _widened(posterior, by_key[_DELAYS])
         if _GROUNDS[0] in by_key and _GROUNDS[0] not in posterior.scales:

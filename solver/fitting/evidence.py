@@ -55,6 +55,12 @@ class Posterior:
     def mean(self) -> Floats:
         return self._basis @ self._mean
 
+    @property
+    def worth(self) -> float:
+        """The log evidence against no effect at all, less the prices."""
+        evidence = (self.mean @ self.pull + np.linalg.slogdet(self._covariance)[1]) / 2
+        return float(evidence) - sum(effect.price for effect in self._on)
+
     def ensemble(self, size: int) -> Floats:
         """(parameters, at most `size`), whose product with its transpose is the covariance, if `size` allows."""
         variance, axes = np.linalg.eigh(self._covariance)
