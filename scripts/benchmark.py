@@ -13,7 +13,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import benchmark_accuracy
 import benchmark_strokes
+import effects
 import headless
 import numpy as np
 import running
@@ -22,7 +24,16 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer
 from scenes import Scene
 
 headless.import_plugin()
-from lightning_locator.solver import Detections, Method, Network, Settings, Work, associate, locate  # noqa: E402
+from lightning_locator.solver import (  # noqa: E402
+    Detections,
+    Method,
+    Network,
+    Settings,
+    Work,
+    associate,
+    calibrate,
+    locate,
+)
 
 rng = np.random.default_rng(1)
 
@@ -37,26 +48,45 @@ def timed(job: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return min(seconds), result
 
 
-def solving(scene: Scene, method: Method = Method.BEST_FIT) -> Callable[[], Any]:
-    settings = Settings(method=method, keep_twins=False)
-    return partial(locate, Network(*scene.sensors.T), Detections(*scene.reports()), settings)
+def solving(scene: Scene, **settings: Any) -> Callable[[], Any]:
+    return partial(locate, Network(*scene.sensors.T), Detections(*scene.reports()), Settings(**settings))
 
 
 def solver(folder: Path) -> None:
-    scene = Scene.regional(rng, 100_000)
-    loop = (
-        500 / timed(lambda: [scenes.plain_fit(scene.sensors, times, scenes.HOME) for times in scene.travel_ns[:500]])[0]
-    )
-    best, published = (100_000 / timed(solving(scene, method))[0] for method in Method)
-    forty = 30_000 / timed(solving(Scene.regional(rng, 30_000, sensors=40)))[0]
+    clean, late = Scene.regional(rng, 100_000), Scene.regional(rng, 50_000)
+    late.travel_ns[np.arange(50_000), rng.integers(0, 8, 50_000)] += 50_000
+    loop = 500 / timed(lambda: [scenes.plain_fit(clean.sensors, one, scenes.HOME) for one in clean.travel_ns[:500]])[0]
     print(f"scipy loop: {loop:,.0f} strikes/s")
-    print(f"best fit: {best:,.0f} strikes/s, {best / loop:.0f}x the loop")
-    print(f"published method: {published:,.0f} strikes/s, {published / loop:.0f}x the loop")
-    print(f"40 sensors: {forty:,.0f} strikes/s, {best / forty:.1f}x the cost of 8")
+    cases: dict[str, tuple[Scene, dict[str, Any]]] = {
+        "default settings": (clean, {}),
+        "one detection of eight late": (late, {}),
+        "volunteer network": (effects.volunteers(rng, 10_000), {}),
+        "no phantoms": (clean, {"keep_twins": False}),
+        "published method, no phantoms": (clean, {"keep_twins": False, "method": Method.PUBLISHED}),
+        "40 sensors, no phantoms": (Scene.regional(rng, 30_000, sensors=40), {"keep_twins": False}),
+    }
+    for name, (scene, settings) in cases.items():
+        rate = len(scene.strikes) / timed(solving(scene, **settings))[0]
+        print(f"{name}: {rate:,.0f} strikes/s, {rate / loop:.1f}x the loop")
+
+
+def calibration(folder: Path) -> None:
+    scene = effects.Terrain(rng).delay(Scene.of(rng, scenes.disc(rng, 30, 300), scenes.disc(rng, 20_000, 280), 300))
+    scene.travel_ns += rng.normal(0, 1000, 30)
+    scene.travel_ns[:, :3] += np.linspace(0, [2000, -3000, 5000], 20_000)
+    network, detections = Network(*scene.sensors.T), Detections(*scene.reports())
+    seconds, result = timed(partial(calibrate, network, detections, Settings()), 1)
+    print(f"calibrating 20,000 strikes on 30 sensors: {seconds:.1f} s")
+    corrected, settings = result.model.apply(network, Settings())
+    ratio = timed(partial(locate, corrected, detections, settings))[0] / timed(solving(scene))[0]
+    print(f"locating with the calibration: {ratio:.2f}x the time without")
 
 
 def layer(folder: Path) -> None:
     sensors, detections = running.scene_files(Scene.regional(rng, 50_000), folder)
+    dialog = dict.fromkeys(("PHANTOMS", "HYPERBOLAS"), "memory:")
+    seconds = timed(lambda: running.locate(sensors, detections, **dialog), 2)[0]
+    print(f"CSV to the dialog's default layers: {50_000 / seconds:,.0f} strikes/s")
     seconds, strikes = timed(lambda: running.locate(sensors, detections)["STRIKES"], 2)
     ready = [(feature.attributes(), feature.geometry()) for feature in strikes.getFeatures()]
 
@@ -92,6 +122,16 @@ def association(folder: Path) -> None:
             precision, recall = scenes.grouping_score(truth, event)
             print(f"{rate}/s, {name}: {1000 / taken:,.0f} strikes/s, precision {precision:.3f}, recall {recall:.3f}")
         print(f"{rate}/s: {theirs['seconds'] / seconds:.1f}x as fast")
+    few, many = _seconds_a_trigger(30, 700), _seconds_a_trigger(200, 1800)
+    print(f"a trigger among 200 sensors: {many / few:.1f}x the cost of one among 30")
+
+
+def _seconds_a_trigger(sensors: int, km: float) -> float:
+    """Sensors hear 500 km far, and grouping is not told."""
+    scene = Scene.of(rng, scenes.disc(rng, sensors, km), scenes.disc(rng, 1000, 0.9 * km), per_second=50)
+    scene.heard = effects.ranges_m(scene) < 500e3
+    _, sensor, time_ns = scene.stream(rng, false_per_strike=0.2)
+    return timed(partial(associate, Network(*scene.sensors.T), sensor, time_ns))[0] / len(sensor)
 
 
 def to_geopackage(folder: Path) -> None:
@@ -120,30 +160,13 @@ def scale(folder: Path) -> None:
     print(f"ten times the strikes: {seconds[1] / seconds[0]:.1f}x the time")
 
 
-def accuracy(folder: Path) -> None:
-    cases = {"inside": (180, 0, 0), "outside": (800, 400, 0), "one sensor 50 µs late": (180, 0, 50_000)}
-    for name, (km, hole_km, late_ns) in cases.items():
-        scene = Scene.regional(rng, 2000, km, hole_km=hole_km)
-        late = (rng.random(scene.heard.shape).argsort(1) == 0) & bool(late_ns)
-        scene.travel_ns += late * late_ns
-        told = zip(~late, scene.travel_ns, scene.strikes)
-        ideal = [scenes.plain_fit(scene.sensors[keep], times[keep], truth).x[:2] for keep, times, truth in told]
-        print(f"{name}: ideal median miss {np.median(scenes.apart(ideal, scene.strikes)):,.0f} m")
-        for method in Method:
-            strikes = solving(scene, method)().strikes
-            median, worst = np.percentile(scene.miss(strikes), [50, 95])
-            print(
-                f"  {method.name}: median {median:,.0f} m, 95% {worst:,.0f} m, "
-                f"{scene.share_inside(strikes):.1%} in the ellipse"
-            )
-
-
 PARTS = {
     "solver": solver,
+    "calibration": calibration,
     "layer": layer,
     "associate": association,
     "scale": scale,
-    "accuracy": accuracy,
+    "accuracy": benchmark_accuracy.main,
     **benchmark_strokes.PARTS,
 }
 

@@ -110,3 +110,14 @@ def with_second_triggers(rng, scene, lag_ns, share=0.7):
     again = rng.random(len(sensor)) < share
     later_ns = time_ns + np.rint(np.broadcast_to(lag_ns, scene.heard.shape)[scene.heard]).astype(np.int64)
     return np.append(sensor, sensor[again]), np.append(time_ns, later_ns[again])
+
+
+def volunteers(rng, count):
+    """Sixty sensors, some on one mast, and most strikes outside them. Each has 10 to 40 detections, 5% of them wild."""
+    masts = disc(rng, 50, 1200)
+    scene = Scene.of(rng, np.vstack([masts, walk(masts[:10], 0, 0.003)]), disc(rng, count, 2000), 2500)
+    faintness = scene.travel_ns * rng.uniform(0.3, 1, scene.heard.shape)
+    scene.heard = faintness <= np.sort(faintness)[np.arange(count), rng.integers(9, 40, count)][:, None]
+    wild_ns = rng.choice([-1e5, 1e5], scene.heard.shape) * 100 ** rng.random(scene.heard.shape)
+    scene.travel_ns += wild_ns * (rng.random(scene.heard.shape) < 0.05)
+    return scene
