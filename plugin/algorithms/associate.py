@@ -72,6 +72,7 @@ class Associate(Algorithm):
                     table=quoted(detected.table.title),
                 )
             )
+        run.outputs.expect(outputs.GROUPED, detected.rows)
         settings = replace(settings, dead_time_ns=1e3 * (run.parameters.optional_number("DEAD_TIME") or 0))
         group_triggers(run, sensors, detected, settings, run.progress.phase(tr("Grouping triggers"), 10, 80))
         event = np.zeros(detected.rows, np.int64)

@@ -99,6 +99,8 @@ class Compare(Algorithm):
         found = compare_strokes(_strokes(ours), _strokes(theirs), rule, run.progress.phase(tr("Matching"), 35, 55))
         ours.paired, theirs.paired = found.pairs.stroke, found.pairs.reference
 
+        run.outputs.expect(outputs.MATCHES, len(ours.paired))
+        run.outputs.expect(outputs.UNMATCHED, len(ours.rows) + len(theirs.rows) - 2 * len(ours.paired))
         work = run.progress.phase(tr("Writing"), 55, 99)
         _write_pairs(run.outputs.required_sink(outputs.MATCHES), ours, theirs, found, work.part(0, 0.6))
         if unmatched := run.outputs.sink(outputs.UNMATCHED):

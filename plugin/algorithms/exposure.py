@@ -119,6 +119,7 @@ class Exposure(Algorithm):
         transform = to_wgs84(assets, run.context)
         if not distance_m and QgsWkbTypes.geometryType(assets.geometry) != QgsWkbTypes.GeometryType.PolygonGeometry:
             raise InputError(tr("No strike falls exactly on a point or a line. Enter a distance above 0."))
+        run.outputs.expect(outputs.EXPOSED, assets.count)
         work = run.progress.phase(tr("Reading"), 0, 25)
         strikes = strokes_of(run, "STRIKES", work.part(0, 0.7))
         places = places_of(run, strikes, work.part(0.7, 0.75))

@@ -103,7 +103,9 @@ class Flashes(Algorithm):
         _explain_coarse_times(
             run, strokes, len(rows) if net_flash is None else int((net_flash < 0).sum()), by_network, rule
         )
+        run.outputs.expect(outputs.STROKES, len(strokes))
         flashes = group_flashes(lon, lat, time_ns, rule, run.progress.phase(tr("Grouping strokes"), 25, 45), net_flash)
+        run.outputs.expect(outputs.FLASHES, len(flashes.first))
         efficiency = _efficiency(run, lon[flashes.first], lat[flashes.first], flashes.multiplicity)
 
         work = run.progress.phase(tr("Writing"), 45, 99)

@@ -41,6 +41,7 @@ class ImportBlitzortung(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         messages = Messages(run.inputs.file("INPUT"), run.progress.phase(tr("Reading"), 0, 60))
         _warn(run, messages)
+        run.outputs.expect(outputs.SIGNALS, sum(len(stroke.signals) for stroke in messages.strokes))
         work = run.progress.phase(tr("Writing"), 60, 99)
         stations = messages.stations
         lon, lat, alt_m = np.array([station.position for station in stations], float).T

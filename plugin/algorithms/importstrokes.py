@@ -55,6 +55,7 @@ class ImportStrokes(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         strokes = strokes_of(run, "INPUT", run.progress.phase(tr("Reading"), 0, 25))
         rows = strokes.counted(run.feedback, need_times=True)
+        run.outputs.expect(outputs.IMPORTED, len(rows))
         table, work = strokes.table, run.progress.phase(tr("Writing"), 25, 99)
         dropped = {*strokes.converted, *strokes.time_columns}
         dropped.update(column for column, name in enumerate(table.names) if name in _WRITTEN_ANEW)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +10,9 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver import Locator, Method, Quality, Settings, Status
+from ...solver import InputError, Locator, Method, Quality, Settings, Status
 from ...solver.core import MOST_SENSORS_AN_EVENT
-from ...solver.drawing import Drawing
+from ...solver.drawing import MOST_SENSORS_FOR_ALL_PAIRS, Drawing
 from ...solver.locating import RunStatistics
 from ...solver.network import assess
 from ..common import tr
@@ -29,7 +29,7 @@ from ..running import (
     reading_parameters,
     solver_parameters,
 )
-from ..writing import LocatedWriter, outputs
+from ..writing import LocatedWriter, Output, most_rows, outputs
 
 
 class Locate(Algorithm):
@@ -109,7 +109,8 @@ class Locate(Algorithm):
                     "HYPERBOLA_PAIRS",
                     "Hyperbola pairs",
                     ["First sensor against each other one", "All pairs"],
-                    "Which pairs of sensors get a hyperbola.",
+                    f"Which pairs of sensors get a hyperbola. All pairs can be drawn for events of at most "
+                    f"{MOST_SENSORS_FOR_ALL_PAIRS} sensors.",
                 ),
                 declare.number(
                     "HYPERBOLA_LIMIT", "Most events with hyperbolas", 1000, (0, 2e9), "Later events get none. 0: all."
@@ -143,7 +144,9 @@ class Locate(Algorithm):
             run.parameters.integer("HYPERBOLA_LIMIT"),
         )
         done = ensure_events(run, sensors, detected, settings, 20, 70)
-        locator = Locator(sensors.network, detected.detections, settings, run.progress.phase(tr("Locating"), done, 97))
+        solving, writing = run.progress.phase(tr("Locating"), done, 97).interleaved(0.4)
+        locator = Locator(sensors.network, detected.detections, settings, solving)
+        _check_sizes(run, self.LAYERS, detected, locator, drawing)
         run.feedback.pushInfo(
             tr("Timing error: {noise}.", noise=describe_timing_error(locator.noise, settings, sensors))
         )
@@ -151,9 +154,8 @@ class Locate(Algorithm):
             run.feedback.pushInfo(effect)
         about_currents = check_currents(run, locator, sensors, detected)
 
-        writer = LocatedWriter(
-            {output.name: run.outputs.sink(output) for output in self.LAYERS}, sensors, detected, settings, drawing
-        )
+        sinks = {output.name: run.outputs.sink(output) for output in self.LAYERS}
+        writer = LocatedWriter(sinks, sensors, detected, settings, drawing, writing)
         statistics = RunStatistics(detected.detections)
         for fixes in locator:
             writer.write(fixes)
@@ -180,6 +182,27 @@ class Locate(Algorithm):
             health = assess(locator, statistics, run.progress.phase(tr("Checking the sensors"), 97, 100))
             run.outputs.write_file("REPORT", report_page(sensors, detected, locator, statistics, health, doubts))
         return results
+
+
+def _check_sizes(
+    run: Run, layers: Sequence[Output], detected: DetectionTable, locator: Locator, drawing: Drawing
+) -> None:
+    """Refuse what could not be finished, before any event is located."""
+    size = locator.events.size.astype(np.int64)
+    size = size[size >= max(locator.settings.min_sensors, 3)]
+    largest = int(size[: drawing.most_events or None].max(initial=0))
+    if run.parameters.given("HYPERBOLAS") and drawing.all_pairs and largest > MOST_SENSORS_FOR_ALL_PAIRS:
+        raise InputError(
+            tr(
+                "An event has {count:,} sensors, and all pairs can be drawn for at most {limit:,}. Under "
+                '"Hyperbola pairs", choose the first sensor against each other one.',
+                count=largest,
+                limit=MOST_SENSORS_FOR_ALL_PAIRS,
+            )
+        )
+    rows = most_rows(detected, size, locator.settings, drawing)
+    for output in layers:
+        run.outputs.expect(output, rows[output.name])
 
 
 def _explain_quality(run: Run, settings: Settings, statistics: RunStatistics) -> None:

@@ -184,6 +184,8 @@ class Simulate(Algorithm):
             run.feedback.pushWarning(
                 tr("No sensor heard a strike. Raise the range or the detection probability, or lower the threshold.")
             )
+        run.outputs.expect(outputs.SIMULATED, len(triggers))
+        run.outputs.expect(outputs.TRUTH, len(ids))
         work = run.progress.phase(tr("Writing"), 20, 99)
         left_out = {"event": run.parameters.flag("RAW"), "bearing": triggers.bearing_deg is None}
         left_out["amp_v_m"] = triggers.amplitude_v_m is None

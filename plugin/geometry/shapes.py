@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
+from struct import Struct
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsMultiLineString, QgsPoint, QgsPolygon, QgsRectangle, QgsWkbTypes
 
 from ...solver.core import Floats
 from ...solver.drawing import Lines
+
+_WKB = Struct("<BII")  # 1 for little-endian, the type, and the number of vertices or parts
+_LINE, _MULTILINE = 2, 5
 
 
 def points(lon: Floats, lat: Floats) -> Iterator[QgsGeometry]:
@@ -17,15 +23,14 @@ def points(lon: Floats, lat: Floats) -> Iterator[QgsGeometry]:
 
 
 def multilines(lines: Lines) -> Iterator[QgsGeometry]:
-    """One for each distinct owner."""
-    lon, lat = lines.lon.tolist(), lines.lat.tolist()
-    bounds, owner = [*lines.first.tolist(), len(lon)], [*lines.owner.tolist(), -1]
-    parts = QgsMultiLineString()
-    for line, (start, end) in enumerate(zip(bounds, bounds[1:])):
-        parts.addGeometry(QgsLineString(lon[start:end], lat[start:end]))
-        if owner[line + 1] != owner[line]:
-            yield QgsGeometry(parts)
-            parts = QgsMultiLineString()
+    """One for each distinct owner. As well-known binary, the vertices never become Python's numbers."""
+    vertices = np.column_stack([lines.lon, lines.lat]).astype("<f8").tobytes()
+    spans = zip(lines.owner.tolist(), lines.first.tolist(), [*lines.first[1:].tolist(), len(lines.lon)])
+    for _, own in groupby(spans, itemgetter(0)):
+        parts = [_WKB.pack(1, _LINE, end - start) + vertices[16 * start : 16 * end] for _, start, end in own]
+        geometry = QgsGeometry()
+        geometry.fromWkb(_WKB.pack(1, _MULTILINE, len(parts)) + b"".join(parts))
+        yield geometry
 
 
 def links(start_lon: Floats, start_lat: Floats, end_lon: Floats, end_lat: Floats) -> Iterator[QgsGeometry]:

@@ -127,6 +127,7 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         run.progress.check_cancelled()
         layer = LayerSnapshot(QgsProcessingUtils.mapLayerFromString(results[output.name], run.context))
         copy = replace(output, fields=(), geometry=layer.geometry)
+        run.outputs.expect(copy, LayerTable(layer).count)
         sink = run.outputs.required_sink(copy, list(layer.fields), layer.crs)
         for block in LayerTable(layer).blocks(range(layer.fields.count()), geometry=True):
             sink.write({}, block.geometries, list(block.columns.values()))

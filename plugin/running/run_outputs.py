@@ -20,7 +20,7 @@ from ...solver import InputError, Work
 from ..common import Location, tr, wgs84
 from ..reading import raw_value
 from ..styles import Style
-from ..writing import Delivery, FileTarget, Output, Request, Sink, Target, schema_of
+from ..writing import Delivery, FileTarget, Output, Request, Sink, Target, check_room, schema_of
 
 
 class Outputs:
@@ -72,6 +72,11 @@ class Outputs:
     def need_geotiff(self, name: str) -> None:
         if name in self._asked and self.suffix(name) not in (".tif", ".tiff"):
             raise InputError(tr('The map is a GeoTIFF. End its name with ".tif".'))
+
+    def expect(self, output: Output, rows: int) -> None:
+        """Refuse a destination that is too small, before any of the rows is made."""
+        if output.name in self._asked:
+            check_room(self._asked[output.name][0], self.suffix(output.name), int(rows))
 
     def sink(self, output: Output, copied: Sequence[QgsField] = ()) -> Sink | None:
         """Open an output; None if it was skipped."""

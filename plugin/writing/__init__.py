@@ -2,10 +2,10 @@
 
 from . import outputs
 from .copies import Copier
-from .located import LocatedWriter
+from .located import LocatedWriter, most_rows
 from .outputs import Field, Kind, Output
 from .raster import Grid, geotiff
-from .sink import Sink, schema_of
+from .sink import Sink, check_room, schema_of
 from .targets import Delivery, FileTarget, Request, Target
 from .values import Values, enum_names, exact_time, known_time_fields, names, plain, time_fields, whole
 
@@ -22,10 +22,12 @@ __all__ = [
     "Sink",
     "Target",
     "Values",
+    "check_room",
     "enum_names",
     "exact_time",
     "geotiff",
     "known_time_fields",
+    "most_rows",
     "names",
     "outputs",
     "plain",

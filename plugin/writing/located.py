@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ...solver import Basis, Fixes, Quality, Settings
-from ...solver.core import Ints, Places
-from ...solver.drawing import Drawing, Pairs, ellipse_rings, pairs_of, trace
+from ...solver import Basis, Fixes, Method, Quality, Settings, Work
+from ...solver.core import Ints, Phantoms, Places, Residuals, Strikes, Triads, arange
+from ...solver.drawing import Drawing, Pairs, ellipse_rings, hyperbolas
+from ...solver.locating import TRIADS_KEPT
 from ..geometry import multilines, multipolygons, points
 from ..reading import STATUS_NAMES, DetectionTable, Sensors
 from .sink import Sink
 from .values import Values, enum_names, names, time_fields, whole
 
-_PAIRS_AT_ONCE = 500
+_ROWS_AT_ONCE = 4096
+_ELLIPSE_COST, _HYPERBOLA_COST = 4, 6  # in rows of points
+
+
+def most_rows(detected: DetectionTable, size: Ints, settings: Settings, drawing: Drawing) -> dict[str, int]:
+    """That each layer can get from events with so many detections."""
+    triads = size * (size - 1) * (size - 2) // 6
+    triads = triads if settings.method == Method.PUBLISHED else np.minimum(triads, TRIADS_KEPT)
+    return {
+        **dict.fromkeys(("STRIKES", "PHANTOMS", "ELLIPSES"), len(size)),
+        "HYPERBOLAS": int(drawing.curves(size).sum(dtype=np.int64)),
+        "TRIADS": 2 * int(triads.sum(dtype=np.int64)),
+        "RESIDUALS": len(detected.detections) + len(detected.skipped.row),
+    }
 
 
 class LocatedWriter:
@@ -28,10 +44,11 @@ class LocatedWriter:
         detected: DetectionTable,
         settings: Settings,
         drawing: Drawing,
+        work: Work,
     ) -> None:
         self._sinks, self._sensors, self._readings = sinks, sensors, detected
-        self._settings, self._drawing = settings, drawing
-        self._events_drawn = 0
+        self._settings, self._drawing, self._work = settings, drawing, work
+        self._events_drawn = self._detections_written = 0
         if sink := sinks["RESIDUALS"]:
             skipped = detected.skipped
             event = names(detected.events, np.array(skipped.event, np.int64))
@@ -47,6 +64,38 @@ class LocatedWriter:
                 }
             )
 
+    def write(self, fixes: Fixes) -> None:
+        """A batch takes the share of the work that it has of the detections, and divides it among its layers."""
+        before, total = self._detections_written, max(len(self._readings.detections), 1)
+        self._detections_written += len(fixes.reports.row)
+        work, jobs = self._work.part(before / total, self._detections_written / total), self._jobs(fixes)
+        ends = np.cumsum([0, *(cost + 1 for cost, _ in jobs)], dtype=float)
+        for (_, job), start, end in zip(jobs, ends / ends[-1], ends[1:] / ends[-1]):
+            job(work.part(start, end))
+
+    def _jobs(self, fixes: Fixes) -> list[tuple[int, Callable[[Work], None]]]:
+        """With the cost of each."""
+        tables: dict[str, tuple[Callable[[Sink, Any], None], Any, int]] = {
+            "STRIKES": (self._write_strikes, fixes.strikes, 1),
+            "ELLIPSES": (self._write_ellipses, fixes.strikes, _ELLIPSE_COST),
+            "PHANTOMS": (self._write_phantoms, fixes.phantoms, 1),
+            "TRIADS": (self._write_triads, fixes.triads, 1),
+            "RESIDUALS": (self._write_residuals, fixes.reports, 1),
+        }
+        jobs: list[tuple[int, Callable[[Work], None]]] = []
+        for name, (write, table, cost) in tables.items():
+            if sink := self._sinks[name]:
+                order = np.argsort(table.row) if table is fixes.reports else arange(len(table.event))
+                jobs.append((cost * len(order), partial(_in_parts, partial(write, sink), table, order, cost)))
+        if sink := self._sinks["HYPERBOLAS"]:
+            strikes, limit = fixes.strikes, self._drawing.most_events
+            strikes = strikes.take(arange(len(strikes.event))[: limit - self._events_drawn if limit else None])
+            self._events_drawn += len(strikes.event)
+            if curves := int(self._drawing.curves(strikes.n_sensors + strikes.n_dropped).sum(dtype=np.int64)):
+                drawn = replace(fixes, strikes=strikes)
+                jobs.append((_HYPERBOLA_COST * curves, partial(self._write_hyperbolas, sink, drawn)))
+        return jobs
+
     def _values(self, places: Places | Pairs) -> Values:
         event = names(self._readings.events, places.event)
         return {**vars(places), "event": event, **time_fields(places.time_ns, self._readings.absolute)}
@@ -54,46 +103,31 @@ class LocatedWriter:
     def _ids(self, sensor: Ints) -> Values:
         return {f"sensor_{letter}": names(self._sensors.ids, row) for letter, row in zip("abc", sensor)}
 
-    def write(self, fixes: Fixes) -> None:
-        strikes, phantoms, triads = fixes.strikes, fixes.phantoms, fixes.triads
-        values = self._values(strikes)
-        values.update(basis=enum_names(Basis, strikes.basis), quality=enum_names(Quality, strikes.quality))
-        values.update(cloud=whole(strikes.cloud))
-        if sink := self._sinks["STRIKES"]:
-            sink.write(values, points(strikes.lon, strikes.lat))
-        if sink := self._sinks["ELLIPSES"]:
-            ellipses = strikes.major_m, strikes.minor_m, strikes.angle_deg
-            sink.write(values, multipolygons(*ellipse_rings(self._settings.earth, strikes.lon, strikes.lat, *ellipses)))
-        if sink := self._sinks["PHANTOMS"]:
-            sink.write(self._values(phantoms), points(phantoms.lon, phantoms.lat))
-        if sink := self._sinks["TRIADS"]:
-            kind = np.where(triads.actual, "actual", "phantom")
-            sink.write(
-                {**self._values(triads), **self._ids(triads.sensors), "kind": kind}, points(triads.lon, triads.lat)
-            )
-        if sink := self._sinks["HYPERBOLAS"]:
-            self._write_hyperbolas(sink, fixes)
-        if sink := self._sinks["RESIDUALS"]:
-            self._write_residuals(sink, fixes)
+    def _strike_values(self, strikes: Strikes) -> Values:
+        codes = {"basis": enum_names(Basis, strikes.basis), "quality": enum_names(Quality, strikes.quality)}
+        return {**self._values(strikes), **codes, "cloud": whole(strikes.cloud)}
 
-    def _write_hyperbolas(self, sink: Sink, fixes: Fixes) -> None:
-        network, limit = self._sensors.network, self._drawing.most_events
-        count = len(fixes.strikes.event)
-        count = min(count, limit - self._events_drawn) if limit else count
-        if not count:
-            return
-        self._events_drawn += count
-        fixes = replace(fixes, strikes=fixes.strikes.take(np.arange(count, dtype=np.int64)))
-        every = pairs_of(network, self._readings.detections, self._settings, fixes, self._drawing)
-        for start in range(0, len(every.event), _PAIRS_AT_ONCE):
-            pairs = every.take(np.arange(start, min(start + _PAIRS_AT_ONCE, len(every.event)), dtype=np.int64))
-            lines = trace(network, self._settings, pairs)
-            pairs = pairs.take(np.unique(lines.owner))
+    def _write_strikes(self, sink: Sink, strikes: Strikes) -> None:
+        sink.write(self._strike_values(strikes), points(strikes.lon, strikes.lat))
+
+    def _write_ellipses(self, sink: Sink, strikes: Strikes) -> None:
+        ellipses = strikes.lon, strikes.lat, strikes.major_m, strikes.minor_m, strikes.angle_deg
+        sink.write(self._strike_values(strikes), multipolygons(*ellipse_rings(self._settings.earth, *ellipses)))
+
+    def _write_phantoms(self, sink: Sink, phantoms: Phantoms) -> None:
+        sink.write(self._values(phantoms), points(phantoms.lon, phantoms.lat))
+
+    def _write_triads(self, sink: Sink, triads: Triads) -> None:
+        kind = np.where(triads.actual, "actual", "phantom")
+        sink.write({**self._values(triads), **self._ids(triads.sensors), "kind": kind}, points(triads.lon, triads.lat))
+
+    def _write_hyperbolas(self, sink: Sink, fixes: Fixes, work: Work) -> None:
+        network, detections = self._sensors.network, self._readings.detections
+        for pairs, lines in hyperbolas(network, detections, self._settings, fixes, self._drawing, work):
             sink.write({**self._values(pairs), **self._ids(pairs.sensor)}, multilines(lines))
 
-    def _write_residuals(self, sink: Sink, fixes: Fixes) -> None:
+    def _write_residuals(self, sink: Sink, residuals: Residuals) -> None:
         detected = self._readings
-        residuals = fixes.reports.take(np.argsort(fixes.reports.row))
         sink.write(
             {
                 "row": detected.row[residuals.row] + 1,
@@ -104,3 +138,9 @@ class LocatedWriter:
                 "hops": whole(residuals.hops),
             }
         )
+
+
+def _in_parts(write: Callable[[Any], None], table: Places | Residuals, order: Ints, cost: int, work: Work) -> None:
+    """Python's values are many times the size of the arrays, so only a few rows have them at once."""
+    for part in work.slices(len(order), _ROWS_AT_ONCE // cost):
+        write(table.take(order[part]))

@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsFeatureSink, QgsField, QgsFields, QgsGeometry
 
+from ...solver import InputError
 from ..common import tr
 from ..reading import FORMULA
 from .outputs import Kind, Output, qgs_field
@@ -42,6 +43,20 @@ def schema_of(output: Output, crs: QgsCoordinateReferenceSystem, copied: Sequenc
     return Schema(fields, output.geometry, crs)
 
 
+def check_room(request: Request, suffix: str, rows: int) -> None:
+    """Refuse more rows than a file with this extension can hold."""
+    if suffix in (".xlsx", ".ods") and rows > _SHEET_ROWS:
+        raise InputError(
+            tr(
+                "{output} needs room for {rows:,} rows, and a sheet holds at most {most:,}. Nothing was written or "
+                "replaced. Save it as a GeoPackage or a CSV file.",
+                output=request.title,
+                rows=rows,
+                most=_SHEET_ROWS,
+            )
+        )
+
+
 class Sink:
     """An output being written."""
 
@@ -64,8 +79,7 @@ class Sink:
         if self._suffix in SPREADSHEETS:
             columns = [list(map(_guarded, column)) for column in columns]
         self._request.rows += len(columns[0])
-        if self._suffix in (".xlsx", ".ods") and self.count > _SHEET_ROWS:
-            raise self._request.failure(tr("a sheet holds at most {rows:,} rows", rows=_SHEET_ROWS))
+        check_room(self._request, self._suffix, self.count)
         feature, rows = QgsFeature(self._fields), zip(zip(*columns), repeat(None) if geometries is None else geometries)
         while part := list(islice(rows, _ROWS_BETWEEN_CHECKS)):
             self._check_cancelled()

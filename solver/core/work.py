@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -33,6 +34,16 @@ class Work:
     def part(self, start: float, end: float) -> Work:
         """For a phase that takes this share of the job."""
         return replace(self, progress=lambda share: self.progress(start + share * (end - start)))
+
+    def interleaved(self, share: float) -> tuple[Work, Work]:
+        """For two phases that take turns, of which the first takes this share of the job."""
+        done = [0.0, 0.0]
+
+        def advance(phase: int, part: float) -> None:
+            done[phase] = part
+            self.progress(share * done[0] + (1 - share) * done[1])
+
+        return replace(self, progress=partial(advance, 0)), replace(self, progress=partial(advance, 1))
 
     def batches(self, cost: Floats) -> list[Ints]:
         """Consecutive items, cut into batches of about `batch_size` in cost."""

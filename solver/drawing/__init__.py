@@ -1,6 +1,7 @@
 """Hyperbolas and error ellipses as lines for a map."""
 
-from .hyperbolas import Drawing, Pairs, pairs_of, trace
+from .hyperbolas import hyperbolas
 from .outlines import Lines, ellipse_rings
+from .pairs import MOST_SENSORS_FOR_ALL_PAIRS, Drawing, Pairs
 
-__all__ = ["Drawing", "Lines", "Pairs", "ellipse_rings", "pairs_of", "trace"]
+__all__ = ["MOST_SENSORS_FOR_ALL_PAIRS", "Drawing", "Lines", "Pairs", "ellipse_rings", "hyperbolas"]

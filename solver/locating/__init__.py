@@ -4,6 +4,7 @@ from . import repeats
 from .ellipse import HALF_SIGMAS, half_ellipse
 from .locator import Locator, locate
 from .quality import FAIR_M, GOOD_M, GOOD_PLACES, QUALITY_OF
+from .scatter import TRIADS_KEPT
 from .statistics import Outcomes, RunStatistics
 from .time_checks import resolution_ns, time_to_light_ratio
 
@@ -13,6 +14,7 @@ __all__ = [
     "GOOD_PLACES",
     "HALF_SIGMAS",
     "QUALITY_OF",
+    "TRIADS_KEPT",
     "Locator",
     "Outcomes",
     "RunStatistics",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .scatter import TriadSet
 
 @cache
 def _all_triads(size: int) -> Ints:
-    return np.array(list(combinations(range(size), 3)), np.int32).T
+    return np.fromiter(chain.from_iterable(combinations(range(size), 3)), np.int32).reshape(-1, 3).T
 
 
 def functional(sites: Vectors, arrival: Radians, members: Ints, at: Vectors, origin: Radians) -> Floats:
@@ -74,7 +74,7 @@ def published(batch: Batch, cut: float) -> tuple[Solution, TriadSet]:
 
     every = np.broadcast_to(members[..., None], (*members.shape, batch.count))
     triads = TriadSet(every, crossings.at, origin * radius_m, crossings.solved, misfit[1] < misfit[0])
-    triads.chosen = np.where(won, phantom, best)
+    triads.chosen, triads.misfit_m2 = np.where(won, phantom, best), misfit * radius_m**2
     # Where F cannot tell the two apart, each triad's actual solution is the one on the strike's side.
     undecided = solution.basis != Basis.TIMING
     triads.second_actual = np.where(undecided, triads.second_nearer(first.at), triads.second_actual)

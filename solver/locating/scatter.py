@@ -23,6 +23,7 @@ class TriadSet:
     solved: Mask  # (T, E)
     second_actual: Mask  # (T, E) which solution is the actual one
     chosen: Ints | None = None  # (E,) position among the 2T of the one that is the strike
+    misfit_m2: Floats | None = None  # (2, T, E) F (Eq. 34), where the method has worked it out
 
     def second_nearer(self, at: Vectors) -> Mask:
         return dot(self.at[:, 1] - self.at[:, 0], at[:, None]) > 0

@@ -111,14 +111,18 @@ class Tables:
             peak_ka=np.full(len(index), np.nan),
         )
 
-    def _triads(self) -> Triads:
-        batch, solution, triads = self.batch, self.solution, self.triads
+    def _misfit_m2(self) -> Floats:
+        batch, fit, triads = self.batch, self.solution.fit, self.triads
         misfit = np.zeros(triads.origin_m.shape)
-        fit = solution.fit
         along_ground_m = fit.origin_m + fit.distance_m + fit.resid_m if fit.height else batch.path_m
         for site, path_m, used in zip(batch.sites.swapaxes(0, 1), along_ground_m, fit.used):
             distance_m = batch.settings.earth.distance_m(triads.at, site[:, None, None])
             misfit += (path_m - triads.origin_m - distance_m) ** 2 * used
+        return misfit
+
+    def _triads(self) -> Triads:
+        batch, solution, triads = self.batch, self.solution, self.triads
+        misfit = self._misfit_m2() if triads.misfit_m2 is None else triads.misfit_m2
         kept = triads.solved & (solution.status == Status.USED)
         touching = (triads.at[:, 0] == triads.at[:, 1]).all(0)
         which, triad, side = np.nonzero(np.stack([kept, kept & ~touching]).T)

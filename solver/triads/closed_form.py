@@ -52,12 +52,26 @@ class Hyperbola(Columns):
         """The numerator of Eq. 21 for the half-plane along r_γ: ctg λ = rise / width."""
         return self.sin_gap + dot(self.toward, r_gamma)
 
-    def point(self, psi: Radians) -> Vectors:
-        """The point at parameter ψ. It is farthest from the focus at 0 and nearest at π."""
+    def parametric(self) -> Parametric:
         r_sigma = -unit(self.toward)  # Eq. 16
         r_n = cross(self.focus, r_sigma)  # Eq. 14
-        r_gamma = r_sigma * np.cos(psi) + r_n * np.sin(psi)  # Eq. 17
-        return unit(self.focus * self.rise(r_gamma) + r_gamma * self.width)  # Eq. 18 with Eq. 23
+        return Parametric(self.focus, r_sigma * self.width, r_n * self.width, self.sin_gap, dot(self.toward, r_sigma))
+
+
+@dataclass
+class Parametric(Columns):
+    """A hyperbola with all worked out that its points share. r_γ is r_σ cos ψ + r_n sin ψ (Eq. 17)."""
+
+    focus: Vectors
+    along: Vectors  # r_σ times the width
+    across: Vectors  # r_n times the width
+    sin_gap: Floats
+    rise_by_cos: Floats
+
+    def point(self, psi: Radians) -> Vectors:
+        """The point at parameter ψ (Eq. 18 with Eq. 23). It is farthest from the focus at 0 and nearest at π."""
+        cos = np.cos(psi)
+        return unit(self.focus * (self.sin_gap + self.rise_by_cos * cos) + self.along * cos + self.across * np.sin(psi))
 
 
 @dataclass

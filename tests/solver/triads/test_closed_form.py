@@ -86,7 +86,7 @@ def test_the_parametric_hyperbola_keeps_its_difference_and_eq_22(rng):
     near, far = globe(rng, 200), globe(rng, 200)
     baseline = apart(near, far, SPHERE)
     gap = baseline * rng.uniform(-0.99, 0.99, 200)
-    curve = Hyperbola.of(EARTH.vectors(*near.T), EARTH.vectors(*far.T), gap / SPHERE.a)
+    curve = Hyperbola.of(EARTH.vectors(*near.T), EARTH.vectors(*far.T), gap / SPHERE.a).parametric()
 
     def at(psi):
         return np.column_stack(EARTH.lonlat(curve.point(psi)))
