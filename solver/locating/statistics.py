@@ -13,6 +13,7 @@ from ..core import Columns, Detections, Fixes, Floats, Ints, Mask, Quality, Stri
 class Outcomes(Columns):
     """As much of the strikes as a summary needs, in little memory."""
 
+    event: Ints
     lon: Floats
     lat: Floats
     time_ns: Ints
@@ -26,7 +27,8 @@ class Outcomes(Columns):
     def of(cls, strikes: Strikes) -> Outcomes:
         lon, lat, major_m, minor_m = np.array([strikes.lon, strikes.lat, strikes.major_m, strikes.minor_m], np.float32)
         quality, reason = np.array([strikes.quality, strikes.reason], np.int8)
-        return cls(lon, lat, strikes.time_ns, major_m, minor_m, quality, reason, strikes.gap_deg > 180)
+        event = strikes.event.astype(np.int32)
+        return cls(event, lon, lat, strikes.time_ns, major_m, minor_m, quality, reason, strikes.gap_deg > 180)
 
 
 class RunStatistics:

@@ -17,6 +17,7 @@ from ..locating import Locator, RunStatistics
 _SAMPLE_DETECTIONS = 16_000
 _SURE = 5.0  # standard errors
 _UNLIKELY = 7.0  # a negative log probability
+_SLENDER = 10.0  # an ellipse's length over its width
 _TELLING_SPEED = 5e-4  # a relative error
 
 
@@ -103,11 +104,21 @@ def _blame(health: Health, locator: Locator, learnt: Learnt) -> None:
     health.unexplained = bool((off & judged).any() and not named)
 
 
+def _along_the_line(statistics: RunStatistics) -> Ints:
+    """Sensors in a line leave most strikes ambiguous, and those near that line all but open. Fits wander there."""
+    strikes = statistics.outcomes()
+    if 2 * statistics.ambiguous <= statistics.located:
+        return strikes.event[:0]
+    slenderness = strikes.major_m / np.maximum(strikes.minor_m, 1)
+    return strikes.event[slenderness > max(_SLENDER, np.median(slenderness))]
+
+
 def assess(locator: Locator, statistics: RunStatistics, work: Work) -> Health:
     """After a run. The published method's residuals hold the sphere's error, so by them no sensor is blamed."""
     health, events = _statistics(locator, statistics), locator.events
     if locator.settings.method == Method.BEST_FIT:
         sample = evenly_by_event(events.detections, _SAMPLE_DETECTIONS * len(events) // max(len(events.rows), 1) + 1)
+        sample.event[np.isin(sample.event, _along_the_line(statistics))] = -1
         if corrections := locator.settings.corrections:  # a clock that is corrected already is no fault
             sample.time_ns -= np.rint(corrections.clock_ns(sample.sensor, sample.time_ns)).astype(np.int64)
         try:

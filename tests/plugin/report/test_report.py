@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 from running import locate, scene_files, write_csv
-from scenes import Scene, disc
+from scenes import HOME, Scene, disc, walk
 from solving import PAPER_SENSORS
 
 
@@ -75,3 +75,9 @@ def test_a_dead_sensor_and_one_that_joins_no_event(rng, tmp_path):
 
 def test_three_sensors_cannot_be_judged(rng, tmp_path):
     assert "could not be judged" in report(scene_files(Scene.regional(rng, 30, sensors=3), tmp_path))[0]
+
+
+def test_sensors_in_a_line_are_judged_too(rng, tmp_path):
+    scene = Scene.of(rng, walk(HOME, 0, np.arange(8) * 60), disc(rng, 150, 180, walk(HOME, 0, 200)))
+    scene.travel_ns[:, 4] += 8000
+    assert report(scene_files(scene, tmp_path))[1] == ["S4"]
