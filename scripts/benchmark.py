@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import benchmark_accuracy
+import benchmark_stalls
 import benchmark_strokes
 import effects
 import headless
@@ -168,6 +169,7 @@ PARTS = {
     "scale": scale,
     "accuracy": benchmark_accuracy.main,
     **benchmark_strokes.PARTS,
+    **benchmark_stalls.PARTS,
 }
 
 if __name__ == "__main__":

@@ -13,8 +13,10 @@ import headless
 import numpy as np
 import running
 import scenes
+from qgis.core import QgsProcessingException
 
 rng = np.random.default_rng(1)
+_REFUSED = "refused:"
 
 
 def measured(title: str, algorithm: str, **parameters: Any) -> float:
@@ -22,6 +24,7 @@ def measured(title: str, algorithm: str, **parameters: Any) -> float:
     job = json.dumps([algorithm, parameters], default=str)
     output = subprocess.check_output([sys.executable, __file__, job], text=True, stderr=subprocess.DEVNULL)
     taken, cpu, peak_gb, pause = map(float, output.split()[-4:])
+    title += "".join(f" ({line[:120]})" for line in output.splitlines() if line.startswith(_REFUSED))
     print(f"{title}: {taken:.1f} s ({cpu:.1f} s of CPU), {peak_gb:.2f} GB, longest pause {pause:.1f} s", flush=True)
     return cpu
 
@@ -106,7 +109,10 @@ if __name__ == "__main__":
     name, given = json.loads(sys.argv[1])
     log, moments, cpu_before = running.Log(), [time.perf_counter()], time.process_time()
     log.progressChanged.connect(lambda _: moments.append(time.perf_counter()))
-    results = running.run(name, log, **given)
+    try:
+        results = running.run(name, log, **given)
+    except QgsProcessingException as error:
+        print(_REFUSED, error)
     moments.append(time.perf_counter())
     status = Path("/proc/self/status").read_text()  # getrusage would count the parent's memory too
     peak_gb = int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
