@@ -32,7 +32,7 @@ need_qgis() {
 # numpy, pyproj and scipy stay the system's: a pyproj wheel brings a second PROJ, which can crash QGIS.
 need_tools() {
     need_qgis
-    need_packages git python3-venv python3-scipy xvfb xauth postgresql-postgis
+    need_packages git python3-venv python3-scipy xvfb xauth qttools5-dev-tools postgresql-postgis
     cmp -s "$ROOT/requirements-dev.txt" "$VENV/requirements-dev.txt" && return
     echo "Installing the test tools in $VENV" >&2
     "$SYSTEM_PYTHON" -m venv --system-site-packages "$VENV"

@@ -15,7 +15,7 @@ from ...solver.core import MOST_SENSORS_AN_EVENT
 from ...solver.drawing import MOST_SENSORS_FOR_ALL_PAIRS, Drawing
 from ...solver.locating import RunStatistics
 from ...solver.network import assess
-from ..common import tr
+from ..common import figure, tr
 from ..reading import STATUS_NAMES, DetectionTable, Sensors, columns, summary
 from ..report import describe_effects, describe_timing_error, report_page
 from ..running import (
@@ -206,7 +206,7 @@ def _check_sizes(
 
 
 def _explain_quality(run: Run, settings: Settings, statistics: RunStatistics) -> None:
-    counts = ", ".join(f"{quality.name.lower()} {statistics.qualities[quality]:,}" for quality in Quality)
+    counts = ", ".join(f"{quality.name.lower()} {figure(statistics.qualities[quality])}" for quality in Quality)
     run.feedback.pushInfo(tr("Quality: {counts}.", counts=counts))
     if statistics.located and not statistics.qualities[Quality.GOOD]:
         run.feedback.pushInfo(tr("A good strike needs sensors at five places, and an ellipse under 1 km."))

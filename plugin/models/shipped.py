@@ -23,6 +23,7 @@ from ..reading import LayerSnapshot, LayerTable
 from ..running import Inputs, Run, declare, parameter_faults, with_files_let_through
 from ..styles import Style, style_output
 from ..writing import Output, outputs
+from .translation import translate_model
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         self._id, self._model = name, MODELS[name]
         self._styles: dict[str, Style] = {}  # by destination
         self.fromFile(str(MODEL_FILES / f"{name}.model3"))
+        translate_model(self)
         for parameter in self.parameterDefinitions():
             if parameter.type() in ("number", "distance"):
                 declare.with_range(parameter)
@@ -72,10 +74,16 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         return self._id
 
     def displayName(self) -> str:
-        return super().name()
+        return tr(super().name())
+
+    def group(self) -> str:
+        return tr(super().group())
+
+    def shortDescription(self) -> str:
+        return tr(super().shortDescription())
 
     def tags(self) -> list[str]:
-        return ["lightning", "model"]
+        return tr("lightning,model").split(",")
 
     def shortHelpString(self) -> str:
         """QGIS's own is a whole HTML page, which qgis_process would print with its tags."""

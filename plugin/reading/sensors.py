@@ -125,7 +125,7 @@ def _explain_unplaced(
     for sensor, cells in written.items():
         if cells or loose(sensor) in heard:
             cure = swap_note or tr(
-                "Write degrees as -70.65, as 70 39 15.5 W, or as NMEA's 07039.259 with its W. The letters must suit "
+                "Write degrees as -70.6543, as 70 39 15.5 W, or as NMEA's 07039.259 with its W. The letters must suit "
                 "their columns. Other coordinates need a point layer with their CRS."
             )
             raise InputError(

@@ -9,7 +9,7 @@ from itertools import islice
 from qgis.core import QgsProcessingFeedback
 
 from ...solver import Status
-from ..common import quoted, tr
+from ..common import quoted, tr, translatable
 
 UNKNOWN_SENSOR, EMPTY_TIME, UNREADABLE_TIME, EXTRA_VALUES = (
     "unknown sensor",
@@ -30,20 +30,28 @@ STATUS_NAMES = {
 }
 # Every value of the `status` field, with its meaning and its cure.
 MEANINGS = {
-    "used": "The detection went into its strike.",
-    "outlier": "It disagrees with the event's other detections, as a sky wave or a clock fault does.",
-    "repeat": "The same sensor and time stand in another row of the event.",
-    "other time used": "The sensor has another time in the event, which fits better.",
-    "no event": "It belongs to no event: its event cell is empty, or grouping found it to be noise.",
-    "too few sensors": "Its event has fewer usable sensors than the minimum.",
-    "too many sensors": "Its event has more detections than the method takes. Check the event column.",
-    "sensors coincide": "Its event's sensors stand at fewer than three places.",
-    "impossible times": "No strike could give its event's times. Check the time unit, the clocks and the positions.",
-    UNKNOWN_SENSOR: "Its sensor is not in the sensor layer. Check the spelling, and the layer's filter or selection.",
-    EMPTY_TIME: "Its time is empty.",
-    UNREADABLE_TIME: "Its time cannot be read. Write the whole column one way: as numbers, or like "
-    "2026-06-09 14:00:00.123456789+02:00.",
-    EXTRA_VALUES: "It has more values than the header has names. Put quotes around values that hold the separator.",
+    "used": translatable("The detection went into its strike."),
+    "outlier": translatable("It disagrees with the event's other detections, as a sky wave or a clock fault does."),
+    "repeat": translatable("The same sensor and time stand in another row of the event."),
+    "other time used": translatable("The sensor has another time in the event, which fits better."),
+    "no event": translatable("It belongs to no event: its event cell is empty, or grouping found it to be noise."),
+    "too few sensors": translatable("Its event has fewer usable sensors than the minimum."),
+    "too many sensors": translatable("Its event has more detections than the method takes. Check the event column."),
+    "sensors coincide": translatable("Its event's sensors stand at fewer than three places."),
+    "impossible times": translatable(
+        "No strike could give its event's times. Check the time unit, the clocks and the positions."
+    ),
+    UNKNOWN_SENSOR: translatable(
+        "Its sensor is not in the sensor layer. Check the spelling, and the layer's filter or selection."
+    ),
+    EMPTY_TIME: translatable("Its time is empty."),
+    UNREADABLE_TIME: translatable(
+        "Its time cannot be read. Write the whole column one way: as numbers, or like "
+        "2026-06-09 14:00:00.123456789+02:00."
+    ),
+    EXTRA_VALUES: translatable(
+        "It has more values than the header has names. Put quotes around values that hold the separator."
+    ),
 }
 
 

@@ -221,9 +221,9 @@ def comparison_page(
     settings = [
         (tr("Your strokes"), ours.strokes.table.title),
         (tr("Reference"), theirs.strokes.table.title),
-        (tr("Greatest time difference"), f"{rule.time_ns / 1e6:,g} ms"),
-        (tr("Greatest distance"), f"{rule.distance_m / 1e3:,g} km"),
-        (tr("Offset taken off your times"), f"{given_ns / 1e9:,.15g} s"),
+        (tr("Greatest time difference"), tr("{time:,g} ms", time=rule.time_ns / 1e6)),
+        (tr("Greatest distance"), tr("{distance:,g} km", distance=rule.distance_m / 1e3)),
+        (tr("Offset taken off your times"), tr("{time:,.15g} s", time=given_ns / 1e9)),
     ]
     sections[tr("Settings")] = html_table([tr("Setting"), tr("Value")], settings)
     opening = _verdict(ours, theirs, found, bool(doubts)) + html_notes(doubts)

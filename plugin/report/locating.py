@@ -59,7 +59,7 @@ def _settings(settings: Settings, noise: TimingError, sensors: Sensors, detected
         ),
         (tr("Method"), tr("best fit") if settings.method == Method.BEST_FIT else tr("triads as published")),
         (tr("Earth"), "WGS84" if earth.flattening else tr("sphere of {km:.3f} km", km=earth.equator_m / 1e3)),
-        (tr("Speed"), f"{settings.speed_km_s:,.3f} km/s"),
+        (tr("Speed"), tr("{speed:,.3f} km/s", speed=settings.speed_km_s)),
         (tr("Timing error"), describe_timing_error(noise, settings, sensors)),
         (tr("Fewest sensors"), str(settings.min_sensors)),
         (tr("Area"), f"{area.west:g}° … {area.east:g}° E, {area.south:g}° … {area.north:g}° N" if area else none),

@@ -22,7 +22,7 @@ def _read(run: Run) -> tuple[NetworkModel, list[str]]:
     except OSError as error:
         problem = tr("{reason}. Choose the file that Calibrate sensors wrote.", reason=error.strerror)
     except InputError as error:
-        problem = str(error)
+        problem = tr(error.text, **error.values)
     raise InputError(tr("The calibration {file} cannot be used. {problem}", file=quoted(path.name), problem=problem))
 
 

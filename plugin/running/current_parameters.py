@@ -47,7 +47,7 @@ def strokes_and_fields() -> list[Parameter]:
             "Attenuation length (km)",
             None,
             (10, 1e6),
-            "Over this distance the ground takes 63% of the field. Empty: the calibration's, or else 1,000.",
+            "Over this distance the ground takes 63% of the field. Empty: the calibration's, or else 1000.",
         ),
         declare.number(
             "FIELD_SCATTER",

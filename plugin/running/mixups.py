@@ -80,7 +80,7 @@ def naming_mixups(run: Run, name: str, wanted: Content) -> Iterator[None]:
     except InputError as error:
         run.progress.check_cancelled()
         if mixup := _mixup(run, name, wanted):
-            raise InputError(f"{mixup}\n{error}") from None
+            raise InputError(mixup + "\n" + tr(error.text, **error.values)) from None
         raise
 
 

@@ -13,6 +13,7 @@ from qgis.core import (
 )
 
 from ...solver import InputError
+from ..common import tr
 from ..writing import Output
 from .parameter_checks import parameter_faults
 from .run_inputs import Inputs
@@ -46,7 +47,7 @@ class Run:
             results = execute(self)
             results.update(self.outputs.deliver(self.progress.saving()))
         except InputError as error:
-            failure = str(error)
+            failure = tr(error.text, **error.values)
         else:
             self.feedback.setProgress(100)
             return results

@@ -27,7 +27,7 @@ def propagation() -> list[Parameter]:
             "Propagation speed (km/s)",
             LIGHT_KM_S,
             (100_000, 400_000),
-            "The speed of light by default. VLF networks use 0.99 to 1.005 of it.",
+            "The speed of light by default. VLF networks use 99% to 100.5% of it.",
         ),
     ]
 

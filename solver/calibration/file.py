@@ -132,22 +132,31 @@ def _model_from_json(content: dict[str, Any]) -> NetworkModel:
 
 def read_calibration(text: str | bytes) -> tuple[NetworkModel, list[str]]:
     """The model, and the ids of its sensors."""
-    cure = "Choose the calibration file that Calibrate sensors wrote, or calibrate again."
     try:
         content = json.loads(text)
     except (ValueError, RecursionError):
-        raise InputError(f"It is cut off or damaged, or is no JSON file. {cure}") from None
+        raise InputError(
+            "It is cut off or damaged, or is no JSON file. Choose the calibration file that Calibrate sensors wrote, "
+            "or calibrate again."
+        ) from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"It is not a calibration. {cure}")
+        raise InputError(
+            "It is not a calibration. Choose the calibration file that Calibrate sensors wrote, or calibrate again."
+        )
     version = content.get("format_version")
     if isinstance(version, (int, float)) and version > VERSION:
         raise InputError(
-            f"It has format version {version}, which is newer than the version {VERSION} that this release reads. "
-            "Update Lightning Locator, or calibrate again."
+            "It has format version {version}, which is newer than the version {known} that this release reads. "
+            "Update Lightning Locator, or calibrate again.",
+            version=version,
+            known=VERSION,
         )
     try:
         if content["crc32"] == _checksum(content):
             return _model_from_json(content), [sensor["id"] for sensor in content["sensors"]]
     except (LookupError, TypeError, ValueError):
         pass
-    raise InputError(f"It was damaged or edited after it was written. {cure}")
+    raise InputError(
+        "It was damaged or edited after it was written. Choose the calibration file that Calibrate sensors wrote, or "
+        "calibrate again."
+    )

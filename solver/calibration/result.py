@@ -119,7 +119,7 @@ def _sample_events(network: Network, detections: Detections, settings: Settings)
     """Events spread evenly in time, with no echo among them."""
     if len(network) > MOST_SENSORS:
         raise InputError(
-            f"At most {MOST_SENSORS:,} sensors can be calibrated at once. Filter the sensors to one region."
+            "At most {most} sensors can be calibrated at once. Filter the sensors to one region.", most=MOST_SENSORS
         )
     settings = replace(
         settings, method=Method.BEST_FIT, sigma_ns=None, corrections=None, effects=Effects(), fields=FieldModel()

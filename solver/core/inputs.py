@@ -17,7 +17,14 @@ from .propagation import LIGHT_KM_S, Effects, Propagation
 
 
 class InputError(ValueError):
-    """Input that cannot be worked with. The message is written for the user."""
+    """Input that cannot be worked with. The message is written for the user.
+
+    Its `text` and the `values` of that text's {placeholders} are kept apart, so that it can be translated.
+    """
+
+    def __init__(self, text: str = "", /, **values: Any) -> None:
+        super().__init__(text.format(**values) if values else text)
+        self.text, self.values = text, values
 
 
 class Method(IntEnum):
@@ -57,7 +64,9 @@ class Network(Columns):
 
     def check_index(self, sensor: Ints) -> None:
         if len(sensor) and not 0 <= sensor.min() <= sensor.max() < len(self):
-            raise InputError(f"A detection's sensor must be a position in the network, from 0 to {len(self) - 1}.")
+            raise InputError(
+                "A detection's sensor must be a position in the network, from 0 to {last}.", last=len(self) - 1
+            )
 
     def sigma_or(self, sigma_ns: float, rounding_ns: float = 0.0) -> Floats:
         """Each sensor's own timing error with the rounding error of the times, or else the run's."""

@@ -77,7 +77,9 @@ def pooled_median_miss_m(major_m: Floats, minor_m: Floats) -> float:
 def expected_accuracy(network: Network, settings: Settings, lon: Floats, lat: Floats) -> Accuracy:
     """Locate a faultless strike at each place, heard by every sensor in range."""
     if len(network) > MOST_SENSORS_AN_EVENT[Method.BEST_FIT]:
-        raise InputError(f"At most {MOST_SENSORS_AN_EVENT[Method.BEST_FIT]:,} sensors can be mapped. Filter the layer.")
+        raise InputError(
+            "At most {most} sensors can be mapped. Filter the layer.", most=MOST_SENSORS_AN_EVENT[Method.BEST_FIT]
+        )
     corrections = settings.corrections and replace(settings.corrections, clocks={})
     settings = replace(settings, method=Method.BEST_FIT, keep_twins=False, corrections=corrections, effects=Effects())
     earth, noise = settings.earth, TimingError(settings.sigma_ns or DEFAULT_SIGMA_NS)

@@ -44,8 +44,10 @@ class Record:
         present, sensor = np.unique(sensor, return_inverse=True)
         if len(present) > MOST_SENSORS:
             raise InputError(
-                f"The triggers come from {len(present):,} sensors, and at most {MOST_SENSORS:,} can be grouped. "
-                "Filter the table to one region."
+                "The triggers come from {count} sensors, and at most {most} can be grouped. "
+                "Filter the table to one region.",
+                count=len(present),
+                most=MOST_SENSORS,
             )
         place = np.lexsort((network.lat[present], network.lon[present]))
         sensor = np.argsort(place).astype(np.int32)[sensor]
@@ -105,9 +107,11 @@ class Record:
         busiest_ns = (self.time_ns[span:] - self.time_ns[:-span]).min(initial=np.iinfo(np.int64).max)
         if busiest_ns < 10 * self.crossing_ns:
             raise InputError(
-                f"The triggers come at up to {span * 1e9 / max(busiest_ns, 1):,.0f} a second, and this network can "
-                f"group at most {MOST_IN_A_CROSSING * 1e9 / self.crossing_ns:,.0f}. Check the time unit, leave out "
-                "sensors that chatter, or raise their trigger thresholds."
+                "The triggers come at up to {rate:.0f} a second, and this network can "
+                "group at most {most:.0f}. Check the time unit, leave out "
+                "sensors that chatter, or raise their trigger thresholds.",
+                rate=span * 1e9 / max(busiest_ns, 1),
+                most=MOST_IN_A_CROSSING * 1e9 / self.crossing_ns,
             )
 
     def nearest_free(self, time_ns: Floats, free: Mask) -> tuple[Ints, Floats]:

@@ -40,6 +40,7 @@ def test_the_zip_follows_the_plugin_repositorys_rules(package, tmp_path):
         ".csv",
         ".geojson",
         ".model3",
+        ".qm",
     }
     assert not [item.filename for item in files if "/." in item.filename or item.external_attr >> 16 & 0o111]
     package.extractall(tmp_path)

@@ -6,6 +6,7 @@ needs no name, and a copy of its columns is known by that header. The first form
 
 from __future__ import annotations
 
+from ...common import translatable
 from ..times import DateOrder, TimeChoice
 from .declarations import (
     AMPERES,
@@ -45,7 +46,7 @@ WITHOUT_HEADER = (
         columns=f"version network {_UALF_START} - - peak_ka - multi - {_UALF_END}",
         row=rf"2 \d+ {_UALF_TIME} {_PLACE} ",
         ellipse=_SEMI,
-        assumed="the axes are semi-axes in km",
+        assumed=translatable("the axes are semi-axes in km"),
     ),
     StrokeFormat(
         name="NLDN ASCII",
@@ -59,7 +60,7 @@ WITHOUT_HEADER = (
         columns="date time lat lon peak_ka unit - - -",
         row=rf"{_SHORT_DATE} {_CLOCK} {_PLACE} {_NUMBER} kA ",
         time=TimeChoice(date_order=DateOrder.DAY_FIRST),
-        assumed="the dates are day/month/year",
+        assumed=translatable("the dates are day/month/year"),
     ),
     StrokeFormat(
         name="GLD360", columns="date time lat lon peak_ka unit", row=rf"{_ISO_DATE} {_CLOCK} {_PLACE} {_NUMBER} kA"
@@ -75,7 +76,7 @@ WITHOUT_HEADER = (
         type=TypeChoice("uspln_ka", ground=EVERY_OTHER, cloud="0"),
         current=CurrentChoice("uspln_ka", KILOAMPERES),
         ellipse=_SEMI,
-        assumed="the axes are semi-axes in km",
+        assumed=translatable("the axes are semi-axes in km"),
     ),
     StrokeFormat(
         name="Météorage",
@@ -107,7 +108,7 @@ WITH_HEADER = (
         type=TypeChoice("type", ground="0", cloud="1"),
         current=CurrentChoice("peakcurrent", AMPERES),
         ellipse=EllipseChoice("majoraxis", "minoraxis", "bearing", WHOLE_M),
-        assumed="the axes are whole axes in metres",
+        assumed=translatable("the axes are whole axes in metres"),
     ),
     StrokeFormat(
         name="Alaska",
@@ -145,17 +146,17 @@ WITH_HEADER = (
 NOT_STROKES = (
     (
         rb"(?i)ZDAY\W+CENTERLON",
-        "NOAA's daily counts of flashes in tiles",
-        "Add it as a Delimited Text layer to map the counts, or order the strokes themselves.",
+        translatable("NOAA's daily counts of flashes in tiles"),
+        translatable("Add it as a Delimited Text layer to map the counts, or order the strokes themselves."),
     ),
     (
         rb"\*\*\* data \*\*\*|\A\s*Lightning Mapping Array",
-        "the radio sources of a lightning mapping array, hundreds to a flash",
-        "Use the strokes of a ground network.",
+        translatable("the radio sources of a lightning mapping array, hundreds to a flash"),
+        translatable("Use the strokes of a ground network."),
     ),
     (
         rb"\A(?:CDF[\x01\x02\x05]|\x89HDF)",
-        "netCDF or HDF data, such as a satellite's optical events",
-        "Use the strokes of a ground network, or export its flashes to CSV with a time, lon and lat.",
+        translatable("netCDF or HDF data, such as a satellite's optical events"),
+        translatable("Use the strokes of a ground network, or export its flashes to CSV with a time, lon and lat."),
     ),
 )

@@ -7,14 +7,17 @@ import math
 import numpy as np
 
 from ....solver.core import Floats
-from ...common import quoted, tr
+from ...common import quoted, tr, translatable
 from ..formats import Axes, EllipseChoice
 from ..tables import Block, Table, columns, vocabulary, words
 from . import labels
 from .attributes import Attribute, NumberColumn, percent_in
 
 _OF_AN_AXIS = ("semi", "whole axis", "ellipse", "error")
-_AXIS_NAMES = {"major": ("semi-major axis", "whole major axis"), "minor": ("semi-minor axis", "whole minor axis")}
+_AXIS_NAMES = {
+    "major": (translatable("semi-major axis"), translatable("whole major axis")),
+    "minor": (translatable("semi-minor axis"), translatable("whole minor axis")),
+}
 MAJOR = Attribute(labels.MAJOR, "major_m", ("major",), _OF_AN_AXIS, "length")
 MINOR = Attribute(labels.MINOR, "minor_m", ("minor",), _OF_AN_AXIS, "length")
 ANGLE = Attribute(labels.ANGLE, "angle_deg", ("ellipse angle", "bearing"), ("major", *_OF_AN_AXIS), "angle")

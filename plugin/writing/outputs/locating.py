@@ -124,7 +124,7 @@ HYPERBOLAS = Output(
 ELLIPSES = Output(
     "ELLIPSES",
     "Error ellipses",
-    "a strike's 50% error ellipse, drawn up to 5,000 km",
+    "a strike's 50% error ellipse, drawn up to 5000 km",
     QgsWkbTypes.Type.MultiPolygon,
     (EVENT_FIELD, *TIME_FIELDS, *ELLIPSE_FIELDS, QUALITY_FIELD),
     style="ellipses",
