@@ -23,6 +23,7 @@ from .arrays import (
     rank_in_run,
     round_step,
     run_starts,
+    stack,
     unit,
 )
 from .clocks import Clock, Jump, knot_weights, ramp
@@ -115,5 +116,6 @@ __all__ = [
     "run_starts",
     "slant_paths",
     "sort_events",
+    "stack",
     "unit",
 ]

@@ -8,7 +8,7 @@ Integers always name their width: int64, or int32 for long lists of positions.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,17 +27,16 @@ _Self = TypeVar("_Self", bound="Columns")
 class Columns:
     """Base of dataclasses whose arrays share their last axis. Other fields are carried along."""
 
-    def _arrays(self: Any) -> dict[str, Any]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value for name, value in values.items() if isinstance(value, (np.ndarray, Columns))}
+    def _arrays(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if isinstance(value, (np.ndarray, Columns))}
 
     def take(self: _Self, index: Ints) -> _Self:
         """A copy that holds only these entries."""
-        part = {
-            name: value.take(index) if isinstance(value, Columns) else value.take(as_index(index), axis=-1)
-            for name, value in self._arrays().items()
-        }
-        return replace(self, **part)  # type: ignore[type-var]
+        part, index = object.__new__(type(self)), as_index(index)  # `replace` would cost more than a small copy
+        vars(part).update(vars(self))
+        for name, value in self._arrays().items():
+            vars(part)[name] = value.take(index) if isinstance(value, Columns) else value.take(index, axis=-1)
+        return part
 
     def put(self: _Self, index: Ints, part: _Self) -> None:
         """Overwrite these entries with those of `part`."""
@@ -72,12 +71,17 @@ def clip(values: Floats, low: Floats | float, high: Floats | float) -> Floats:
     return np.minimum(np.maximum(values, low), high)
 
 
+def stack(*rows: Floats) -> Floats:
+    """`np.stack` of floats, likewise."""
+    return np.array(rows, float)
+
+
 def dot(a: Vectors, b: Vectors) -> Floats:
     return np.einsum("i...,i...->...", a, b)
 
 
 def cross(a: Vectors, b: Vectors) -> Vectors:
-    return np.stack([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
+    return stack(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
 
 
 def norm(a: Vectors) -> Floats:

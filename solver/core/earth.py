@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from pyproj import Geod
 
-from .arrays import TINY, Floats, Mask, Vectors, dot, unit
+from .arrays import TINY, Floats, Mask, Vectors, dot, stack, unit
 from .long_paths import long_paths
 
 PAPER_RADIUS_KM = 6371.302
@@ -47,7 +47,7 @@ class Earth:
 
     def vectors(self, lon: Floats, lat: Floats) -> Vectors:
         lon, lat = np.radians(lon), np.radians(lat)
-        return unit(np.stack([np.cos(lon) * np.cos(lat), np.sin(lon) * np.cos(lat), np.sin(lat) * self._squash]))
+        return unit(stack(np.cos(lon) * np.cos(lat), np.sin(lon) * np.cos(lat), np.sin(lat) * self._squash))
 
     def lonlat(self, at: Vectors) -> tuple[Floats, Floats]:
         x, y, z = at
@@ -73,8 +73,12 @@ class Earth:
         haversine = np.minimum(dot(chord, chord) / 4, 1)
         long = haversine > (np.sin(self.series_limit / 2) ** 2 if self.flattening else 1)
         count = np.count_nonzero(long)
-        if count and count == long.size:
-            return self._long(a, b)
+        if 2 * count > long.size:  # the rarer kind of path is picked out, and measured again
+            path = self._long(a, b)
+            if count < long.size:
+                for whole, part in zip(path, self._measure(*_where(~long, a, b), True)):
+                    whole[~long] = part
+            return path
         east = north = length = self._by_series(a, b, haversine)
         if directions:
             east, north = (dot(axis, chord) for axis in compass(a))
@@ -126,11 +130,14 @@ def compass(at: Vectors) -> tuple[Vectors, Vectors]:
     x, y, z = at
     off_axis = np.sqrt(x * x + y * y)
     cos_lon, sin_lon = (x + TINY) / (off_axis + TINY), y / (off_axis + TINY)
-    return np.stack([-sin_lon, cos_lon, np.zeros_like(z)]), np.stack([-z * cos_lon, -z * sin_lon, off_axis])
+    return stack(-sin_lon, cos_lon, np.zeros_like(z)), stack(-z * cos_lon, -z * sin_lon, off_axis)
 
 
-def _where(mask: Mask, *places: Vectors) -> list[Vectors]:
-    return [np.stack([np.broadcast_to(part, mask.shape)[mask] for part in place]) for place in places]
+def _where(mask: Mask, a: Vectors, b: Vectors) -> tuple[Vectors, Vectors]:
+    """The places, which broadcast to the mask's shape, where it holds."""
+    index = np.flatnonzero(mask)
+    a, b = (at if at.shape[1:] == mask.shape else np.broadcast_to(at, (3, *mask.shape)) for at in (a, b))
+    return a.reshape(3, -1).take(index, axis=1), b.reshape(3, -1).take(index, axis=1)
 
 
 def _as_arrays(parts: list[Floats] | tuple[Floats, ...]) -> list[Floats] | list[float]:

@@ -18,6 +18,14 @@ _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 
 
+def _keep_freed_memory() -> None:
+    """Once it has seen a block this large freed, glibc keeps smaller ones for reuse.
+
+    Otherwise it returns each batch's arrays to the system, and fetching them again takes a fifth of the time.
+    """
+    np.empty(30 << 20, np.uint8)
+
+
 def _cores() -> int:
     # Beyond four, threads mostly wait for Python's lock.
     return min(os.cpu_count() or 1, 4)
@@ -59,6 +67,7 @@ class Work:
 
     def map(self, job: Callable[[_In], _Out], items: Iterable[_In]) -> Iterator[_Out]:
         """Results in order. Only a few are held at once."""
+        _keep_freed_memory()
         waiting = deque(items)
         total = len(waiting)
         running: deque[Future[_Out]] = deque()

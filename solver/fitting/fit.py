@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import HALF_WORLD_M, TINY, Batch, Columns, Floats, Heights, Mask, Vectors, clip, slant_paths
+from ..core import HALF_WORLD_M, TINY, Batch, Columns, Floats, Heights, Mask, Vectors, clip, slant_paths, stack
 
 BEARING_CAP = 16.0  # a bearing over four sigma off costs this much and no longer pulls
 MOST_STEPS = 40
@@ -114,19 +114,19 @@ def quadratic(matrix: Floats, x: Floats, y: Floats) -> Floats:
 
 def product(matrix: Floats, x: Floats, y: Floats) -> Floats:
     """M (x, y)ᵀ for such a matrix."""
-    return np.stack([matrix[0] * x + matrix[1] * y, matrix[1] * x + matrix[2] * y])
+    return stack(matrix[0] * x + matrix[1] * y, matrix[1] * x + matrix[2] * y)
 
 
 def outer(x: Floats, y: Floats) -> Floats:
     """(x, y)ᵀ (x, y), as such a matrix."""
-    return np.stack([x * x, x * y, y * y])
+    return stack(x * x, x * y, y * y)
 
 
 def invert(matrix: Floats) -> Floats:
     """The inverse of such a matrix. A direction that the data leave free gets a huge variance, never infinity."""
     ridge = (matrix[0] + matrix[2]) * 1e-15 + (10 * HALF_WORLD_M) ** -2
     xx, xy, yy = matrix[0] + ridge, matrix[1], matrix[2] + ridge
-    return np.stack([yy, -xy, xx]) / np.maximum(xx * yy - xy * xy, ridge * ridge)
+    return stack(yy, -xy, xx) / np.maximum(xx * yy - xy * xy, ridge * ridge)
 
 
 def _total(a: Floats, b: Floats) -> Floats:
@@ -135,7 +135,7 @@ def _total(a: Floats, b: Floats) -> Floats:
 
 def _normal_equations(slope: Floats, resid: Floats, weight: Floats) -> tuple[Floats, Floats]:
     weighted = slope * weight
-    matrix = np.stack([_total(weighted[0], slope[0]), _total(weighted[0], slope[1]), _total(weighted[1], slope[1])])
+    matrix = stack(_total(weighted[0], slope[0]), _total(weighted[0], slope[1]), _total(weighted[1], slope[1]))
     return matrix, -_total(weighted, resid)
 
 
@@ -149,7 +149,7 @@ def _bearing_terms(batch: Batch, at: Vectors, distance_m: Floats, toward: Floats
     cost = weight * resid**2
     radius = settings.earth.equator_m
     lever_m = np.maximum(radius * np.sin(distance_m / radius), batch.sigma_m)
-    slope = np.stack([toward[1], -toward[0]]) / lever_m
+    slope = stack(toward[1], -toward[0]) / lever_m
     return *_normal_equations(slope, resid, weight * (cost < BEARING_CAP)), np.minimum(cost, BEARING_CAP).sum(0)
 
 
@@ -177,7 +177,7 @@ def _aloft(
 def evaluate(batch: Batch, at: Vectors, used: Mask) -> Fit:
     """The state at these places. Time enters linearly, so it is eliminated by taking out weighted means."""
     distance_m, east, north = batch.settings.propagation.paths(at[:, None], batch.sites)
-    toward = np.stack([east, north])
+    toward = stack(east, north)
     weight = used / batch.sigma_m**2
     weight_sum = weight.sum(0) + TINY
     path_m, slope, height = distance_m, toward, None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import Batch, Events, Floats, Ints, Network, Status, Work, evenly, pick
+from ..core import Batch, Events, Floats, Ints, Network, Status, Work, arange, evenly, pick
 from ..fitting import FEWEST_TO_AGREE, Solution, refine
 from ..triads import seed_from_many_triads
 from .fitted import Fitted, checked_events, fit_sample, spread_sample
@@ -17,6 +17,7 @@ _CUT = 4.0
 # Student's t for the same odds as four sigma, by degrees of freedom.
 _CUT_BY_DOF = {1: 10_050, 2: 125.6, 3: 32.6, 4: 17.4, 5: 12.3, 7: 8.5, 10: 6.6, 20: 5.0, 50: 4.37, 1e9: _CUT}
 _ROUGH_DETECTIONS, _SAMPLE_DETECTIONS = 800, 12_000
+_MOST_SIZES = 8
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,15 @@ def estimate_from(fitted: Fitted, network: Network, noise: TimingError, floor_ns
     return TimingError(max(float(sigma_ns), floor_ns), max(float(dof[sound].sum()), 1.0))
 
 
+def _large_sample(events: Events, among: Ints) -> Ints:
+    """Each size of event is a batch of its own, so of many sizes only a few are taken, from the small to the large."""
+    size = events.size[among]
+    wanted = _SAMPLE_DETECTIONS // int(size.mean()) + 20
+    if len(among) > 2 * wanted and len(np.unique(size)) > _MOST_SIZES:
+        among = among[np.isin(size, np.sort(size)[(2 * arange(_MOST_SIZES) + 1) * len(size) // (2 * _MOST_SIZES)])]
+    return among[evenly(len(among), wanted)]
+
+
 def estimate_timing_error(events: Events, work: Work) -> TimingError:
     """The timing error of the sensors that have none of their own. The sample is spread evenly in time."""
     settings = events.settings
@@ -93,7 +103,7 @@ def estimate_timing_error(events: Events, work: Work) -> TimingError:
     if not len(redundant) or not np.isnan(events.network.sigma_ns).any():
         return fallback
     small = spread_sample(events, redundant, _ROUGH_DETECTIONS)
-    large = redundant[evenly(len(redundant), _SAMPLE_DETECTIONS // int(events.size[redundant].mean()) + 20)]
+    large = _large_sample(events, redundant)
 
     # Start low and work up: from above, an outlier in every event would pass for noise.
     variance = np.concatenate([_trimmed_variance(batch) for _, batch in events.batches(small, fallback.sigma_ns)])
