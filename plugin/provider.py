@@ -16,6 +16,7 @@ from .algorithms import (
     ImportStrokes,
     Locate,
     Simulate,
+    StyleResult,
 )
 from .common import icon_path
 from .models import MODELS, ShippedModel
@@ -31,6 +32,7 @@ ALGORITHMS = (
     Flashes,
     Exposure,
     Compare,
+    StyleResult,
 )
 PROVIDER_ID = "lightning"
 

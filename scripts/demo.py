@@ -78,7 +78,7 @@ def main(folder: Path) -> None:
             f"{strike['event']:8}{strike['lon']:11.6f}{strike['lat']:11.6f}{strike['time_ns']:9}{strike['sigma_r_m']:11.3f}"
         )
 
-    detections = sample.sample_storm(sensors, str(folder / "detections.csv"))
+    detections = sample.sample_storm()
     storm = locate(processing, folder / "storm", sensors, detections, REPORT=str(folder / "report.html"))
     print(f"A simulated storm, by the best fit: {storm[0].featureCount()} strikes.")
 

@@ -112,7 +112,7 @@ def provider() -> None:
 
 def line() -> None:
     run(open_sample("Open the Power Line Sample"), ASSET_TIME="trip_time", BEFORE=0.05, AFTER=0.01)
-    shown = ["Strikes near assets", "Exposed assets"]
+    shown = ["Strikes near assets", "Exposed spans", "Exposed assets"]
     save_map("line-map", "EPSG:25832", (10.02, 47.94, 10.41, 48.12), shown)
 
 

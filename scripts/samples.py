@@ -15,6 +15,20 @@ import numpy as np
 
 SAMPLES = headless.ROOT / "plugin" / "samples"
 
+# Missed detections and sky waves, so that the map shows every kind of strike.
+FIRST_STORM = {
+    "SENSORS": str(SAMPLES / "sensors.csv"),
+    "COUNT": 80,
+    "SIGMA": 500,
+    "DETECTION": 0.88,
+    "OUTLIERS": 0.03,
+    "CELLS": 4,
+    "CELL_RADIUS": 25,
+    "CELL_SPEED": 70,
+    "MULTIPLICITY": 1.5,
+    "EXTENT": "72,78,43,46.5 [EPSG:4326]",
+    "SEED": 3,
+}
 SENSORS = {
     "Alder": (8.0, 49.4),
     "Birch": (10.1, 49.9),
@@ -84,6 +98,11 @@ def _time(row: Any) -> str:
     return f"{np.datetime64(row['time_s'] * 10**9 + row['time_ns'], 'ns')}Z"
 
 
+def first_storm(processing: Any, path: Path) -> None:
+    rows = ((row["event"], row["sensor"], _time(row)) for row in _simulate(processing, **FIRST_STORM)[0])
+    _write(path, ["event", "sensor", "time"], rows)
+
+
 def faulty_network(processing: Any, folder: Path) -> None:
     _write(folder / "sensors.csv", ["sensor", "lon", "lat"], ((name, *place) for name, place in SENSORS.items()))
     detections, truth = _simulate(processing, **FAULTY_NETWORK)
@@ -128,6 +147,7 @@ def provider(processing: Any, folder: Path) -> None:
 if __name__ == "__main__":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     started = headless.start()
+    first_storm(started, SAMPLES / "storm.csv")
     faulty_network(started, SAMPLES / "calibration")
     provider(started, SAMPLES / "provider")
     headless.stop()

@@ -4,7 +4,16 @@ import csv
 from pathlib import Path
 
 import numpy as np
-from qgis.core import NULL, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
+from qgis.core import (
+    NULL,
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsVectorLayer,
+)
 
 
 class Log(QgsProcessingFeedback):
@@ -85,3 +94,33 @@ def scene_files(scene, folder):
         write_csv(folder / "sensors.csv", ["sensor", "lon", "lat"], sensors),
         write_csv(folder / "detections.csv", ["event", "sensor", "time_ns"], reports),
     )
+
+
+def load(algorithm, project, names, **parameters):
+    """Run an algorithm as its dialog does, and give the layers that these outputs add to the project."""
+    from processing.core.Processing import Processing
+    from processing.gui import Postprocessing
+
+    context, before = QgsProcessingContext(), set(project.mapLayers())
+    context.setProject(project)
+    if isinstance(algorithm, str):
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"lightning:{algorithm}")
+    values = {name: str(value) if isinstance(value, Path) else value for name, value in parameters.items()}
+    for name in names:
+        values[name] = QgsProcessingOutputLayerDefinition(values.get(name, "TEMPORARY_OUTPUT"), project)
+    results = Processing.runAlgorithm(algorithm, values, lambda *_: None, Log(), context)
+    Postprocessing.iface = None  # there is no window
+    Postprocessing.handleAlgorithmResults(algorithm, context, Log())
+    new = [layer for key, layer in project.mapLayers().items() if key not in before]
+    return [layer for name in names for layer in new if results[name] in (layer.id(), layer.source())]
+
+
+def heading(layer):
+    """Of the layer's legend, on one line."""
+    renderer, is_vector = layer.renderer(), isinstance(layer, QgsVectorLayer)
+    text = renderer.rootRule().children()[0].label() if is_vector else renderer.legendSymbologyItems()[0][0]
+    return " ".join(text.split())
+
+
+def labels(layer):
+    return [rule.label() for rule in layer.renderer().rootRule().children()[1:]]

@@ -10,6 +10,7 @@ from .importblitzortung import ImportBlitzortung
 from .importstrokes import ImportStrokes
 from .locate import Locate
 from .simulate import Simulate
+from .style import StyleResult
 
 __all__ = [
     "AccuracyMap",
@@ -22,4 +23,5 @@ __all__ = [
     "ImportStrokes",
     "Locate",
     "Simulate",
+    "StyleResult",
 ]

@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.core import QgsProcessingParameterRasterDestination
 
-from ...solver import detection_efficiency, expected_accuracy
+from ...solver import Network, Settings, detection_efficiency, expected_accuracy
 from ...solver.core import Floats, Ints
 from ...solver.network import area_around
 from ..common import tr
@@ -105,5 +105,26 @@ class AccuracyMap(Algorithm):
             run.feedback.pushWarning(
                 tr("The map is empty: no cell is in range of enough sensors. Raise the range, or move the extent.")
             )
+        _state_assumptions(run, network, settings, threshold_v_m, currents.median_ka)
         run.outputs.write_file("OUTPUT", geotiff(grid, [*BANDS, EFFICIENCY][: len(bands)], bands), style="accuracy")
         return {}
+
+
+def _state_assumptions(
+    run: Run, network: Network, settings: Settings, threshold_v_m: float | None, median_ka: float
+) -> None:
+    sigma_ns = np.where(np.isnan(network.sigma_ns), run.parameters.number("SIGMA"), network.sigma_ns)
+    timing = (
+        tr("Timing error {ns:,g} ns.", ns=sigma_ns[0]) if not np.ptp(sigma_ns) else tr("Sensors' own timing errors.")
+    )
+    reach = tr("All sensors hear each strike.")
+    if settings.max_range_km:
+        reach = tr("All sensors within {km:,g} km hear it.", km=settings.max_range_km)
+    run.outputs.assumptions["accuracy"] = f"{timing} {reach}"
+    if threshold_v_m is not None:
+        run.outputs.assumptions["efficiency"] = tr(
+            "By {count} sensors, with a threshold of {threshold:g} V/m. Median current {median:g} kA.",
+            count=settings.min_sensors,
+            threshold=threshold_v_m,
+            median=median_ka,
+        )

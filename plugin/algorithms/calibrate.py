@@ -97,6 +97,11 @@ class Calibrate(Algorithm):
         if run.parameters.given("GROUND"):
             if not result.learnt.shows_ground:
                 run.feedback.pushWarning(tr("These strikes show no slow ground, so its map says little."))
+            run.outputs.assumptions["ground"] = (
+                tr("Against the speed of light. Holds only where paths crossed.")
+                if result.learnt.shows_ground
+                else tr("These strikes show no slow ground.")
+            )
             run.outputs.write_file("GROUND", _ground_raster(result.model, work), style="ground")
         if run.parameters.given("REPORT"):
             run.outputs.write_file("REPORT", calibration_page(result, gain, sensors.ids, fit_speed, detected.absolute))

@@ -107,6 +107,8 @@ class Compare(Algorithm):
             _write_unmatched(unmatched, ours, "input", work.part(0.6, 0.8))
             _write_unmatched(unmatched, theirs, "reference", work.part(0.8, 1))
         doubts = [*_swap_doubts(ours.strokes, theirs.strokes), *comparison_doubts(ours, theirs, found, rule, offset_ns)]
+        limits = tr("Matched within {ms:,g} ms and {km:,g} km.", ms=rule.time_ns / 1e6, km=rule.distance_m / 1e3)
+        run.outputs.assumptions.update(matches=limits, unmatched=limits)
         if run.parameters.given("REPORT"):
             run.outputs.write_file("REPORT", comparison_page(ours, theirs, found, rule, offset_ns, doubts))
         matched = len(found.pairs.stroke)

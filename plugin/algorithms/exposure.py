@@ -10,10 +10,10 @@ from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsWk
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import Incident, InputError, Work, chance_of_any
-from ...solver.core import as_index
+from ...solver.core import Ints, as_index
 from ...solver.strokes import LEAST_CHANCE, likeliest_first
-from ..common import tr
-from ..geometry import StrikeIndex, in_degrees, points
+from ..common import tr, utc
+from ..geometry import StrikeIndex, in_degrees, points, spans
 from ..reading import StrokeTable, numeric_columns, to_wgs84
 from ..running import (
     ERROR_LABEL,
@@ -47,7 +47,7 @@ class Exposure(Algorithm):
         "field that holds its time.\n\n"
         "Next, sort the assets by their probability, and look at the strikes near the most exposed ones."
     )
-    LAYERS = (outputs.EXPOSED, outputs.NEAR_STRIKES)
+    LAYERS = (outputs.EXPOSED, outputs.NEAR_STRIKES, outputs.SPANS)
 
     def inputs(self) -> list[Parameter]:
         of_assets = [
@@ -125,7 +125,9 @@ class Exposure(Algorithm):
         places = places_of(run, strikes, work.part(0.7, 0.75))
         incidents = incidents_of(run, assets, strikes) if run.parameters.given("ASSET_TIME") else None
         copier = Copier(assets, outputs.EXPOSED, numeric=numeric_columns(assets, work.part(0.75, 0.8)))
-        weigher = _Weigher(strikes, places, distance_m, run.outputs.sink(outputs.NEAR_STRIKES))
+        weigher = _Weigher(
+            strikes, places, distance_m, run.outputs.sink(outputs.NEAR_STRIKES), run.outputs.sink(outputs.SPANS)
+        )
         if incidents is None and not 0 <= assets.count < 100:
             weigher.index.prepare(work.part(0.8, 1))
 
@@ -149,6 +151,9 @@ class Exposure(Algorithm):
         struck = np.stack([strikes.lon, strikes.lat])
         for doubt in swap_doubts(strikes.table.title, struck, assets.title, np.reshape(corners, (-1, 2)).T):
             run.feedback.pushWarning(doubt)
+        run.outputs.assumptions.update(dict.fromkeys(("assets", "near_strikes", "spans"), _assumptions(run)))
+        if QgsWkbTypes.geometryType(assets.geometry) != QgsWkbTypes.GeometryType.LineGeometry:
+            run.outputs.leave_unloaded(outputs.SPANS.name)
         if unplaced:
             run.feedback.pushWarning(
                 tr("Assets with no geometry, or none that fits their CRS, have no result: {count:,}.", count=unplaced)
@@ -167,6 +172,21 @@ class Exposure(Algorithm):
         return {}
 
 
+def _assumptions(run: Run) -> str:
+    parameters, distance_m = run.parameters, run.parameters.number("DISTANCE")
+    parts = [tr("Within {metres:,g} m.", metres=distance_m) if distance_m else tr("Inside it.")]
+    if parameters.given("ASSET_TIME"):
+        before_s, after_s = parameters.number("BEFORE"), parameters.number("AFTER")
+        parts.append(
+            tr("From {before:,.7g} s before its incident to {after:,.7g} s after.", before=before_s, after=after_s)
+        )
+    if (start_ns := parameters.time_ns("START")) is not None:
+        parts.append(tr("From {time} UTC.", time=utc(start_ns)))
+    if (end_ns := parameters.time_ns("END")) is not None:
+        parts.append(tr("Until {time} UTC.", time=utc(end_ns)))
+    return " ".join([*parts, tr("Only located strikes count.")])
+
+
 def _shape(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry | None:
     """The asset to measure against, or None if it has no place. The geometry itself is put into degrees too."""
     if geometry.isEmpty():
@@ -180,20 +200,53 @@ def _shape(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeome
 
 
 class _Weigher:
-    """Sums up the strikes near one asset at a time, and writes their `pairs`."""
+    """Sums up the strikes near one asset at a time, and writes their `pairs` and its `spans`."""
 
-    def __init__(self, strikes: StrokeTable, places: Places, distance_m: float, pairs: Sink | None) -> None:
+    def __init__(
+        self, strikes: StrokeTable, places: Places, distance_m: float, pairs: Sink | None, spans: Sink | None
+    ) -> None:
         self._strikes, self._places, self._distance_m, self._pairs = strikes, places, distance_m, pairs
+        self._spans = spans
         self.index = StrikeIndex(places.ellipses, distance_m)
         self._by_time = np.argsort(places.time_ns, kind="stable")
         self._sorted_ns = places.time_ns[self._by_time]
 
     def weigh(self, asset: int, shape: QgsGeometry, incident: Incident | None, work: Work) -> Values:
-        strikes, among = self._strikes, None
+        among = None
         if incident:
             first_ns, last_ns = incident.window_ns
             among = self._by_time[slice(*np.searchsorted(self._sorted_ns, np.array([first_ns, last_ns + 1], np.int64)))]
-        hits = self.index.hits(shape, work.part(0, 0.7), among)
+        spanned = self._spans if shape.type() == QgsWkbTypes.GeometryType.LineGeometry else None
+        values, near = self._sum_up(asset, shape, incident, among, self._pairs, work.part(0, 0.3 if spanned else 1))
+        if spanned and len(near):
+            self._write_spans(spanned, asset, shape, incident, near, work.part(0.3, 1))
+        return values
+
+    def _write_spans(
+        self, sink: Sink, asset: int, line: QgsGeometry, incident: Incident | None, near: Ints, work: Work
+    ) -> None:
+        """Each span is weighed as an asset of its own, against the places that are `near` the line."""
+        parts = list(spans(line, self._distance_m))
+        for count, (from_m, to_m, span) in enumerate(parts):
+            own = work.part(count / len(parts), (count + 1) / len(parts))
+            own.progress(0)
+            values, _ = self._sum_up(asset, span, incident, near, None, own)
+            if values["n_strikes"]:
+                span.convertToMultiType()
+                values.update(asset=asset, from_m=from_m, to_m=to_m)
+                sink.write({name: [value] for name, value in values.items()}, [span])
+
+    def _sum_up(
+        self,
+        asset: int,
+        shape: QgsGeometry,
+        incident: Incident | None,
+        among: Ints | None,
+        pairs: Sink | None,
+        work: Work,
+    ) -> tuple[Values, Ints]:
+        """The asset's fields, and the places that count."""
+        strikes, hits = self._strikes, self.index.hits(shape, work.part(0, 0.7), among)
         hits.chance *= self._places.weight[hits.strike]
         hits = hits.take(np.flatnonzero(hits.chance >= LEAST_CHANCE))
         near = self._places.take(hits.strike)
@@ -207,7 +260,7 @@ class _Weigher:
         )
         best = order[np.sort(np.unique(strike[order], return_index=True)[1])]  # each strike's first place, by rank
         rank = np.argsort(strike[best]) + 1
-        for part in work.part(0.7, 1).slices(len(order), 8192) if self._pairs else ():
+        for part in work.part(0.7, 1).slices(len(order), 8192) if pairs else ():
             some, lon, lat = near.take(part), near.ellipses.lon[part], near.ellipses.lat[part]
             values = {
                 **known_time_fields(some.time_ns, strikes.absolute),
@@ -224,7 +277,7 @@ class _Weigher:
                 "along_m": hits.along_m[part],
                 "phantom": some.is_phantom,
             }
-            self._pairs.write(values, points(lon, lat))  # type: ignore[union-attr]
+            pairs.write(values, points(lon, lat))  # type: ignore[union-attr]
         top = best[:1]
         tops = {
             "top_event": strikes.ids(near.row[top]),
@@ -239,4 +292,4 @@ class _Weigher:
             "n_strikes": len(rows),
             "n_ambig": int(ambiguous.sum()),
             **{name: next(iter(plain(values)), None) for name, values in tops.items()},
-        }
+        }, hits.strike

@@ -135,6 +135,15 @@ class Flashes(Algorithm):
                 }
                 values.update(time_fields(time_ns[first], strokes.absolute), dur_ms=flashes.duration_ns[part] / 1e6)
                 summary.write(values, points(lon[first], lat[first]))
+        run.outputs.assumptions["flashes"] = (
+            tr("By the network's own flash ids.")
+            if by_network
+            else tr(
+                "Within {km:g} km and {seconds:g} s of the first.",
+                km=rule.distance_m / 1e3,
+                seconds=rule.duration_ns / 1e9,
+            )
+        )
         return {"FLASH_COUNT": len(flashes.first)}
 
 

@@ -156,6 +156,7 @@ class Locate(Algorithm):
 
         sinks = {output.name: run.outputs.sink(output) for output in self.LAYERS}
         writer = LocatedWriter(sinks, sensors, detected, settings, drawing, writing)
+        run.outputs.assumptions.update(dict.fromkeys(("strikes", "ellipses"), _assumed_timing(locator)))
         statistics = RunStatistics(detected.detections)
         for fixes in locator:
             writer.write(fixes)
@@ -203,6 +204,14 @@ def _check_sizes(
     rows = most_rows(detected, size, locator.settings, drawing)
     for output in layers:
         run.outputs.expect(output, rows[output.name])
+
+
+def _assumed_timing(locator: Locator) -> str:
+    if not np.isnan(locator.events.network.sigma_ns).all():
+        return tr("Sensors' own timing errors.")
+    if locator.noise.estimated or locator.settings.sigma_ns:
+        return tr("Timing error {ns:,g} ns.", ns=float(f"{locator.noise.sigma_ns:.3g}"))
+    return tr("Assumed timing error {ns:,g} ns.", ns=locator.noise.sigma_ns)
 
 
 def _explain_quality(run: Run, settings: Settings, statistics: RunStatistics) -> None:

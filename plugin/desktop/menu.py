@@ -26,7 +26,7 @@ from ..manual import manual_url
 from ..models import MODELS, ShippedModel
 from ..provider import PROVIDER_ID
 from .dialogs import close_dialogs
-from .sample import backdrop, sample_sensors, sample_storm, sample_view
+from .sample import added, backdrop, sample_sensors, sample_storm, sample_view
 from .selection import SelectionLink
 from .task_samples import FAULTY_NETWORK, POWER_LINES, PROVIDER, TaskSample
 
@@ -76,10 +76,9 @@ class Desktop:
 
     def open_sample(self) -> None:
         project = QgsProject.instance()
-        empty, sensors = not project.count(), sample_sensors()
-        storm = sample_storm(sensors)
-        for layer in filter(None, [backdrop() if empty else None, storm, sensors]):
-            project.addMapLayer(layer)
+        if not project.count() and (countries := backdrop()):
+            project.addMapLayer(countries)
+        storm, sensors = added(project, sample_storm()), added(project, sample_sensors())
         QTimer.singleShot(200, partial(self._zoom_to, sample_view()))
         self._show_tool("locate", {"SENSORS": sensors, "DETECTIONS": storm})
 
@@ -119,6 +118,8 @@ class Desktop:
             self._copy_to_toolbox(file, model.name())
         else:
             self._show(builder)
+            if zoom := builder.findChild(QAction, "mActionZoomToItems"):
+                QTimer.singleShot(100, zoom.trigger)  # once the window has its size
 
     def _copy_to_toolbox(self, file: Path, title: str) -> None:
         """Put a model among the user's own, where Processing offers to edit it. An earlier copy is kept."""

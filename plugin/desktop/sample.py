@@ -5,60 +5,63 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import (
-    QgsApplication,
     QgsFillSymbol,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
+    QgsProject,
+    QgsProviderRegistry,
     QgsRectangle,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ..common import SAMPLES, tr
+from ..common import SAMPLES, tr, world_map
 from ..styles import Style, apply_style
 
 VIEW = (70.2, 42.0, 79.8, 47.8)
-# Missed detections and sky waves, so that the map shows every kind of strike.
-_STORM = {
-    "COUNT": 80,
-    "SIGMA": 500,
-    "DETECTION": 0.88,
-    "OUTLIERS": 0.03,
-    "CELLS": 4,
-    "CELL_RADIUS": 25,
-    "CELL_SPEED": 70,
-    "MULTIPLICITY": 1.5,
-    "EXTENT": "72,78,43,46.5 [EPSG:4326]",
-    "SEED": 3,
-}
 
 
 def sample_view() -> QgsRectangle:
     return QgsRectangle(*VIEW)
 
 
+def points_layer(path: Path, title: str) -> QgsVectorLayer:
+    uri = QUrl.fromLocalFile(str(path)).toEncoded().data().decode()
+    return QgsVectorLayer(f"{uri}?type=csv&xField=lon&yField=lat&crs=EPSG:4326", title, "delimitedtext")
+
+
+def file_layer(path: Path, title: str) -> QgsVectorLayer:
+    layer = QgsVectorLayer(str(path), title, "ogr")
+    layer.setReadOnly(True)
+    return layer
+
+
+def _file_of(layer: QgsVectorLayer) -> Path:
+    return Path(
+        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path", "")
+    ).resolve()
+
+
+def added(project: QgsProject, layer: QgsVectorLayer) -> QgsVectorLayer:
+    """The project's layer of the same file, which is this one unless the sample was opened before."""
+    others = (one for one in project.mapLayers().values() if one.providerType() == layer.providerType())
+    earlier = [other for other in others if _file_of(other) == _file_of(layer)]
+    return earlier[0] if earlier else project.addMapLayer(layer)
+
+
 def sample_sensors() -> QgsVectorLayer:
-    uri = QUrl.fromLocalFile(str(SAMPLES / "sensors.csv")).toEncoded().data().decode()
-    file = QgsVectorLayer(f"{uri}?type=csv&xField=lon&yField=lat&crs=EPSG:4326", tr("Sample sensors"), "delimitedtext")
-    apply_style(file, Style("sensors"))
-    return file
+    layer = points_layer(SAMPLES / "sensors.csv", tr("Sample sensors"))
+    apply_style(layer, Style("sensors"))
+    return layer
 
 
-def sample_storm(sensors: QgsVectorLayer, destination: str = "memory:") -> QgsVectorLayer:
-    context = QgsProcessingContext()
-    simulate = QgsApplication.processingRegistry().createAlgorithmById("lightning:simulate")
-    results, _ = simulate.run(
-        {**_STORM, "SENSORS": sensors, "OUTPUT": destination}, context, QgsProcessingFeedback(), {}, False
-    )
-    storm = context.takeResultLayer(results["OUTPUT"]) or QgsVectorLayer(results["OUTPUT"])
-    storm.setName(tr("Sample detections"))
-    return storm
+def sample_storm() -> QgsVectorLayer:
+    """A file, so that a saved project keeps it. scripts/samples.py writes it."""
+    return file_layer(SAMPLES / "storm.csv", tr("Sample detections"))
 
 
 def backdrop() -> QgsVectorLayer | None:
     """Countries, if this QGIS has them."""
-    path = Path(QgsApplication.pkgDataPath()) / "resources" / "data" / "world_map.gpkg"
+    path = world_map()
     layer = QgsVectorLayer(f"{path}|layername=countries", tr("Countries"), "ogr", QgsVectorLayer.LayerOptions(False))
     if not layer.isValid():
         return None

@@ -7,8 +7,8 @@ from qgis.PyQt.QtCore import QObject
 
 from ..styles import ROLE, RUN
 
-_FOLLOWERS = ("hyperbolas", "phantoms", "ellipses", "triads")
-_MOST_EVENTS = 1000  # a larger selection is for export, not for looking at
+# The most strikes that each kind of layer follows. A larger selection is for export, and would only flood the map.
+_FOLLOWERS = {"hyperbolas": 5, "triads": 5, "phantoms": 20, "ellipses": 20}
 
 
 class SelectionLink(QObject):
@@ -36,8 +36,12 @@ class SelectionLink(QObject):
         strikes = self.sender()
         if strikes.customProperty(ROLE) != "strikes" or strikes.fields().lookupField("event") < 0:
             return
-        selected = strikes.selectedFeatures() if strikes.selectedFeatureCount() <= _MOST_EVENTS else []
+        count = strikes.selectedFeatureCount()
+        selected = strikes.selectedFeatures() if count <= max(_FOLLOWERS.values()) else []
         events = ", ".join(QgsExpression.quotedValue(feature["event"]) for feature in selected)
         for layer in self._project.mapLayers().values():
             if layer.customProperty(RUN) == strikes.customProperty(RUN) and layer.customProperty(ROLE) in _FOLLOWERS:
-                layer.selectByExpression(f'array_contains(array({events}), "event")' if events else "false")
+                if 0 < count <= _FOLLOWERS[layer.customProperty(ROLE)]:
+                    layer.selectByExpression(f'array_contains(array({events}), "event")')
+                else:
+                    layer.removeSelection()

@@ -3,5 +3,6 @@
 from .asset_buffers import Hits, StrikeIndex
 from .asset_shapes import in_degrees
 from .shapes import links, multilines, multipolygons, points
+from .spans import spans
 
-__all__ = ["Hits", "StrikeIndex", "in_degrees", "links", "multilines", "multipolygons", "points"]
+__all__ = ["Hits", "StrikeIndex", "in_degrees", "links", "multilines", "multipolygons", "points", "spans"]

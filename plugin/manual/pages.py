@@ -24,6 +24,7 @@ GUIDES = {
     "flashdensity": "provider.md#map-the-flash-density",
     "exposure": "line.md",
     "compare": "compare.md",
+    "style": "outputs.md#your-own-models",
 }
 
 _STYLE = """

@@ -21,7 +21,7 @@ from ..common import MODEL_FILES, tr
 from ..manual import help_url
 from ..reading import LayerSnapshot, LayerTable
 from ..running import Inputs, Run, declare, parameter_faults, with_files_let_through
-from ..styles import Style, style_output
+from ..styles import Style, density_assumptions, style_output
 from ..writing import Output, outputs
 from .translation import translate_model
 
@@ -117,13 +117,17 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         run = Run(self, self._with_defaults(parameters), context, feedback, self._inputs)
-        self._styles = run.outputs.styles
-        return run.perform([self._model.output], self._execute)
+        results = run.perform([self._model.output], self._execute)
+        fields = self._model.output.fields  # which the copy of the steps' result does not declare
+        self._styles = {place: replace(style, fields=fields) for place, style in run.outputs.styles.items()}
+        return results
 
     def _execute(self, run: Run) -> dict[str, Any]:
         """QGIS's own steps replace their output at once and pass over a failed write, so they write to memory."""
         output = self._model.output
         self._model.check(run)
+        if self.parameterDefinition("YEARS"):
+            run.outputs.assumptions["density"] = density_assumptions(run.parameters.number("YEARS"))
         log = _StepLog(1, run.feedback)
         try:
             results: dict[str, Any] = super().processAlgorithm(

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsCsException,
     QgsProcessingContext,
     QgsRasterLayer,
+    QgsRectangle,
 )
 
 from ...solver import InputError
@@ -16,7 +17,7 @@ from ...solver.core import Floats
 from ..common import quoted, tr, wgs84
 
 EFFICIENCY = "efficiency"  # the band's name
-_MOST_CELLS = 4000  # along a side
+_TILE = 2048  # cells along a side of what is read at once
 
 
 def efficiency_band(layer: QgsRasterLayer) -> int:
@@ -25,8 +26,8 @@ def efficiency_band(layer: QgsRasterLayer) -> int:
     return next((band for band in bands if layer.bandName(band).casefold().endswith(EFFICIENCY)), 0)
 
 
-def _cells(layer: QgsRasterLayer) -> Floats:
-    """(rows, columns), with NaN for no data."""
+def _cells(layer: QgsRasterLayer, extent: QgsRectangle, rows: int, columns: int) -> Floats:
+    """With NaN for no data."""
     band, provider = efficiency_band(layer) or int(layer.bandCount() == 1), layer.dataProvider().clone()
     if not band:
         raise InputError(
@@ -36,8 +37,7 @@ def _cells(layer: QgsRasterLayer) -> Floats:
                 layer=quoted(layer.name()),
             )
         )
-    columns, rows = (min(size or _MOST_CELLS, _MOST_CELLS) for size in (layer.width(), layer.height()))
-    block = provider.block(band, layer.extent(), columns, rows)
+    block = provider.block(band, extent, columns, rows)
     if not (block.isValid() and block.convert(Qgis.DataType.Float32)):
         raise InputError(tr("{layer} cannot be read. Save it as a GeoTIFF.", layer=quoted(layer.name())))
     cells = np.frombuffer(bytes(block.data()), np.float32).reshape(rows, columns)
@@ -68,7 +68,7 @@ def _projected(layer: QgsRasterLayer, lon: Floats, lat: Floats, context: QgsProc
                 place[:] = point.x(), point.y()
             except QgsCsException:
                 place[:] = np.nan
-    if layer.crs().isGeographic():  # a map across the antimeridian runs on past 180°
+    if layer.crs().isGeographic():  # a map across the antimeridian may run on past 180°
         west = layer.extent().xMinimum()
         places[0] = west + (places[0] - west) % 360
     return places
@@ -76,11 +76,17 @@ def _projected(layer: QgsRasterLayer, lon: Floats, lat: Floats, context: QgsProc
 
 def efficiency_at(layer: QgsRasterLayer, lon: Floats, lat: Floats, context: QgsProcessingContext) -> Floats:
     """NaN where the raster has none."""
-    cells, extent = _cells(layer), layer.extent()
+    extent, size = layer.extent(), np.array([[layer.height() or _TILE], [layer.width() or _TILE]], np.int64)
     x, y = _projected(layer, lon, lat, context)
     shares = np.stack([(extent.yMaximum() - y) / extent.height(), (x - extent.xMinimum()) / extent.width()])
-    inside = ((shares >= 0) & (shares < 1)).all(0)
-    row, column = ((share[inside] * size).astype(np.intp) for share, size in zip(shares, cells.shape))
+    inside = np.flatnonzero(((shares >= 0) & (shares < 1)).all(0))
+    tile, cell = np.divmod((shares[:, inside] * size).astype(np.int64), _TILE)
     efficiency = np.full(len(lon), np.nan)
-    efficiency[inside] = cells[row, column]
+    # With no place inside, one tile is still read, so that a raster of the wrong kind is named as such.
+    for start in np.unique(tile, axis=1).T[..., None] * _TILE if len(inside) else [0 * size]:
+        end = np.minimum(start + _TILE, size)
+        (top, bottom), (left, right) = (np.hstack([start, end]) / size * [[extent.height()], [extent.width()]]).tolist()
+        box = extent.xMinimum() + left, extent.yMaximum() - bottom, extent.xMinimum() + right, extent.yMaximum() - top
+        cells, here = _cells(layer, QgsRectangle(*box), *(end - start)[:, 0].tolist()), (tile * _TILE == start).all(0)
+        efficiency[inside[here]] = cells[cell[0, here], cell[1, here]]
     return efficiency

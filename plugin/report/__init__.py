@@ -5,6 +5,7 @@ from .comparison import Compared, comparison_doubts, comparison_page
 from .currents import current_doubts, describe_currents, implausible_scale
 from .effects import describe_effects, describe_model
 from .locating import describe_timing_error, report_page
+from .page import length
 
 __all__ = [
     "Compared",
@@ -19,5 +20,6 @@ __all__ = [
     "describe_model",
     "describe_timing_error",
     "implausible_scale",
+    "length",
     "report_page",
 ]

@@ -37,6 +37,7 @@ class Outputs:
         self._asked: dict[str, tuple[Request, Target]] = {}
         self._sinks: list[Sink] = []
         self._declared: dict[str, Output | str] = {}
+        self.assumptions: dict[str, str] = {}  # for the legends, by the names of their styles
         self.styles: dict[str, Style] = {}  # by destination, once delivered
 
     def _destination(self, parameter: QgsProcessingDestinationParameter) -> str:
@@ -90,6 +91,11 @@ class Outputs:
         self._sinks.append(Sink(output, schema, request, target, self._check_cancelled))
         return self._sinks[-1]
 
+    def leave_unloaded(self, name: str) -> None:
+        """An output that these inputs cannot fill is written, but is not added to the map."""
+        if name in self._asked:
+            self._asked[name][0].wanted_on_map = False
+
     def write_file(self, name: str, content: bytes, style: str = "") -> None:
         """A raster or a report."""
         request, target = self._asked[name]
@@ -111,9 +117,11 @@ class Outputs:
         for name, (request, target) in self._asked.items():
             style = self._declared[name]
             if isinstance(style, Output):
-                self.styles[request.result] = Style(style.style, style.fields, run, target.keeps_style)
+                self.styles[request.result] = Style(
+                    style.style, style.fields, run, target.keeps_style, self.assumptions
+                )
             elif style:
-                self.styles[request.result] = Style(style, is_file=True)
+                self.styles[request.result] = Style(style, (), run, True, self.assumptions)
         return {name: request.result for name, (request, _) in self._asked.items()}
 
     def discard(self) -> None:

@@ -1,5 +1,7 @@
-"""How outputs look in QGIS: renderers, aliases, map tips and time."""
+"""How outputs look in QGIS: renderers, attribute tables, map tips and time."""
 
-from .apply import ROLE, RUN, Style, apply_style, style_output
+from .analysis import density_assumptions
+from .apply import apply_style, style_output
+from .style import ROLE, RUN, Style
 
-__all__ = ["ROLE", "RUN", "Style", "apply_style", "style_output"]
+__all__ = ["ROLE", "RUN", "Style", "apply_style", "density_assumptions", "style_output"]

@@ -12,6 +12,7 @@ from ..common import tr
 from ..reading import efficiency_band
 from .rasters import style_efficiency
 from .strokes import polarity_renderer
+from .style import Style
 
 _FEATURES_TRIED = 2000
 
@@ -21,7 +22,8 @@ class Alternative:
     first_title: str  # of the layer's own style
     title: str
     suits: Callable[[Any], object]
-    apply: Callable[[Any], None]
+    name: str  # under which a run states its assumptions
+    apply: Callable[[Any, str], None]
 
 
 def _has_currents(layer: QgsVectorLayer) -> bool:
@@ -31,22 +33,22 @@ def _has_currents(layer: QgsVectorLayer) -> bool:
     return any(isinstance(feature[column], float) for feature in features)
 
 
-def _style_polarity(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(polarity_renderer(layer))
+def _style_polarity(layer: QgsVectorLayer, assumed: str) -> None:
+    layer.setRenderer(polarity_renderer(layer, assumed))
 
 
 _ALTERNATIVES = {
-    "strikes": Alternative("Quality", "Polarity and strength", _has_currents, _style_polarity),
-    "truth": Alternative("True strikes", "Polarity and strength", _has_currents, _style_polarity),
-    "accuracy": Alternative("Expected error", "Detection efficiency", efficiency_band, style_efficiency),
+    "strikes": Alternative("Quality", "Polarity and strength", _has_currents, "polarity", _style_polarity),
+    "truth": Alternative("True strikes", "Polarity and strength", _has_currents, "polarity", _style_polarity),
+    "accuracy": Alternative("Expected error", "Detection efficiency", efficiency_band, "efficiency", style_efficiency),
 }
 
 
-def add_alternative(layer: QgsMapLayer, style: str) -> None:
+def add_alternative(layer: QgsMapLayer, style: Style) -> None:
     """To a layer that has this style, which stays the one shown."""
-    alternative, manager = _ALTERNATIVES.get(style), layer.styleManager()
+    alternative, manager = _ALTERNATIVES.get(style.name), layer.styleManager()
     if alternative and alternative.suits(layer) and manager.addStyleFromLayer(tr(alternative.title)):
         manager.renameStyle(manager.currentStyle(), tr(alternative.first_title))
         manager.setCurrentStyle(tr(alternative.title))
-        alternative.apply(layer)
+        alternative.apply(layer, style.assumed(alternative.name))
         manager.setCurrentStyle(tr(alternative.first_title))

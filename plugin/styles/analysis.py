@@ -2,88 +2,121 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsFeatureRenderer, QgsFillSymbol, QgsLineSymbol, QgsSymbol, QgsVectorLayer, QgsWkbTypes
+from collections.abc import Callable
 
+from qgis.core import QgsFeatureRenderer, QgsFillSymbol, QgsSymbol, QgsVectorLayer, QgsWkbTypes
+
+from ...solver.core import round_step
+from ..common import palette, tr
 from .symbols import (
-    GREY,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VIRIDIS,
-    YELLOW,
+    CLEAR,
+    Rule,
+    at_level,
     crowd_scale,
     fill_symbol,
+    line_symbol,
     marker_symbol,
     rule_renderer,
     translucent,
 )
 
+# ColorBrewer's.
+_PURPLES = ("#f1d9ee", "#df8fc4", "#ae2d8b", "#49006a")
+_REDS = ("#fee5d9", "#fcbba1", "#fc9272", "#fb6a4a", "#de2d26", "#8f0d13")
 
-def strokes_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+
+def strokes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     size = crowd_scale(layer)
+    first, later = (
+        marker_symbol("circle", palette.BLUE, 1.6 * size),
+        marker_symbol("circle", palette.SKY, 1.3 * size, width=0.0),
+    )
     return rule_renderer(
+        [tr("Order in the flash")],
         [
-            ("First stroke", '"stroke_no" = 1', marker_symbol("circle", ORANGE, 2.4 * size)),
-            ("Later stroke", '"stroke_no" > 1', marker_symbol("circle", SKY, 1.5 * size, width=0.0)),
-            ("Left out", '"stroke_no" IS NULL', marker_symbol("circle", "0,0,0,0", 1.2 * size, GREY)),
+            (tr("First stroke"), '"stroke_no" = 1', at_level(first, 2)),
+            (tr("Later stroke"), '"stroke_no" > 1', at_level(later, 1)),
+            (tr("Left out"), '"stroke_no" IS NULL', marker_symbol("circle", CLEAR, 1.2 * size, palette.GREY)),
         ],
-        on_top='coalesce(1 + ("stroke_no" = 1), 0)',
     )
 
 
-def flashes_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
-    classes = [
-        ("1 stroke", 1, 1, 0, 1.8),
-        ("2 or 3", 2, 3, 1, 2.5),
-        ("4 to 6", 4, 6, 3, 3.2),
-        ("7 or more", 7, 10**9, 5, 4.0),
-    ]
-    return rule_renderer(
-        [
-            (
-                label,
-                f'"n_strokes" >= {low} AND "n_strokes" <= {high}',
-                marker_symbol("circle", VIRIDIS[tone], size * crowd_scale(layer), GREY),
-            )
-            for label, low, high, tone, size in classes
-        ]
-    )
-
-
-def by_chance_renderer(layer: QgsVectorLayer, field: str, marker: tuple[str, float]) -> QgsFeatureRenderer:
-    def symbol(colour: str) -> QgsSymbol:
-        if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
-            return QgsLineSymbol.createSimple({"line_color": colour, "line_width": "0.9"})
-        if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
-            return fill_symbol(translucent(colour, 170), GREY)
-        return marker_symbol(marker[0], colour, marker[1])
-
-    classes = [
-        ("Under 1%", -1, 0.01, GREY),
-        ("1 to 10%", 0.01, 0.1, YELLOW),
-        ("10 to 50%", 0.1, 0.5, ORANGE),
-        ("50% or more", 0.5, 2, "#c2290a"),
-    ]
-    rules = [
-        (label, f'"{field}" >= {low} AND "{field}" < {high}', symbol(colour)) for label, low, high, colour in classes
-    ]
-    if field == "p_within":
-        rules.append(("Ambiguous", '"ambiguous" = 1', marker_symbol("diamond", "0,0,0,0", 4.6, PURPLE, 0.6)))
-    return rule_renderer(rules, on_top=f'"{field}"')
-
-
-def density_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
-    top = layer.maximumValue(layer.fields().lookupField("density")) or 1
-    bounds = [0, *(float(f"{top * fifth / 5:.2g}") for fifth in range(1, 5))]
+def flashes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    classes = [(tr("1 stroke"), 1, 1), (tr("2 or 3"), 2, 3), (tr("4 to 6"), 4, 6), (tr("7 or more"), 7, 10**9)]
     rules = [
         (
-            f"{low:g} – {high:g}" if high else f"> {low:g}",
-            f'"density" > {low}' + (f' AND "density" <= {high}' if high else ""),
-            fill_symbol(translucent(colour, 200), GREY),
+            label,
+            f'"n_strokes" >= {low} AND "n_strokes" <= {high}',
+            at_level(
+                marker_symbol("circle", _PURPLES[rank], (2.2 + 0.6 * rank) * crowd_scale(layer)), len(classes) - rank
+            ),
         )
-        for low, high, colour in zip(bounds, [*bounds[1:], None], VIRIDIS)
+        for rank, (label, low, high) in enumerate(classes)
     ]
-    hatch = QgsFillSymbol.createSimple(
-        {"color": GREY, "style": "b_diagonal", "outline_color": GREY, "outline_width": "0.1"}
+    return rule_renderer([tr("Strokes in the flash"), assumed], rules)
+
+
+def _by_chance(field: str, symbol: Callable[[str, int], QgsSymbol]) -> list[Rule]:
+    """`symbol` takes a colour and the class's rank."""
+    classes = [
+        (tr("Under 1%"), -1, 0.01, palette.GREY),
+        (tr("1 to 10%"), 0.01, 0.1, palette.SKY),
+        (tr("10 to 50%"), 0.1, 0.5, palette.ORANGE),
+        (tr("50% or more"), 0.5, 2, palette.RED),
+    ]
+    return [
+        (label, f'"{field}" >= {low} AND "{field}" < {high}', at_level(symbol(colour, rank), rank))
+        for rank, (label, low, high, colour) in enumerate(classes)
+    ]
+
+
+def assets_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    def symbol(colour: str, rank: int) -> QgsSymbol:
+        if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+            return line_symbol(colour, 0.6)
+        if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+            return fill_symbol(translucent(colour, 170), palette.GREY)
+        return marker_symbol("square", colour, 3.6)
+
+    rules = _by_chance("p_any", symbol)
+    return rule_renderer([tr("Chance of a strike to the asset"), assumed], rules)
+
+
+def spans_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    """Much wider than the line that they lie on, with round ends so that a short one shows at any scale."""
+    rules = _by_chance("p_any", lambda colour, rank: line_symbol(colour, 2.4 if rank else 1, capstyle="round"))
+    return rule_renderer([tr("Chance of a strike to the span"), assumed], rules)
+
+
+def near_strikes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    rules = _by_chance(
+        "p_within", lambda colour, rank: marker_symbol("circle", colour, 1.8 + 0.3 * rank, "white", 0.35)
     )
-    return rule_renderer([*rules, ("Uncertain: few flashes, or most missed", '"uncertain" = 1', hatch)])
+    ambiguous = at_level(marker_symbol("diamond", CLEAR, 4.6, palette.PURPLE, 0.6), len(rules))
+    return rule_renderer(
+        [tr("Chance that it struck the asset"), assumed], [*rules, (tr("Ambiguous"), '"ambiguous" = 1', ambiguous)]
+    )
+
+
+def density_assumptions(years: float) -> str:
+    return tr("Years of record: {years:.3g}.", years=years)
+
+
+def density_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    fields = layer.fields()
+    top = layer.maximumValue(fields.lookupField("density")) or 1
+    step = round_step(top / len(_REDS))
+    rules: list[Rule] = []
+    for rank, colour in enumerate(_REDS):
+        low, high = (float(f"{step * at:.3g}") for at in (rank, rank + 1))
+        if low < top:
+            label = tr("{low:,g} to {high:,g}", low=low, high=high)
+            limit = f' AND "density" <= {high}' if high < top else ""
+            rules.append((label, f'"density" > {low}{limit}', fill_symbol(translucent(colour, 215), palette.GREY)))
+    hatch = QgsFillSymbol.createSimple({"color": palette.GREY, "style": "b_diagonal", "outline_style": "no"})
+    corrected = "efficiency" in fields.names() and any(layer.uniqueValues(fields.lookupField("efficiency"), 2))
+    missed = tr("Corrected for missed flashes.") if corrected else tr("Missed flashes are not counted.")
+    doubt = tr("Uncertain: few flashes, or most missed") if corrected else tr("Uncertain: under 80 flashes")
+    return rule_renderer(
+        [tr("Flashes per km² per year"), assumed, missed], [*rules, (doubt, '"uncertain" = 1', at_level(hatch, 1))]
+    )

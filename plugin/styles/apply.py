@@ -1,14 +1,12 @@
-"""Giving an output its style, aliases, map tip and time: when it loads, and beside its file."""
+"""Giving an output its style, table, map tip and time: when it loads, and beside its file."""
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass
-from html import escape
+from contextlib import suppress
+from pathlib import Path
 
 from qgis.core import (
     Qgis,
-    QgsExpression,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -17,83 +15,44 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..common import tr
-from ..writing import Field, Kind
 from .alternatives import add_alternative
 from .rasters import RASTER_STYLES
 from .renderers import STYLES
+from .stacking import stack
+from .style import ROLE, RUN, Style
+from .table import known_fields, style_table
+from .tips import TIMESTAMP, map_tip
 
-# Custom properties of a layer. They are saved with its style, so the link holds in a reopened project.
-RUN, ROLE = "lightning_locator/run", "lightning_locator/role"
-_NOT_IN_TIPS = {
-    "lon",
-    "lat",
-    "time_s",
-    "time_ns",
-    "datetime",
-    "n_triads",
-    "delta_r_m",
-    "delta_t_ns",
-    "sigma_r_m",
-    "gap_deg",
-}
-_ESCAPED = "replace(replace(replace(to_string({}), '&', '&amp;'), '<', '&lt;'), '>', '&gt;')"
-
-
-@dataclass(frozen=True)
-class Style:
-    name: str  # in renderers.STYLES or rasters.RASTER_STYLES
-    fields: tuple[Field, ...] = ()
-    run: str = ""
-    is_file: bool = False
-
-
-def _map_tip(layer: QgsVectorLayer, fields: tuple[Field, ...]) -> str:
-    """Values are escaped as the tip is shown, so an id cannot become markup."""
-
-    def value(field: Field) -> str:
-        name = f'"{field.name}"'
-        return f"round({name}, if(abs({name}) < 10, 3, 0))" if field.kind == Kind.REAL else _ESCAPED.format(name)
-
-    shown = [field for field in fields if field.name not in _NOT_IN_TIPS]
-    lines = [f"<b>{escape(tr(field.alias))}:</b> [% {value(field)} %]" for field in shown]
-    # The first column of text that came with the input usually names the feature.
-    declared = {field.name for field in fields}
-    copied = [one.name() for one in layer.fields() if one.name() not in declared and not one.isNumeric()]
-    if fields and copied and re.fullmatch(r"[\w ]+", copied[0]):
-        lines.insert(0, f"<b>[% {_ESCAPED.format(QgsExpression.quotedColumnRef(copied[0]))} %]</b>")
-    return "<br>".join(lines)
+# A raster that is opened with no style is stretched as a photograph, for which GDAL fails on a band of one value.
+_FIRST_BAND_ONLY = '<qgis version="3.22.0"><pipe><rasterrenderer type="singlebandgray" grayBand="1"/></pipe></qgis>'
 
 
 def _animate(layer: QgsVectorLayer) -> None:
-    """Files lose the zone of `datetime`, or keep it as text. The time's own text plays in UTC from every format."""
-    timestamp = (
-        'coalesce(to_datetime(left("time_utc", 23)), datetime_from_epoch("time_s" * 1000 + "time_ns" // 1000000))'
-    )
+    """Some formats lose the zone of `datetime`, or keep it as text. The time's own text plays in UTC from all."""
     timing = layer.temporalProperties()
     timing.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)
-    timing.setStartExpression(timestamp)
-    timing.setEndExpression(timestamp)
+    timing.setStartExpression(TIMESTAMP)
+    timing.setEndExpression(TIMESTAMP)
     timing.setIsActive(True)
 
 
 def apply_style(layer: QgsMapLayer, style: Style) -> None:
-    if isinstance(layer, QgsRasterLayer):
-        RASTER_STYLES[style.name](layer)
-        add_alternative(layer, style.name)
-        return
-    for field in style.fields:
-        layer.setFieldAlias(layer.fields().lookupField(field.name), tr(field.alias))
     layer.setCustomProperty(RUN, style.run)
     layer.setCustomProperty(ROLE, style.name)
+    if isinstance(layer, QgsRasterLayer):
+        RASTER_STYLES[style.name](layer, style.assumed())
+        add_alternative(layer, style)
+        return
+    fields = known_fields(layer, style.fields)
+    style_table(layer, fields)
     if style.name and layer.isSpatial():
-        layer.setRenderer(STYLES[style.name](layer))
-        layer.setMapTipTemplate(_map_tip(layer, style.fields))
+        layer.setRenderer(STYLES[style.name](layer, style.assumed()))
+        layer.setMapTipTemplate(map_tip(layer, fields, graded=style.name == "strikes"))
         if style.fields:
             layer.setDisplayExpression(f'"{style.fields[0].name}"')
         if layer.fields().lookupField("datetime") >= 0:
             _animate(layer)
-        add_alternative(layer, style.name)
+        add_alternative(layer, style)
     layer.triggerRepaint()
 
 
@@ -109,14 +68,21 @@ class _OnLoad(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         apply_style(layer, self._style)
-        node = context.project() and context.project().layerTreeRoot().findLayer(layer.id())
-        if node:  # show the legend, which the change of style folds away
+        if not context.project():
+            return
+        stack(layer, context.project())
+        if (
+            node := context.project().layerTreeRoot().findLayer(layer.id())
+        ):  # show the legend, which the change of style folds away
             node.setExpanded(False)
             node.setExpanded(True)
 
 
 def _save_style(destination: str, style: Style) -> None:
     """Into a GeoPackage, or as a .qml beside any other file, which is where QGIS looks when it opens one."""
+    if style.name in RASTER_STYLES:
+        with suppress(OSError):
+            Path(destination).with_suffix(".qml").write_text(_FIRST_BAND_ONLY, encoding="utf-8")
     layer = QgsRasterLayer(destination) if style.name in RASTER_STYLES else QgsVectorLayer(destination, "", "ogr")
     if not (layer.isValid() and layer.isSpatial()):
         return
@@ -141,4 +107,8 @@ def style_output(destination: str, style: Style, context: QgsProcessingContext) 
     if style.is_file and style.name:
         _save_style(destination, style)
     if context.willLoadLayerOnCompletion(destination):  # asking for the details of any other would add it
-        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_OnLoad(style))
+        if style.name in RASTER_STYLES:  # Processing would open it without its style
+            context.temporaryLayerStore().addMapLayer(QgsRasterLayer(destination))
+        details = context.layerToLoadOnCompletionDetails(destination)
+        details.name = style.title or details.name
+        details.setPostProcessor(_OnLoad(style))

@@ -4,102 +4,115 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsFeatureRenderer, QgsLineSymbol, QgsSymbol, QgsSymbolLayer, QgsVectorLayer
+from qgis.core import QgsFeatureRenderer, QgsSymbol, QgsSymbolLayer, QgsVectorLayer
 
-from ...solver.locating import FAIR_M, GOOD_M
-from ..common import tr
+from ...solver.locating import FAIR_M, GOOD_M, GOOD_PLACES
+from ..common import palette, tr
 from .symbols import (
+    CLEAR,
     CROWD,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    YELLOW,
+    at_level,
+    by_expression,
     crowd_scale,
     fade,
     fill_symbol,
+    line_symbol,
     marker_symbol,
     rule_renderer,
     translucent,
     when_selected,
 )
 
+GRADES_UPWARD = ("good", "fair", "ambiguous", "poor")  # the doubtful are drawn on top
+_ELLIPSE = "#5f6b76"
 
-def strikes_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+
+def strikes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     size = crowd_scale(layer)
     # In a crowd, dark outlines would cover the colours.
-    edge: dict[str, Any] = {"outline": INK} if size > 0.7 else {"outline": translucent(INK, 60), "width": 0.0}
-    kinds = [
-        ("good", "Good", "circle", SKY, 2.4),
-        ("fair", "Fair", "square", YELLOW, 2.1),
-        ("poor", "Poor", "triangle", VERMILION, 2.8),
-        ("ambiguous", "Ambiguous: see its phantom", "diamond", PURPLE, 4.0),
-    ]
-    return rule_renderer(
-        [
-            (label, f"\"quality\" = '{name}'", marker_symbol(shape, colour, mm * size, **edge))
-            for name, label, shape, colour, mm in kinds
-        ],
-        on_top="\"quality\" = 'ambiguous'" if size == 1 else "",  # in a crowd they would hide the rest
-    )
+    edge: dict[str, Any] = {} if size > 0.7 else {"outline": translucent(palette.INK, 60), "width": 0.0}
+    kinds = {
+        "good": (tr("Good: {km:g} km, {places}+ sensors", km=GOOD_M / 1e3, places=GOOD_PLACES), "circle", 2.4),
+        "fair": (tr("Fair: {km:g} km", km=FAIR_M / 1e3), "square", 2.1),
+        "poor": (tr("Poor: larger, or in doubt"), "cross_fill", 3.4),
+        "ambiguous": (tr("Ambiguous: see its phantom"), "diamond", 3.4),
+    }
+    rules = []
+    for name, (label, shape, mm) in kinds.items():
+        symbol = marker_symbol(shape, palette.GRADES[name], mm * size, **edge)
+        symbol.setAngle(45 * (name == "poor"))
+        rules.append((label, f"\"quality\" = '{name}'", at_level(symbol, GRADES_UPWARD.index(name))))
+    return rule_renderer([tr("Quality, with the greatest reach of the 50% error ellipse"), assumed], rules)
 
 
-def phantoms_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+def phantoms_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     def hollow(shape: str, colour: str, size: float, width: float) -> QgsSymbol:
-        symbol = marker_symbol(shape, "0,0,0,0", size * crowd_scale(layer), colour, width * crowd_scale(layer))
+        symbol = marker_symbol(shape, CLEAR, size * crowd_scale(layer), colour, width * crowd_scale(layer))
         return when_selected(symbol, QgsSymbolLayer.Property.PropertySize, 5.5, size * crowd_scale(layer))
 
     return rule_renderer(
+        [tr("A strike's other solution")],
         [
-            ("As likely as its strike", '"ambiguous" = 1', hollow("diamond", PURPLE, 4.0, 0.6)),
-            ("Ruled out", '"ambiguous" = 0', hollow("circle", translucent(GREY, 150), 1.8, 0.2)),
-        ]
+            (tr("As likely as its strike"), '"ambiguous" = 1', hollow("diamond", palette.PURPLE, 3.4, 0.6)),
+            (tr("Ruled out"), '"ambiguous" = 0', hollow("circle", translucent(palette.GREY, 150), 1.8, 0.2)),
+        ],
     )
 
 
-def hyperbolas_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+def hyperbolas_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     # The more lines there are, the fainter each is, so that the strikes stay in view.
     alpha = int(min(max(1500 / max(layer.featureCount(), 1) ** 0.62, 7), 230))
 
     def line(colour: str, style: str, alpha: int) -> QgsSymbol:
-        symbol = QgsLineSymbol.createSimple({"line_color": colour, "line_style": style, "line_width": "0.2"})
-        fade(symbol, colour, alpha)
+        symbol = fade(line_symbol(colour, 0.2, line_style=style), colour, alpha)
         return when_selected(symbol, QgsSymbolLayer.Property.PropertyStrokeWidth, 0.7, 0.2)
 
     return rule_renderer(
+        [tr("Places that fit two sensors' times")],
         [
-            ("Sensors used", '"used" = 1', line("#3d8fc4", "solid", alpha)),
-            ("With a dropped sensor", '"used" = 0', line(VERMILION, "dash", 3 * alpha)),
+            (tr("Both sensors used"), '"used" = 1', line("#3d8fc4", "solid", alpha)),
+            (tr("With a dropped sensor"), '"used" = 0', line(palette.VERMILION, "dash", 3 * alpha)),
         ],
         on_top="is_selected()",
     )
 
 
-def ellipses_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+def _ellipse_symbol(fill_alpha: int, line_alpha: int) -> QgsSymbol:
+    """A selected one keeps only its outline, since QGIS would fill it with solid yellow."""
+    symbol = fill_symbol(translucent(_ELLIPSE, fill_alpha), CLEAR)
+    by_expression(symbol, QgsSymbolLayer.Property.PropertyLayerEnabled, "NOT coalesce(is_selected(), FALSE)")
+    outline = fade(line_symbol(_ELLIPSE, 0.2), _ELLIPSE, line_alpha)
+    when_selected(outline, QgsSymbolLayer.Property.PropertyStrokeWidth, 0.7, 0.2)
+    symbol.appendSymbolLayer(outline.symbolLayer(0).clone())
+    return symbol
+
+
+def ellipses_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     """Large ones are many times the area of the rest, so they are outlines, which in a crowd are left out."""
     room = min(CROWD / max(layer.featureCount(), 1), 1)
-    small = fade(fill_symbol(translucent(ORANGE, round(40 * room**0.5)), ORANGE), ORANGE, round(170 * room**0.5))
-    large = fade(fill_symbol("0,0,0,0", ORANGE), ORANGE, 110)
     largest_m = FAIR_M if room > 0.1 else GOOD_M
     return rule_renderer(
+        [tr("Holds the true place half of the time"), assumed],
         [
-            (tr("Up to {km:g} km", km=largest_m / 1e3), f'"major_m" <= {largest_m}', small),
             (
-                "Larger" if room == 1 else "Larger, when selected",
-                f'"major_m" > {largest_m}' + " AND is_selected()" * (room < 1),
-                large,
+                tr("Reaches up to {km:g} km", km=largest_m / 1e3),
+                f'"major_m" <= {largest_m}',
+                _ellipse_symbol(round(50 * room**0.5), round(190 * room**0.5)),
             ),
-        ]
+            (
+                tr("Larger") if room == 1 else tr("Larger, when selected"),
+                f'"major_m" > {largest_m}' + " AND is_selected()" * (room < 1),
+                _ellipse_symbol(0, 130),
+            ),
+        ],
     )
 
 
-def triads_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+def triads_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     return rule_renderer(
+        [tr("The two solutions of three sensors")],
         [
-            ("Actual", "\"kind\" = 'actual'", marker_symbol("circle", GREEN, 1.3, width=0.0)),
-            ("Phantom", "\"kind\" = 'phantom'", marker_symbol("circle", "0,0,0,0", 1.3, GREY)),
-        ]
+            (tr("Actual"), "\"kind\" = 'actual'", marker_symbol("circle", palette.GREEN, 1.3, width=0.0)),
+            (tr("Phantom"), "\"kind\" = 'phantom'", marker_symbol("circle", CLEAR, 1.3, palette.GREY)),
+        ],
     )

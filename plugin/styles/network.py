@@ -1,28 +1,31 @@
-"""Renderers for sensors and simulated strokes."""
+"""Renderers for sensors and simulated strokes. Only sensors are triangles."""
 
 from __future__ import annotations
 
 from qgis.core import QgsFeatureRenderer, QgsSingleSymbolRenderer, QgsVectorLayer
 
-from .symbols import GREEN, INK, VERMILION, add_labels, crowd_scale, marker_symbol, rule_renderer
+from ..common import palette, tr
+from .symbols import CLEAR, add_labels, crowd_scale, marker_symbol, rule_renderer
+
+_SENSOR = "equilateral_triangle"
 
 
-def truth_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
-    return QgsSingleSymbolRenderer(
-        marker_symbol("cross", GREEN, 2.4 * crowd_scale(layer), GREEN, 0.4 * crowd_scale(layer))
-    )
+def truth_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    size = crowd_scale(layer)
+    return QgsSingleSymbolRenderer(marker_symbol("cross", palette.GREEN, 2.4 * size, palette.GREEN, 0.4 * size))
 
 
-def sensors_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+def sensors_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     add_labels(layer, '"sensor"')
-    return QgsSingleSymbolRenderer(marker_symbol("equilateral_triangle", INK, 4.6, "white", 0.4))
+    return QgsSingleSymbolRenderer(marker_symbol(_SENSOR, palette.INK, 4.6, "white", 0.4))
 
 
-def calibrated_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+def calibrated_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     add_labels(layer, "concat(round(\"delay_ns\"), ' ns')")
     return rule_renderer(
+        [tr("Delay against the other sensors, in ns")],
         [
-            ("Delay determined", '"determined" = 1', marker_symbol("equilateral_triangle", GREEN, 4.6)),
-            ("Not determined", '"determined" = 0', marker_symbol("square", VERMILION, 3.4)),
-        ]
+            (tr("Well determined"), '"determined" = 1', marker_symbol(_SENSOR, palette.GREEN, 4.6)),
+            (tr("Not determined"), '"determined" = 0', marker_symbol(_SENSOR, CLEAR, 5.6, palette.VERMILION, 0.7)),
+        ],
     )

@@ -4,64 +4,98 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qgis.core import QgsColorRampShader, QgsRasterLayer, QgsRasterShader, QgsSingleBandPseudoColorRenderer
+import numpy as np
+from osgeo import gdal
+from qgis.core import (
+    QgsColorRampShader,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+)
 from qgis.PyQt.QtGui import QColor
 
+from ...solver.core import round_step
 from ..common import tr
 from ..reading import efficiency_band
-from .symbols import VIRIDIS
+from ..report import length
+from .symbols import legend_heading
 
+# Light where the network does well, so that the sensors and the strikes there stand out. ColorBrewer's YlGnBu.
+_BLUES = ("#ffffd9", "#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494", "#081d58")
 _BROWNS = ("#f7f4e6", "#efdfb0", "#e3bf78", "#cf9848", "#b06f28", "#854a14", "#54290a")
+# Inside a network the error is seldom twice its least, and outside it grows without bound.
+_INSIDE_FACTORS, _OUTSIDE_FACTORS = (1.03, 1.1, 1.25, 1.6), (2.2, 5, 12, 30)
 
 
-def style_accuracy(layer: QgsRasterLayer) -> None:
-    """The median error in classes of 1, 2 and 5, from the best that the map holds."""
-    best_m = layer.dataProvider().bandStatistics(1).minimumValue
-    steps = [digit * 10.0**power for power in range(-3, 10) for digit in (1, 2, 5)]
-    bounds = ([step for step in steps if step > best_m] or steps)[: len(VIRIDIS) - 1]
-    labels = [f"{bound / 1e3:g} km" if bound >= 1e3 else f"{bound:g} m" for bound in bounds]
-    labels = [tr("Up to {bound}", bound=label) for label in labels] + [tr("Over {bound}", bound=labels[-1])]
-    _classify(layer, bounds, VIRIDIS, labels)
+def _range(layer: QgsRasterLayer) -> tuple[float, float]:
+    """Of the first band, from the statistics in the file, which has none for an empty band."""
+    dataset = gdal.Open(layer.source())
+    band = dataset.GetRasterBand(1)
+    return (0, 1) if band.GetMinimum() is None else (band.GetMinimum(), band.GetMaximum())
 
 
-def style_ground(layer: QgsRasterLayer) -> None:
+def style_accuracy(layer: QgsRasterLayer, assumed: str) -> None:
+    """The median error, in classes that are narrow near the best that the map holds."""
+    best_m = max(_range(layer)[0], 1e-3)
+    fine = [digit * 10.0**power for power in range(-4, 8) for digit in (*range(10, 50), *range(50, 100, 5))]
+    bounds = [best_m]
+    for factor in _INSIDE_FACTORS:
+        bounds.append(next(one for one in fine if one >= factor * best_m and one > bounds[-1]))
+    for factor in _OUTSIDE_FACTORS:
+        bounds.append(round_step(max(factor * best_m, 1.1 * bounds[-1])))
+    names = [length(bound) for bound in bounds[1:]]
+    labels = [
+        tr("Up to {high}", high=names[0]),
+        *(tr("{low} to {high}", low=low, high=high) for low, high in zip(names, names[1:])),
+        tr("Over {low}", low=names[-1]),
+    ]
+    _classify(layer, [tr("Median location error"), assumed], [-1, *bounds[1:]], _BLUES, labels)
+
+
+def style_ground(layer: QgsRasterLayer, assumed: str) -> None:
     """The delay in round classes of equal width."""
-    statistics = layer.dataProvider().bandStatistics(1)
-    low, high = statistics.minimumValue, statistics.maximumValue
-    steps = (digit * 10.0**power for power in range(9) for digit in (1, 2, 5))
-    step = next(step for step in steps if high - low <= step * (len(_BROWNS) + 1))
+    low, high = _range(layer)
+    step = round_step(max((high - low) / (len(_BROWNS) + 1), 1))
     first = round((low + high) / 2 / step - (len(_BROWNS) - 2) / 2)
     bounds = [step * (first + at) for at in range(len(_BROWNS) - 1)]
     labels = [
-        tr("Delay of up to {high:g} ns a km", high=bounds[0]),
-        *(tr("{low:g} to {high:g} ns a km", low=low, high=high) for low, high in zip(bounds, bounds[1:])),
-        tr("Over {low:g} ns a km", low=bounds[-1]),
+        tr("Up to {high:g}", high=bounds[0]),
+        *(tr("{low:g} to {high:g}", low=low, high=high) for low, high in zip(bounds, bounds[1:])),
+        tr("Over {low:g}", low=bounds[-1]),
     ]
-    _classify(layer, bounds, _BROWNS, labels)
+    heading = [tr("Delay by slow ground, in ns per km"), assumed]
+    _classify(layer, heading, [np.floor(min(low, bounds[0])) - step, *bounds], _BROWNS, labels)
 
 
-def style_efficiency(layer: QgsRasterLayer) -> None:
+def style_efficiency(layer: QgsRasterLayer, assumed: str) -> None:
     bounds = (0.1, 0.3, 0.5, 0.7, 0.9, 0.97)
     labels = [
-        tr("Up to {high:.0%} of strokes", high=bounds[0]),
+        tr("Up to {high:.0%}", high=bounds[0]),
         *(tr("{low:.0f} to {high:.0%}", low=100 * low, high=high) for low, high in zip(bounds, bounds[1:])),
         tr("Over {low:.0%}", low=bounds[-1]),
     ]
-    _classify(layer, bounds, VIRIDIS[::-1], labels, efficiency_band(layer))
+    heading = [tr("Share of strokes that are detected"), assumed]
+    _classify(layer, heading, [-1, *bounds], _BLUES[len(bounds) :: -1], labels, efficiency_band(layer))
 
 
 def _classify(
-    layer: QgsRasterLayer, bounds: Sequence[float], colours: Sequence[str], labels: Sequence[str], band: int = 1
+    layer: QgsRasterLayer,
+    heading: Sequence[str],
+    bounds: Sequence[float],
+    colours: Sequence[str],
+    labels: Sequence[str],
+    band: int = 1,
 ) -> None:
+    """The first bound lies below all values. Its empty class carries the heading, for which a raster has no place."""
     ramp, shader = QgsColorRampShader(), QgsRasterShader()
     ramp.setColorRampType(QgsColorRampShader.Type.Discrete)
-    items = zip([*bounds, float("inf")], map(QColor, colours), labels)
+    items = zip([*bounds, float("inf")], map(QColor, ["transparent", *colours]), [legend_heading(*heading), *labels])
     ramp.setColorRampItemList([QgsColorRampShader.ColorRampItem(*item) for item in items])
     shader.setRasterShaderFunction(ramp)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
-    renderer.setClassificationMin(min(bounds[0], 0))
+    renderer.setClassificationMin(bounds[0])
     renderer.setClassificationMax(bounds[-1])
-    renderer.setOpacity(0.75)
+    renderer.setOpacity(0.6)
     layer.setRenderer(renderer)
 
 

@@ -1,4 +1,4 @@
-"""Each style's renderer, by the name that a layer's declaration gives."""
+"""Each style's renderer, by the name that a layer's declaration gives. It takes the layer, and what the run assumed."""
 
 from __future__ import annotations
 
@@ -6,12 +6,19 @@ from collections.abc import Callable
 
 from qgis.core import QgsFeatureRenderer, QgsVectorLayer
 
-from .analysis import by_chance_renderer, density_renderer, flashes_renderer, strokes_renderer
+from .analysis import (
+    assets_renderer,
+    density_renderer,
+    flashes_renderer,
+    near_strikes_renderer,
+    spans_renderer,
+    strokes_renderer,
+)
 from .locating import ellipses_renderer, hyperbolas_renderer, phantoms_renderer, strikes_renderer, triads_renderer
 from .network import calibrated_renderer, sensors_renderer, truth_renderer
 from .strokes import matches_renderer, polarity_renderer, unmatched_renderer
 
-STYLES: dict[str, Callable[[QgsVectorLayer], QgsFeatureRenderer]] = {
+STYLES: dict[str, Callable[[QgsVectorLayer, str], QgsFeatureRenderer]] = {
     "strikes": strikes_renderer,
     "phantoms": phantoms_renderer,
     "hyperbolas": hyperbolas_renderer,
@@ -26,6 +33,7 @@ STYLES: dict[str, Callable[[QgsVectorLayer], QgsFeatureRenderer]] = {
     "unmatched": unmatched_renderer,
     "flashes": flashes_renderer,
     "density": density_renderer,
-    "assets": lambda layer: by_chance_renderer(layer, "p_any", ("square", 3.6)),
-    "near_strikes": lambda layer: by_chance_renderer(layer, "p_within", ("circle", 2.2)),
+    "assets": assets_renderer,
+    "spans": spans_renderer,
+    "near_strikes": near_strikes_renderer,
 }

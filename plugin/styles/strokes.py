@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsFeatureRenderer,
-    QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsProperty,
     QgsSymbol,
@@ -12,23 +11,28 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .symbols import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, crowd_scale, marker_symbol, rule_renderer
+from ..common import palette, tr
+from .symbols import CLEAR, at_level, crowd_scale, line_symbol, marker_symbol, rule_renderer
 
 _QUICKLY_READ = 100_000  # features
 _USUAL_KA, _SIZED_KA, _LEGEND_KA = 20, (4, 150), (5, 20, 100)
 
 
-def polarity_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+def polarity_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     """The colour is the polarity, the area the current, and the shape the type.
 
     Types that a small layer lacks stay out of the legend.
     """
     size = crowd_scale(layer)
-    types = {0: ("Ground", '"cloud" = 0'), None: ("Type unknown", '"cloud" IS NULL'), 1: ("Cloud", '"cloud" = 1')}
+    types = {
+        0: (tr("Ground"), '"cloud" = 0'),
+        None: (tr("Type unknown"), '"cloud" IS NULL'),
+        1: (tr("Cloud"), '"cloud" = 1'),
+    }
     polarities = [
-        ("negative", '"peak_ka" < 0', BLUE),
-        ("positive", '"peak_ka" > 0', VERMILION),
-        ("polarity unknown", 'coalesce("peak_ka", 0) = 0', GREY),
+        (tr("negative"), '"peak_ka" < 0', palette.BLUE),
+        (tr("positive"), '"peak_ka" > 0', palette.VERMILION),
+        (tr("polarity unknown"), 'coalesce("peak_ka", 0) = 0', palette.GREY),
     ]
 
     strength = f'sqrt(clamp({_SIZED_KA[0]}, coalesce(nullif(abs("peak_ka"), 0), 10), {_SIZED_KA[1]}) / {_USUAL_KA})'
@@ -36,13 +40,13 @@ def polarity_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
     def symbol(cloud: int | None, colour: str) -> QgsSymbol:
         mm = {0: 2.6, None: 3.0, 1: 1.8}[cloud] * size
         if cloud == 1:
-            marker = marker_symbol("circle", "0,0,0,0", mm, colour, 0.35 * size)
+            marker = marker_symbol("circle", CLEAR, mm, colour, 0.35 * size)
         else:
-            marker = marker_symbol("circle" if cloud == 0 else "diamond", colour, mm, INK, 0.1)
+            marker = marker_symbol("circle" if cloud == 0 else "diamond", colour, mm, palette.INK, 0.1)
         marker.symbolLayer(0).setDataDefinedProperty(
             QgsSymbolLayer.Property.PropertySize, QgsProperty.fromExpression(f"{mm} * {strength}")
         )
-        return marker
+        return at_level(marker, 0 if cloud == 1 else 2 if colour == palette.VERMILION else 1)
 
     values = layer.uniqueValues(layer.fields().lookupField("cloud")) if layer.featureCount() < _QUICKLY_READ else ()
     present = {value if value in (0, 1) else None for value in values}
@@ -54,39 +58,45 @@ def polarity_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
     ]
     for ka in _LEGEND_KA:  # these match no stroke, and only explain the sizes
         rules.append((f"{ka} kA", "FALSE", marker_symbol("circle", "white", 2.6 * size * (ka / _USUAL_KA) ** 0.5)))
-    return rule_renderer(rules, on_top='if("cloud" = 1, 0, if("peak_ka" > 0, 2, 1))')
+    return rule_renderer([tr("Type, polarity and peak current"), assumed], rules)
 
 
-def matches_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+def matches_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     """A dot marks your end of each line, and still shows where the line is too short to see."""
 
     def symbol(colour: str) -> QgsSymbol:
-        line = QgsLineSymbol.createSimple({"line_color": colour, "line_width": "0.4"})
+        line = line_symbol(colour, 0.4)
         dot = QgsMarkerLineSymbolLayer.create({"placement": "lastvertex", "place_on_every_part": "0"})
         dot.setSubSymbol(marker_symbol("circle", colour, 2 * crowd_scale(layer), colour, 0.0))
         line.appendSymbolLayer(dot)
         return line
 
     classes = [
-        ("Under 500 m apart", 0, 500, GREEN),
-        ("0.5 to 2 km", 500, 2000, SKY),
-        ("2 to 5 km", 2000, 5000, ORANGE),
-        ("5 km or more", 5000, 10**9, VERMILION),
+        (tr("Under 500 m"), 0, 500, palette.GREEN),
+        (tr("0.5 to 2 km"), 500, 2000, palette.SKY),
+        (tr("2 to 5 km"), 2000, 5000, palette.ORANGE),
+        (tr("5 km or more"), 5000, 10**9, palette.VERMILION),
     ]
     return rule_renderer(
-        [(label, f'"dist_m" >= {low} AND "dist_m" < {high}', symbol(colour)) for label, low, high, colour in classes]
+        [tr("Distance from the reference's stroke"), assumed],
+        [(label, f'"dist_m" >= {low} AND "dist_m" < {high}', symbol(colour)) for label, low, high, colour in classes],
     )
 
 
-def unmatched_renderer(layer: QgsVectorLayer) -> QgsFeatureRenderer:
+def unmatched_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     size = crowd_scale(layer)
     return rule_renderer(
+        [tr("Strokes that only one side has"), assumed],
         [
             (
-                "Only in the reference",
+                tr("Only in the reference"),
                 "\"side\" = 'reference'",
-                marker_symbol("cross2", PURPLE, 2.2 * size, PURPLE, 0.45 * size),
+                marker_symbol("cross2", palette.PURPLE, 2.2 * size, palette.PURPLE, 0.45 * size),
             ),
-            ("Only in yours", "\"side\" = 'input'", marker_symbol("square", "0,0,0,0", 1.9 * size, BLUE, 0.35 * size)),
-        ]
+            (
+                tr("Only in yours"),
+                "\"side\" = 'input'",
+                marker_symbol("square", CLEAR, 1.9 * size, palette.BLUE, 0.35 * size),
+            ),
+        ],
     )

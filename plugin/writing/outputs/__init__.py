@@ -1,6 +1,6 @@
 """Every output layer with its fields, declared once for the sink, the aliases and the reference."""
 
-from .analysis import DENSITY, EXPOSED, FLASHES, NEAR_STRIKES, STROKES
+from .analysis import DENSITY, EXPOSED, FLASHES, NEAR_STRIKES, SPANS, STROKES
 from .comparison import MATCHES, UNMATCHED
 from .declarations import Field, Kind, Output, qgs_field
 from .imports import IMPORTED, REFERENCE, SIGNALS, STATIONS
@@ -24,6 +24,7 @@ __all__ = [
     "RESIDUALS",
     "SIGNALS",
     "SIMULATED",
+    "SPANS",
     "STATIONS",
     "STRIKES",
     "STROKES",

@@ -65,7 +65,7 @@ DENSITY = Output(
         Field(
             "density",
             REAL,
-            "Flashes a km² and year",
+            "Flashes per km² per year",
             "Their number, over the cell's true area, the years and any efficiency",
         ),
         Field(
@@ -143,4 +143,17 @@ NEAR_STRIKES = Output(
         Field("phantom", INTEGER, "At the phantom", "1 if the row is an ambiguous strike's other place"),
     ),
     style="near_strikes",
+)
+SPANS = Output(
+    "SPANS",
+    "Exposed spans",
+    "a span of a line, about as long as the distance, where the probability is 0.0001 or more",
+    QgsWkbTypes.Type.MultiLineString,
+    (
+        Field("asset", LONG, "Asset", "The line's row in the input, from 1"),
+        Field("from_m", REAL, "From (m)", "Where the span begins, along the line from its first vertex"),
+        Field("to_m", REAL, "To (m)", "Where it ends"),
+        *(field for field in EXPOSED.fields if field.name in ("p_any", "top_event", "expected", "n_strikes", "top_ka")),
+    ),
+    style="spans",
 )

@@ -43,6 +43,7 @@ class Request:
     table: str = ""
     geometry_column: str = ""
     rows: int = 0  # written so far
+    wanted_on_map: bool = True
     result: str = field(default="", init=False)  # what Processing is told
 
     @property

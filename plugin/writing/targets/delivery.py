@@ -123,7 +123,8 @@ class Delivery:
         for target in targets:
             target.conclude()
             for request in target.requests:
-                self._load_on_completion(request)
+                if request.wanted_on_map:
+                    self._load_on_completion(request)
 
     def _keep_both(self, why: str, targets: list[Target], swapped: list[Target]) -> InputError:
         written = [target for target in swapped if not target.reversible]

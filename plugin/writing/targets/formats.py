@@ -24,6 +24,12 @@ PROVEN = {".gpkg", ".shp", ".geojson", *SPREADSHEETS}  # they hold every output,
 WITHOUT_INDEX = "SPATIAL_INDEX=NO"
 _CACHE_MB = 256  # with SQLite's small default, a large index is slow to build
 _LAST_BYTES = {".csv": b"\n", ".sql": b"COMMIT;"}
+# `datetime` from the exact time. Where its second is another, it is a column of the user's own.
+_SECOND = "strftime('%Y-%m-%dT%H:%M:%S', time_s - (time_ns < 0), 'unixepoch')"
+_RESTORE_TIME = (
+    f"SET datetime = {_SECOND} || printf('.%03dZ', (time_ns + 1000000000) % 1000000000 / 1000000) "
+    f"WHERE datetime = {_SECOND} || '.000'"
+)
 _TRIAL_SHAPES = {
     QgsWkbTypes.GeometryType.LineGeometry: "MultiLineString((1 1, 2 2))",
     QgsWkbTypes.GeometryType.PolygonGeometry: "MultiPolygon(((1 1, 2 2, 2 1, 1 1)))",
@@ -124,3 +130,20 @@ def build_index(dataset: gdal.Dataset, layer: ogr.Layer) -> bool:
     except RuntimeError:
         return False
     return bool(layer.TestCapability(ogr.OLCFastSpatialFilter))
+
+
+def restore_datetime(file: Path, table: str) -> bool:
+    """Give a GeoPackage's `datetime` the milliseconds and the zone that QGIS 3.22 drops. False if that failed."""
+    dataset, layer = open_layer(file, table, update=True)
+    if dataset is None or layer is None:
+        return False
+    if dataset.GetDriver().ShortName != "GPKG" or {"datetime", "time_s", "time_ns"} - {
+        one.name for one in layer.schema
+    }:
+        return True
+    try:
+        gdal.ErrorReset()
+        dataset.ExecuteSQL(f"UPDATE {QgsSqliteUtils.quotedIdentifier(layer.GetName())} {_RESTORE_TIME}")
+    except RuntimeError:
+        return False
+    return bool(gdal.GetLastErrorType() < gdal.CE_Failure)

@@ -128,6 +128,9 @@ class GeoPackageTarget(LayerFileTarget):
 
     def _complete(self, work: Work) -> None:
         """Gather a new file's tables in the first."""
+        for request, file in self._written.items():
+            if not watched(partial(formats.restore_datetime, file, request.table), request.rows, work.part(0, 0)):
+                raise request.failure(tr("its times could not be completed"))
         if self._updating:
             return
         first, *others = self.requests

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from fields import stroke_fields, uneven_gains
 from qgis.core import QgsExpressionContext, QgsProcessingException, QgsRenderContext
-from running import Log, locate, opened, rows, run, scene_files, write_csv
+from running import Log, labels, locate, opened, rows, run, scene_files, write_csv
 from scenes import HOME, Scene, disc, walk
 
 from lightning_locator.plugin.styles import Style, apply_style
@@ -144,7 +144,7 @@ def test_the_second_style_shows_polarity_and_strength(storm):
     layer = locate(storm.sensors, storm.long({"amplitude": str}))["STRIKES"]
     apply_style(layer, Style("strikes"))
     assert layer.styleManager().currentStyle() == "Quality"
-    assert layer.renderer().rootRule().children()[0].label() == "Good"
+    assert labels(layer)[0].startswith("Good")
     assert layer.styleManager().setCurrentStyle("Polarity and strength")
     renderer, context, looks = layer.renderer(), QgsRenderContext(), []
     context.expressionContext().setFields(layer.fields())
@@ -167,4 +167,4 @@ def test_a_geopackage_keeps_the_second_style(storm, tmp_path, columns, styles):
         strikes = locate(storm.sensors, storm.long(columns), STRIKES=tmp_path / "strikes.gpkg")["STRIKES"]
     layer = opened(strikes)
     assert sorted(layer.listStylesInDatabase()[2]) == sorted({"strikes", *styles})
-    assert layer.renderer().rootRule().children()[0].label() == "Good"
+    assert labels(layer)[0].startswith("Good")

@@ -45,7 +45,7 @@ def test_the_steps_use_the_names_on_the_screen(name):
 
 def test_locate_your_networks_strikes(tmp_path):
     sensors = sample.sample_sensors()
-    storm = sample.sample_storm(sensors)
+    storm = sample.sample_storm()
     results = locate(sensors, storm, REPORT=tmp_path / "report.html")
     assert {row["quality"] for row in rows(results["STRIKES"])} == set(
         re.findall(r"\| (good|fair|poor|ambiguous) \|", page("tutorial"))

@@ -5,17 +5,14 @@ from qgis.core import (
     QgsDateTimeRange,
     QgsExpression,
     QgsExpressionContext,
-    QgsProcessingContext,
-    QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
     QgsProject,
     QgsVectorLayerTemporalContext,
 )
 from qgis.PyQt.QtCore import QDateTime, Qt
-from running import Log, exact_ns, locate, opened, rows, scene_files
+from running import exact_ns, labels, load, locate, opened, rows, scene_files
 from scenes import Scene
 
-from lightning_locator.plugin.desktop.sample import sample_sensors, sample_storm
+from lightning_locator.plugin.desktop.sample import added, sample_sensors, sample_storm
 from lightning_locator.plugin.desktop.selection import SelectionLink
 
 ID = "<b>it's 3"
@@ -29,19 +26,7 @@ def files(rng, tmp_path):
 
 
 def loaded(files, project, names):
-    """As the dialog loads its results."""
-    from processing.core.Processing import Processing
-
-    context, layers = QgsProcessingContext(), []
-    context.setProject(project)
-    outputs = {name: QgsProcessingOutputLayerDefinition("memory:", project) for name in names}
-    inputs = {"SENSORS": str(files[0]), "DETECTIONS": str(files[1])}
-    results = Processing.runAlgorithm("lightning:locate", {**inputs, **outputs}, lambda *_: None, Log(), context)
-    for name in names:
-        layer = QgsProcessingUtils.mapLayerFromString(results[name], context)
-        layers.append(project.addMapLayer(context.temporaryLayerStore().takeMapLayer(layer)))
-        context.layerToLoadOnCompletionDetails(results[name]).postProcessor().postProcessLayer(layer, context, Log())
-    return layers
+    return load("locate", project, names, SENSORS=files[0], DETECTIONS=files[1])
 
 
 @pytest.mark.parametrize("where", ["memory", "shp", "gpkg"])
@@ -52,7 +37,7 @@ def test_strikes_are_styled_and_play_in_time(files, tmp_path, where):
     else:
         layer = opened(locate(*files, STRIKES=tmp_path / f"strikes.{where}")["STRIKES"])
         layer.loadDefaultStyle()  # as the desktop does; the constructor alone resets the temporal settings
-    assert [rule.label() for rule in layer.renderer().rootRule().children()][:3] == ["Good", "Fair", "Poor"]
+    assert [label[:4] for label in labels(layer)[:3]] == ["Good", "Fair", "Poor"]
     assert layer.attributeAlias(layer.fields().lookupField("n_sensors")) == "Sensors used"
 
     ms = exact_ns(rows(layer)[3]) // 10**6
@@ -79,7 +64,27 @@ def test_selecting_a_strike_selects_its_own_hyperbolas_and_phantom(files):
     assert lines.selectedFeatureCount() == 0
 
 
+def test_selecting_all_strikes_leaves_the_rest_of_the_map_alone():
+    project = QgsProject()
+    link = SelectionLink(project)
+    strikes, *others = loaded((sample_sensors(), sample_storm()), project, ["STRIKES", "HYPERBOLAS", "ELLIPSES"])
+    strikes.selectByIds([1])
+    assert all(layer.selectedFeatureCount() for layer in others)
+    strikes.selectAll()
+    assert not any(layer.selectedFeatureCount() for layer in others)
+    link.close()
+
+
 def test_the_sample_is_ready_to_run():
-    sensors = sample_sensors()
-    qualities = {strike["quality"] for strike in rows(locate(sensors, sample_storm(sensors))["STRIKES"])}
+    qualities = {strike["quality"] for strike in rows(locate(sample_sensors(), sample_storm())["STRIKES"])}
     assert qualities == {"good", "fair", "poor", "ambiguous"}
+
+
+def test_the_sample_survives_a_saved_project_and_is_not_added_twice(tmp_path):
+    project, reopened = QgsProject(), QgsProject()
+    for _ in range(2):
+        count = added(project, sample_storm()).featureCount()
+        added(project, sample_sensors())
+    assert project.write(str(tmp_path / "sample.qgz")) and reopened.read(str(tmp_path / "sample.qgz"))
+    assert added(reopened, sample_storm()).featureCount() == count > 400
+    assert added(reopened, sample_sensors()).featureCount() == 6 and reopened.count() == 2
