@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import benchmark_accuracy
+import benchmark_archives
 import benchmark_stalls
 import benchmark_strokes
 import effects
@@ -170,6 +171,7 @@ PARTS = {
     "accuracy": benchmark_accuracy.main,
     **benchmark_strokes.PARTS,
     **benchmark_stalls.PARTS,
+    "archives": benchmark_archives.main,
 }
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ need_qgis() {
 need_tools() {
     need_qgis
     need_packages git python3-venv python3-scipy xvfb xauth qttools5-dev-tools postgresql-postgis
+    need_packages python3-psutil python3-msgpack python3-tornado # for Dask; on i386 pip would have to compile them
     cmp -s "$ROOT/requirements-dev.txt" "$VENV/requirements-dev.txt" && return
     echo "Installing the test tools in $VENV" >&2
     "$SYSTEM_PYTHON" -m venv --system-site-packages "$VENV"

@@ -1,5 +1,6 @@
 """Locate lightning from arrival times: arrays in, arrays out, and no QGIS. docs/python.md describes these names."""
 
+from .archives import LocatedChunk, Triggers, locate_archive
 from .calibration import NetworkModel, calibrate, read_calibration, write_calibration
 from .core import (
     WGS84,
@@ -63,6 +64,7 @@ __all__ = [
     "FlashRule",
     "Incident",
     "InputError",
+    "LocatedChunk",
     "Locator",
     "MatchRule",
     "Method",
@@ -76,6 +78,7 @@ __all__ = [
     "Status",
     "Storm",
     "Strokes",
+    "Triggers",
     "Work",
     "associate",
     "calibrate",
@@ -87,6 +90,7 @@ __all__ = [
     "find_suspects",
     "group_flashes",
     "locate",
+    "locate_archive",
     "random_storm",
     "read_calibration",
     "simulate",

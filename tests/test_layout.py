@@ -10,6 +10,7 @@ ORDER = {
     (): ["plugin", "solver"],
     ("solver",): [
         *(
+            "archives",
             "network",
             "calibration",
             "strokes",

@@ -1,6 +1,6 @@
 """What a run shows of itself before it is located: its timing error, heights, sky waves and echoes."""
 
-from .echoes import find_echoes
+from .echoes import LONGEST_LAG_NS, find_echoes
 from .effects import Survey
 from .fitted import checked_events, fit_pooled, fit_sample, sound
 from .heights import hints_at_heights
@@ -10,6 +10,7 @@ from .timing_error import DEFAULT_SIGMA_NS, TimingError, estimate_from, estimate
 
 __all__ = [
     "DEFAULT_SIGMA_NS",
+    "LONGEST_LAG_NS",
     "Survey",
     "TimingError",
     "checked_events",
