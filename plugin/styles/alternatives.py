@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsVectorLayer
 
-from ..common import tr
+from ..common import tr, translatable
 from ..reading import efficiency_band
 from .rasters import style_efficiency
 from .strokes import polarity_renderer
@@ -38,9 +38,19 @@ def _style_polarity(layer: QgsVectorLayer, assumed: str) -> None:
 
 
 _ALTERNATIVES = {
-    "strikes": Alternative("Quality", "Polarity and strength", _has_currents, "polarity", _style_polarity),
-    "truth": Alternative("True strikes", "Polarity and strength", _has_currents, "polarity", _style_polarity),
-    "accuracy": Alternative("Expected error", "Detection efficiency", efficiency_band, "efficiency", style_efficiency),
+    "strikes": Alternative(
+        translatable("Quality"), translatable("Polarity and strength"), _has_currents, "polarity", _style_polarity
+    ),
+    "truth": Alternative(
+        translatable("True strikes"), translatable("Polarity and strength"), _has_currents, "polarity", _style_polarity
+    ),
+    "accuracy": Alternative(
+        translatable("Expected error"),
+        translatable("Detection efficiency"),
+        efficiency_band,
+        "efficiency",
+        style_efficiency,
+    ),
 }
 
 

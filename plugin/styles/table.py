@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsEditorWidgetSetup, QgsFeatureRequest, QgsVectorLayer
 from qgis.PyQt.QtGui import QFont, QFontMetrics
 
-from ..common import tr
+from ..common import figure, tr
 from ..writing import Field, Kind, outputs
 
 # What a reader looks for, in that order: when, how good, how exact, and then each layer's own answer.
@@ -74,7 +74,7 @@ def style_table(layer: QgsVectorLayer, fields: Sequence[Field]) -> None:
         if field.kind == Kind.REAL and layer.fields()[column].isNumeric():
             decimals = decimals_for(field.name, seen[field.name])
             _round_for_display(layer, column, decimals)
-            seen[field.name] = [f"{value:,.{decimals}f}" for value in seen[field.name]]
+            seen[field.name] = [figure(value, f",.{decimals}f") for value in seen[field.name]]
         elif field.kind == Kind.DATETIME:
             seen[field.name] = ["0000-00-00 00:00:00.000 (UTC)"]
     font.setBold(True)  # as a header is when one of its cells is selected
