@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from qgis.core import (
 from ...solver import InputError, Work
 from ..common import Location, tr, wgs84
 from ..reading import raw_value
-from ..styles import Style
+from ..styles import Style, save_style
 from ..writing import Delivery, FileTarget, Output, Request, Sink, Target, check_room, schema_of
 
 
@@ -112,16 +113,18 @@ class Outputs:
         for sink in self._sinks:
             sink.flush()
             sink.release()
-        self._delivery.deliver(work)
-        run = uuid.uuid4().hex  # ties the run's layers together on the map
+        run, styles = uuid.uuid4().hex, {}  # ties the run's layers together on the map
         for name, (request, target) in self._asked.items():
-            style = self._declared[name]
-            if isinstance(style, Output):
-                self.styles[request.result] = Style(
-                    style.style, style.fields, run, target.keeps_style, self.assumptions
-                )
-            elif style:
-                self.styles[request.result] = Style(style, (), run, True, self.assumptions)
+            declared = self._declared[name]
+            if isinstance(declared, Output):
+                saved_later = target.keeps_style and not target.slow_to_open
+                styles[request] = Style(declared.style, declared.fields, run, saved_later, self.assumptions)
+                if declared.style and target.slow_to_open:
+                    target.style_aside = partial(save_style, style=styles[request])
+            elif declared:
+                styles[request] = Style(declared, (), run, True, self.assumptions)
+        self._delivery.deliver(work)
+        self.styles.update({request.result: style for request, style in styles.items()})
         return {name: request.result for name, (request, _) in self._asked.items()}
 
     def discard(self) -> None:

@@ -78,7 +78,7 @@ class _OnLoad(QgsProcessingLayerPostProcessorInterface):
             node.setExpanded(True)
 
 
-def _save_style(destination: str, style: Style) -> None:
+def save_style(destination: str, style: Style) -> None:
     """Into a GeoPackage, or as a .qml beside any other file, which is where QGIS looks when it opens one."""
     if style.name in RASTER_STYLES:
         with suppress(OSError):
@@ -105,7 +105,7 @@ def _save_style(destination: str, style: Style) -> None:
 
 def style_output(destination: str, style: Style, context: QgsProcessingContext) -> None:
     if style.is_file and style.name:
-        _save_style(destination, style)
+        save_style(destination, style)
     if context.willLoadLayerOnCompletion(destination):  # asking for the details of any other would add it
         if style.name in RASTER_STYLES:  # Processing would open it without its style
             context.temporaryLayerStore().addMapLayer(QgsRasterLayer(destination))

@@ -74,9 +74,10 @@ def test_qgis_process_runs_it_from_a_fresh_profile(package, tmp_path, source):
         },
     }
     call(program, "plugins", "enable", "lightning_locator", **options)
-    inputs = f"SENSORS={SAMPLES / 'sensors.csv'}", f"DETECTIONS={SAMPLES / 'arrivals.csv'}"
+    inputs = f"SENSORS={SAMPLES / 'sensors.csv'}", f"DETECTIONS={SAMPLES / 'arrivals.csv'}", "PHANTOMS=phantoms.geojson"
     call(program, "run", "lightning:locate", "--", *inputs, "EARTH=1", f"STRIKES={tmp_path / 'strikes.shp'}", **options)
     assert apart(positions(rows(tmp_path / "strikes.shp")), list(PAPER_STRIKES.values())).max() < 30
+    assert (tmp_path / "phantoms.qml").exists()  # it is made on a thread, which must not spoil the exit
 
 
 def test_pip_installs_the_solver_and_its_example_runs_without_qgis(tmp_path):

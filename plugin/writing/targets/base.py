@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -68,12 +69,15 @@ class BlockedError(Exception):
 class Target:
     """A place that takes one or more outputs. This one is a temporary layer, which replaces nothing.
 
-    The steps come in this order: `check`, `open`, `verify`, `prepare`, `swap`, `conclude`. `discard` ends every run.
+    The steps come in this order: `check`, `open`, `verify`, `prepare`, `swap`, `conclude`, `refresh`. `discard` ends
+    every run.
     """
 
     suffix = ""  # of the file format
     reversible = True  # `undo` can take a swap back
     keeps_style = False  # a style can be saved with the result
+    slow_to_open = False  # then its style is saved by `style_aside`, while the bar moves and Cancel works
+    style_aside: Callable[[str], None] | None = None
 
     def __init__(self, request: Request, context: QgsProcessingContext) -> None:
         self.requests, self.context = [request], context
@@ -107,6 +111,9 @@ class Target:
 
     def conclude(self) -> None:
         """Every swap has succeeded."""
+
+    def refresh(self, work: Work) -> None:
+        """Have the layers that are open in QGIS read the new result."""
 
     def keep(self) -> str:
         """Save a whole result that cannot take its place, and say where it is."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations, product
 from pathlib import Path
 
@@ -111,6 +113,8 @@ class Delivery:
         targets = sorted(self._targets, key=lambda target: not target.reversible)
         steps = [step for name in ("verify", "prepare") for step in (getattr(target, name) for target in targets)]
         swapped: list[Target] = []
+        share = 0.8 if any(target.slow_to_open for target in targets) else 1
+        work, afterwards = work.part(0, share), _past_cancelling(work.part(share, 1))
         try:
             for done, step in enumerate(steps):
                 step(work.part(done / len(steps), (done + 1) / len(steps)))
@@ -120,8 +124,9 @@ class Delivery:
                 swapped.append(target)
         except BlockedError as error:
             raise self._keep_both(str(error), targets, swapped) from None
-        for target in targets:
+        for done, target in enumerate(targets):
             target.conclude()
+            target.refresh(afterwards.part(done / len(targets), (done + 1) / len(targets)))
             for request in target.requests:
                 if request.wanted_on_map:
                     self._load_on_completion(request)
@@ -160,6 +165,16 @@ class Delivery:
     def discard(self) -> None:
         for target in self._targets:
             target.discard()
+
+
+def _past_cancelling(work: Work) -> Work:
+    """Once the outputs are in place, the run has succeeded."""
+
+    def progress(share: float) -> None:
+        with suppress(InputError):
+            work.progress(share)
+
+    return replace(work, progress=progress)
 
 
 def _name(location: Location) -> str:

@@ -19,6 +19,7 @@ from .base import Request, Schema, Target
 from .staging import Staging, earlier_files
 
 ZIPPED = (".gpkg.zip", ".shp.zip")
+_PARSING_COST = 8  # of a row of text, against one of a database
 _PATIENCE_S = 0.5  # for clearing up after Cancel, while a long step may still be running
 
 
@@ -98,6 +99,7 @@ class LayerFileTarget(FileTarget):
         self._zipped = file.name.lower().endswith(ZIPPED)
         self.suffix = Path(file.stem if self._zipped else file).suffix.lower()
         self.keeps_style = not self._zipped
+        self.slow_to_open = self.suffix in formats.PARSED_WHOLE
         self._written: dict[Request, Path] = {}
         self._replaced = False
 
@@ -147,9 +149,15 @@ class LayerFileTarget(FileTarget):
         writer, self._written[request] = formats.create(self._place(request), request, schema)
         return writer
 
+    def _rows_to_open(self, request: Request) -> int:
+        """For the pace of the progress bar."""
+        return request.rows * (_PARSING_COST if self.slow_to_open else 1)
+
     def _read_back(self, work: Work) -> None:
         for request, file in self._written.items():
-            if not watched(partial(formats.is_whole, file, request.table, request.rows), request.rows, work):
+            if not watched(
+                partial(formats.is_whole, file, request.table, request.rows), self._rows_to_open(request), work
+            ):
                 raise request.failure(tr("not all of its {count:,} rows can be read back", count=request.rows))
 
     def _pack(self) -> None:
@@ -162,10 +170,13 @@ class LayerFileTarget(FileTarget):
 
     def _complete(self, work: Work) -> None:
         """What a format needs once its rows are whole."""
+        if self.style_aside:
+            watched(partial(self.style_aside, str(self.aside)), self._rows_to_open(self.requests[0]), work)
 
     def verify(self, work: Work) -> None:
-        self._read_back(work.part(0, 0.2))
-        self._complete(work.part(0.2, 0.9))
+        share = 0.4 if self.slow_to_open else 0.2
+        self._read_back(work.part(0, share))
+        self._complete(work.part(share, 0.9))
         if self._zipped:
             watched(self._pack, self.requests[0].rows, work.part(0.9, 0.95))
         super().verify(work.part(0.95, 1))
@@ -174,9 +185,10 @@ class LayerFileTarget(FileTarget):
         self._replaced = self.file.exists()
         super().swap()
 
-    def conclude(self) -> None:
-        super().conclude()
-        if self._replaced:
+    def refresh(self, work: Work) -> None:
+        if self._replaced and self.slow_to_open:
+            watched(self._forget_connections, self._rows_to_open(self.requests[0]), work)
+        elif self._replaced:
             self._forget_connections()
 
     def _forget_connections(self) -> None:

@@ -19,6 +19,7 @@ from .base import Request, Schema
 
 DATABASES = {".gpkg", ".sqlite"}  # one file holds many tables
 SPREADSHEETS = {".csv", ".xlsx", ".ods"}  # they hold no geometry
+PARSED_WHOLE = {".geojson", ".json", ".geojsonl", ".geojsons", ".gml", ".kml"}  # whenever they are opened
 PROVEN = {".gpkg", ".shp", ".geojson", *SPREADSHEETS}  # they hold every output, under the name that was given
 # Left to itself GDAL indexes a GeoPackage on closing, also after Cancel: before 3.8, ten seconds a million rows.
 WITHOUT_INDEX = "SPATIAL_INDEX=NO"

@@ -138,6 +138,18 @@ def test_a_rerun_shows_its_own_rows_while_the_earlier_layer_is_open(scene_of, fo
     assert "a.qix" not in contents(folder)
 
 
+def test_a_geojson_gets_its_style_before_it_takes_its_place(scene_of, folder):
+    earlier = opened(locate(*scene_of(4), STRIKES=folder / "a.geojson")["STRIKES"])
+    assert len(rows(earlier)) == 4 and earlier.renderer().type() == "RuleRenderer"
+    before = contents(folder)
+    assert set(before) == {"a.geojson", "a.qml"}
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        locate(*scene_of(9), cancelling(90), STRIKES=folder / "a.geojson")
+    assert contents(folder) == before
+    locate(*scene_of(9), STRIKES=folder / "a.geojson")
+    assert len(rows(earlier)) == 9 and contents(folder)["a.qml"] != before["a.qml"]
+
+
 def test_a_link_is_followed(scene_of, folder):
     (folder / "link.csv").symlink_to(folder / "real.csv")
     locate(*scene_of(4), STRIKES=folder / "link.csv")
