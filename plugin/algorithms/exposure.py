@@ -174,7 +174,7 @@ class Exposure(Algorithm):
 
 def _assumptions(run: Run) -> str:
     parameters, distance_m = run.parameters, run.parameters.number("DISTANCE")
-    parts = [tr("Within {metres:,g} m.", metres=distance_m) if distance_m else tr("Inside it.")]
+    parts = [tr("A hit is within {metres:,g} m.", metres=distance_m) if distance_m else tr("A hit is inside it.")]
     if parameters.given("ASSET_TIME"):
         before_s, after_s = parameters.number("BEFORE"), parameters.number("AFTER")
         parts.append(

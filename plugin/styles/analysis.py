@@ -23,6 +23,7 @@ from .symbols import (
 # ColorBrewer's.
 _PURPLES = ("#f1d9ee", "#df8fc4", "#ae2d8b", "#49006a")
 _REDS = ("#fee5d9", "#fcbba1", "#fc9272", "#fb6a4a", "#de2d26", "#8f0d13")
+_MANY_HITS = 4  # more than one flash is likely to bring
 
 
 def strokes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
@@ -70,6 +71,17 @@ def _by_chance(field: str, symbol: Callable[[str, int], QgsSymbol]) -> list[Rule
     ]
 
 
+def _equal_classes(field: str, top: float, symbol: Callable[[str], QgsSymbol]) -> list[Rule]:
+    """Of a round width, from 0 to `top`."""
+    step, rules = round_step(top / len(_REDS)), []
+    for rank, colour in enumerate(_REDS):
+        low, high = (float(f"{step * at:.3g}") for at in (rank, rank + 1))
+        if low < top:
+            condition = f'"{field}" > {low}' + f' AND "{field}" <= {high}' * (high < top)
+            rules.append((tr("{low:,g} to {high:,g}", low=low, high=high), condition, symbol(colour)))
+    return rules
+
+
 def assets_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     def symbol(colour: str, rank: int) -> QgsSymbol:
         if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
@@ -79,22 +91,34 @@ def assets_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
         return marker_symbol("square", colour, 3.6)
 
     rules = _by_chance("p_any", symbol)
-    return rule_renderer([tr("Chance of a strike to the asset"), assumed], rules)
+    unknown = symbol(palette.GREY, 0)
+    unknown.setOpacity(0.35)
+    rules.append((tr("No result"), '"p_any" IS NULL', unknown))
+    return rule_renderer([tr("Chance of a hit"), assumed], rules)
 
 
 def spans_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
-    """Much wider than the line that they lie on, with round ends so that a short one shows at any scale."""
+    """Much wider than the line that they lie on, with round ends so that a short one shows at any scale.
+
+    Over a long record nearly every span is sure to have been hit, and the number of hits tells them apart.
+    """
+    most = layer.maximumValue(layer.fields().lookupField("expected"))
+    if isinstance(most, float) and most > _MANY_HITS:
+        by_count = _equal_classes("expected", most, lambda colour: line_symbol(colour, 2.4, capstyle="flat"))
+        return rule_renderer([tr("Hits to expect on the span"), assumed], by_count)
     rules = _by_chance("p_any", lambda colour, rank: line_symbol(colour, 2.4 if rank else 1, capstyle="round"))
-    return rule_renderer([tr("Chance of a strike to the span"), assumed], rules)
+    return rule_renderer([tr("Chance of a hit on the span"), assumed], rules)
 
 
 def near_strikes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    size = 1 if layer.featureCount() < 100 else 0.6  # to leave the asset in view
     rules = _by_chance(
-        "p_within", lambda colour, rank: marker_symbol("circle", colour, 1.8 + 0.3 * rank, "white", 0.35)
+        "p_within",
+        lambda colour, rank: marker_symbol("circle", colour, (1.8 + 0.3 * rank) * size, "white", 0.35 * size),
     )
     ambiguous = at_level(marker_symbol("diamond", CLEAR, 4.6, palette.PURPLE, 0.6), len(rules))
     return rule_renderer(
-        [tr("Chance that it struck the asset"), assumed], [*rules, (tr("Ambiguous"), '"ambiguous" = 1', ambiguous)]
+        [tr("Chance that it hit the asset"), assumed], [*rules, (tr("Ambiguous"), '"ambiguous" = 1', ambiguous)]
     )
 
 
@@ -105,14 +129,7 @@ def density_assumptions(years: float) -> str:
 def density_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     fields = layer.fields()
     top = layer.maximumValue(fields.lookupField("density")) or 1
-    step = round_step(top / len(_REDS))
-    rules: list[Rule] = []
-    for rank, colour in enumerate(_REDS):
-        low, high = (float(f"{step * at:.3g}") for at in (rank, rank + 1))
-        if low < top:
-            label = tr("{low:,g} to {high:,g}", low=low, high=high)
-            limit = f' AND "density" <= {high}' if high < top else ""
-            rules.append((label, f'"density" > {low}{limit}', fill_symbol(translucent(colour, 215), palette.GREY)))
+    rules = _equal_classes("density", top, lambda colour: fill_symbol(translucent(colour, 215), palette.GREY))
     hatch = QgsFillSymbol.createSimple({"color": palette.GREY, "style": "b_diagonal", "outline_style": "no"})
     corrected = "efficiency" in fields.names() and any(layer.uniqueValues(fields.lookupField("efficiency"), 2))
     missed = tr("Corrected for missed flashes.") if corrected else tr("Missed flashes are not counted.")

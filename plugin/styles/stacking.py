@@ -44,7 +44,8 @@ def stack(layer: QgsMapLayer, project: QgsProject) -> None:
         if passed:
             _move_below(node, below[passed - 1])
         return
-    run = layer.customProperty(RUN)
+    if not (run := layer.customProperty(RUN)):
+        return
     own = [
         one for one in siblings if QgsLayerTree.isLayer(one) and one.layer() and one.layer().customProperty(RUN) == run
     ]

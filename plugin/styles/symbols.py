@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -78,7 +79,8 @@ def at_level(symbol: QgsSymbol, level: int) -> QgsSymbol:
 
 def legend_heading(*sentences: str) -> str:
     """The quantity with its unit, and then what is assumed."""
-    return "\n".join(line for sentence in sentences for line in textwrap.wrap(sentence, _LEGEND_CHARACTERS))
+    bound = (re.sub(r"(?<=\d) (?=[^\W\d]{1,2}\b)", "\N{NO-BREAK SPACE}", one) for one in sentences)  # to their units
+    return "\n".join(line for sentence in bound for line in textwrap.wrap(sentence, _LEGEND_CHARACTERS))
 
 
 def rule_renderer(heading: Sequence[str], rules: Sequence[Rule], on_top: str = "") -> QgsFeatureRenderer:

@@ -32,6 +32,8 @@ def _lines(layer: QgsVectorLayer, fields: Sequence[Field]) -> str:
         value = f'"{field.name}"'
         if field.kind == Kind.REAL:
             value = f"round({value}, {decimals_for(field.name, seen[field.name])})"
+        elif field.name == "time_utc":
+            value = f"replace(left({value}, 23), 'T', ' ')"
         label = QgsExpression.quotedString(f"<b>{escape(tr(field.alias))}:</b> ")
         return f"{label} || {_ESCAPED.format(value)} || '<br>'"
 
@@ -66,4 +68,4 @@ def map_tip(layer: QgsVectorLayer, fields: Sequence[Field], graded: bool) -> str
         return ""
     lines = _lines(layer, fields)
     searchable = graded and layer.crs().isGeographic() and layer.featureCount() <= _MOST_SEARCHED
-    return f'<div style="white-space: nowrap">[% {_topmost(lines) if searchable else lines} %]</div>'
+    return f"[% {_topmost(lines) if searchable else lines} %]"

@@ -4,11 +4,18 @@ import numpy as np
 import pytest
 from fields import field_of_1_ka
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProcessingException, QgsRasterLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsPointXY,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsRasterLayer,
+)
 from running import Log, locate, rows, run, scene_files, write_csv
 from scenes import HARD_PLACES, HOME, Scene, disc, walk
 from scipy.stats import norm
 
+from lightning_locator.plugin.reading import efficiency_at
 from lightning_locator.plugin.styles import Style, apply_style
 
 
@@ -130,3 +137,13 @@ def test_the_raster_may_be_projected_or_cross_the_antimeridian(tmp_path, place, 
 def test_a_wrong_raster_is_named(tmp_path, values, bands, cause):
     with pytest.raises(QgsProcessingException, match=cause):
         density(tmp_path, [(*HOME, 0.5)], EFFICIENCY=raster(tmp_path / "map.tif", values, bands=bands))
+
+
+def test_a_map_across_the_antimeridian_is_read_cell_for_cell(rng, tmp_path):
+    """Its file is many thousands of cells wide."""
+    sensors, _ = scene_files(Scene.regional(rng, 1, centre=(179.6, -17)), tmp_path)
+    raster = run("accuracymap", SENSORS=sensors, THRESHOLD=3, CELLS=150, OUTPUT=tmp_path / "map.tif")["OUTPUT"]
+    layer, places = QgsRasterLayer(raster), disc(rng, 50, 300, (179.6, -17))
+    sampled = [layer.dataProvider().sample(QgsPointXY(*place), 5)[0] for place in places]
+    assert layer.width() > 5000 and (places[:, 0] < 0).any()
+    assert efficiency_at(layer, *places.T, QgsProcessingContext()) == pytest.approx(sampled)

@@ -11,6 +11,7 @@ SCENARIOS = [
     "run_works_after_a_second_dialog_opens",
     "each_tasks_sample_opens_once_and_runs",
     "help_opens_the_manual",
+    "a_copy_of_a_model_gives_a_styled_layer",
     "disabling_closes_a_dialog_from_the_menu",
     "disabling_closes_a_dialog_from_the_toolbox",
     "disabling_closes_the_dialog_of_a_model",

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from qgis import utils
-from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProject
 from qgis.gui import QgsModelDesignerDialog, QgsProcessingAlgorithmDialogBase, QgsProcessingToolboxTreeView
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop, QObject, Qt, QTimer, QUrl, pyqtSlot
@@ -172,6 +172,30 @@ def only_a_report_that_exists_is_announced():
         later(dialog.runButton().click)
         yield lambda: "finished" in log.toPlainText()
         assert ("HTML output" in log.toPlainText()) == bool(report)
+
+
+def a_copy_of_a_model_gives_a_styled_layer():
+    for _ in range(2):
+        choose("Open the Sample")
+        shown()[0].close()
+    project = QgsProject.instance()
+    assert project.count() == 3
+    choose("Edit Model: Raw triggers")
+    (builder,) = shown(QgsModelDesignerDialog)
+    later(builder.findChild(QAction, "mActionRun").trigger)
+    yield shown
+    sensors, triggers = (project.mapLayersByName(f"Sample {name}")[0].id() for name in ("sensors", "detections"))
+    result = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+    shown()[0].setParameters({"SENSORS": sensors, "TRIGGERS": triggers, "good:OUTPUT": result})
+    later(shown()[0].runButton().click)
+    yield lambda: project.count() > 3
+    yield idle
+    (layer,) = project.mapLayersByName("Good strikes")
+    assert layer.renderer().type() == "RuleRenderer" and layer.featureCount() > 50
+    shown()[0].close()
+    yield pause()
+    builder.setDirty(False)
+    builder.close()
 
 
 def disabling_closes_a_dialog_from_the_menu():
