@@ -181,6 +181,7 @@ class Locate(Algorithm):
             run.feedback.pushWarning(warning)
         if run.parameters.given("REPORT"):
             health = assess(locator, statistics, run.progress.phase(tr("Checking the sensors"), 97, 100))
+            doubts += detected.doubts
             run.outputs.write_file("REPORT", report_page(sensors, detected, locator, statistics, health, doubts))
         return results
 

@@ -69,6 +69,7 @@ def check_swap(run: Run, sensors: Sensors, detected: DetectionTable, settings: S
     if swap.beats(odds=1e6, factor=10):
         raise InputError(message)
     run.feedback.pushWarning(message)
+    detected.doubts.append(message)
 
 
 def why_few_group(sensors: Sensors, detected: DetectionTable, settings: Settings, work: Work) -> str:

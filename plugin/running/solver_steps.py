@@ -84,6 +84,7 @@ def group_triggers(run: Run, network: Sensors, detected: DetectionTable, setting
     _check_events(run, network, detected, settings)
     if grouped < _FEW_GROUPED * len(triggers) and (cause := why_few_group(network, detected, settings, work)):
         run.feedback.pushWarning(cause)
+        detected.doubts.append(cause)
     elif not detected.events:
         run.feedback.pushWarning(
             tr(

@@ -181,3 +181,10 @@ def test_the_fewest_sensors_of_raw_triggers(scene, files, tmp_path, fewest, stri
 
 def test_more_sensors_an_event_than_there_are(files):
     assert "there are only 8 sensors" in said("locate", SENSORS=files[0], DETECTIONS=files[1], MIN_SENSORS=9)
+
+
+def test_a_swap_that_is_only_likely_warns_in_the_log_and_the_report(rng, tmp_path):
+    scene, report = Scene.regional(rng, 30, centre=(20, 5), sigma_ns=2500), tmp_path / "report.html"
+    text = said("locate", SENSORS=swapped(scene, tmp_path), DETECTIONS=scene_files(scene, tmp_path)[1], REPORT=report)
+    assert "seem to be swapped" in text and "Stopped" not in text
+    assert "seem to be swapped" in report.read_text(encoding="utf-8")
