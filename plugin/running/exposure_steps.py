@@ -15,6 +15,7 @@ from .run import Run
 from .stroke_steps import ground_only, strokes_of
 
 ERROR_LABEL = "Location error of strikes with no ellipse (m)"
+_DAY_NS = 86_400 * 10**9
 _PHANTOM_WITHIN_NS = 200_000_000  # of its strike: light goes round the Earth in less
 
 
@@ -170,6 +171,32 @@ def places_of(run: Run, strikes: StrokeTable, work: Work) -> Places:
     return _with_phantoms(run, strikes, places, work) if run.parameters.given("PHANTOMS") else places
 
 
+def _warn_of_gaps(run: Run, strikes: StrokeTable, record: Ints, from_ns: Ints, to_ns: Ints) -> None:
+    """A record begins with its first stroke, so a window may well reach some hours beyond it."""
+    struck_ns = strikes.exact_times()[record]
+    first_ns, last_ns = int(struck_ns.min()), int(struck_ns.max())
+    outside = (to_ns < first_ns) | (from_ns > last_ns)
+    partly = ~outside & ((from_ns + _DAY_NS < first_ns) | (to_ns - _DAY_NS > last_ns))
+    if outside.any():
+        run.feedback.pushWarning(
+            tr(
+                "Assets whose time lies outside the record, so that their probability is 0 for lack of data: "
+                "{count:,}. {span} Check the assets' time zone.",
+                count=int(outside.sum()),
+                span=strikes.span(record),
+            )
+        )
+    if partly.any():
+        run.feedback.pushWarning(
+            tr(
+                "Assets whose time window reaches over a day beyond the record: {count:,}. {span} If there was "
+                "lightning outside it, their probability is too low.",
+                count=int(partly.sum()),
+                span=strikes.span(record),
+            )
+        )
+
+
 def incidents_of(run: Run, assets: Table, strikes: StrokeTable) -> list[Incident | None]:
     """One for every asset; None where it has no time."""
     choice = TimeChoice(
@@ -188,18 +215,8 @@ def incidents_of(run: Run, assets: Table, strikes: StrokeTable) -> list[Incident
                     table=quoted((strikes.table if times.absolute else assets).title),
                 )
             )
-        start_ns, span_ns, struck_ns = times.time_ns[timed], times.span_ns[timed], strikes.exact_times()[record]
-        if outside := int(
-            ((start_ns + span_ns + after_ns < struck_ns.min()) | (start_ns - before_ns > struck_ns.max())).sum()
-        ):
-            run.feedback.pushWarning(
-                tr(
-                    "Assets whose time lies outside the record, so that their probability is 0 for lack of data: "
-                    "{count:,}. {span} Check the assets' time zone.",
-                    count=outside,
-                    span=strikes.span(record),
-                )
-            )
+        start_ns, span_ns = times.time_ns[timed], times.span_ns[timed]
+        _warn_of_gaps(run, strikes, record, start_ns - before_ns, start_ns + span_ns + after_ns)
         step_ns = max(strikes.step_ns, resolution_ns(start_ns[span_ns == 0]))
         if step_ns > max(before_ns, after_ns):
             run.feedback.pushWarning(

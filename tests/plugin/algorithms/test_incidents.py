@@ -94,6 +94,13 @@ def test_dates_and_times_may_be_mixed_or_missing(around_a_day):
     ] == [1, 3]
 
 
+@pytest.mark.parametrize("days", [0.5, 14])
+def test_a_window_that_reaches_days_beyond_the_record_is_no_all_clear(around_a_day, days):
+    log = Log()
+    exposure(around_a_day, incidents("string", "2026-06-09"), log, ASSET_TIME="when", BEFORE=days * 86400)
+    assert any("beyond the record" in text for text in log.warnings) == (days == 14)
+
+
 @pytest.mark.parametrize(("value", "cause"), [("yesterday", "yesterday"), ("14:00:00.5", "no dates")])
 def test_times_that_cannot_serve_are_refused(around_a_day, value, cause):
     with pytest.raises(QgsProcessingException, match=cause):
