@@ -57,14 +57,16 @@ def layer(name: str) -> Any:
     return PROJECT.mapLayersByName(name)[0]
 
 
-def save_map(name: str, crs: str, view: tuple[float, ...], shown: list[str]) -> None:
-    """The layer panel and the map. `shown` is from the top down."""
+def save_map(name: str, crs: str, view: tuple[float, ...], shown: list[str], legends: int = 9) -> None:
+    """The layer panel and the map. `shown` is from the top down, and only the first `legends` are unfolded."""
     root, canvas = PROJECT.layerTreeRoot(), iface.mapCanvas()
     layers = [layer(title) for title in [*shown, "Countries"]]
     for position, one in enumerate(layers):
         root.insertLayer(position, one)
     root.removeChildren(len(layers), len(root.children()) - len(layers))
     iface.layerTreeView().expandAllNodes()
+    for node in root.children()[legends:]:
+        node.setExpanded(False)
     PROJECT.setCrs(QgsCoordinateReferenceSystem(crs))
     for dock in iface.mainWindow().findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
@@ -107,13 +109,13 @@ def provider() -> None:
     run("flashes", INPUT=layer("Strokes"))
     run("flashdensity", STROKES=layer("Strokes"), **{"density:OUTPUT": TEMPORARY})
     shown = ["Strokes", "Flash density"]
-    save_map("provider-map", "EPSG:25832", (9.92, 47.86, 10.5, 48.2), shown)
+    save_map("provider-map", "EPSG:25832", (9.92, 47.82, 10.5, 48.19), shown)
 
 
 def line() -> None:
     run(open_sample("Open the Power Line Sample"), ASSET_TIME="trip_time", BEFORE=0.05, AFTER=0.01)
     shown = ["Strikes near assets", "Exposed spans", "Exposed assets"]
-    save_map("line-map", "EPSG:25832", (10.02, 47.94, 10.41, 48.12), shown)
+    save_map("line-map", "EPSG:25832", (10.02, 47.94, 10.41, 48.12), shown, legends=2)
 
 
 def main() -> None:

@@ -115,7 +115,9 @@ def _state_assumptions(
 ) -> None:
     sigma_ns = np.where(np.isnan(network.sigma_ns), run.parameters.number("SIGMA"), network.sigma_ns)
     timing = (
-        tr("Timing error {ns:,g} ns.", ns=sigma_ns[0]) if not np.ptp(sigma_ns) else tr("Sensors' own timing errors.")
+        tr("Timing error {ns:,g} ns.", ns=float(f"{sigma_ns[0]:.3g}"))
+        if not np.ptp(sigma_ns)
+        else tr("Sensors' own timing errors.")
     )
     reach = tr("All sensors hear each strike.")
     if settings.max_range_km:

@@ -15,7 +15,7 @@ GUIDES = {
     "associate": "streams.md",
     "goodstrikes": "tutorial.md#use-your-own-data",
     "simulate": "streams.md#simulating",
-    "experiment": "streams.md#simulating",
+    "experiment": "tutorial.md#repeat-the-papers-experiment",
     "calibrate": "network.md",
     "accuracymap": "network.md#map-the-networks-accuracy",
     "importstrokes": "provider.md",
