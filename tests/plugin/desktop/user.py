@@ -187,9 +187,9 @@ def a_copy_of_a_model_gives_a_styled_layer():
     sensors, triggers = (project.mapLayersByName(f"Sample {name}")[0].id() for name in ("sensors", "detections"))
     result = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
     shown()[0].setParameters({"SENSORS": sensors, "TRIGGERS": triggers, "good:OUTPUT": result})
-    later(shown()[0].runButton().click)
-    yield lambda: project.count() > 3
-    yield idle
+    returned = []  # closing the dialog before that would delete it in the middle of its run
+    later(lambda: returned.append(shown()[0].runButton().click()))
+    yield lambda: returned and shown()[0].results()
     (layer,) = project.mapLayersByName("Good strikes")
     assert layer.renderer().type() == "RuleRenderer" and layer.featureCount() > 50
     shown()[0].close()
