@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import subprocess
+import sys
+import time
 from pathlib import Path
 from typing import Any
 
+import headless
 import numpy as np
 import running
 import scenes
@@ -12,6 +16,7 @@ from benchmark_strokes import measured
 from scenes import Scene
 
 rng = np.random.default_rng(1)
+_FIRST_RELEASE = "24e301d"
 
 
 def _locating(title: str, scene: Scene, folder: Path, **parameters: Any) -> float:
@@ -19,9 +24,23 @@ def _locating(title: str, scene: Scene, folder: Path, **parameters: Any) -> floa
     return measured(title, "locate", SENSORS=sensors, DETECTIONS=detections, **{"STRIKES": "memory:", **parameters})
 
 
+def _default_outputs(folder: Path) -> None:
+    """Against the first release, taken from the history. The two take turns, and the best times count."""
+    (first := folder / "first").mkdir()
+    archive = subprocess.check_output(["git", "-C", headless.ROOT, "archive", _FIRST_RELEASE])
+    subprocess.run(["tar", "-xC", first], input=archive, check=True)
+    files = running.scene_files(Scene.regional(rng, 1000), folder)
+    commands = [[sys.executable, __file__, root, *files] for root in (first, headless.ROOT)]
+    outputs = [[subprocess.check_output(one, stderr=subprocess.DEVNULL) for one in commands] for _ in range(4)]
+    before, now = np.array([[output.split()[-2:] for output in turn] for turn in outputs]).astype(float).min(0)
+    print(
+        f"the dialog's default outputs for 1,000 strikes: {now[0]:.2f} s ({now[1]:.2f} s of CPU), "
+        f"{now[0] / before[0]:.2f}x the time of 1.0.0 and {now[1] / before[1]:.2f}x its CPU time"
+    )
+
+
 def drawing(folder: Path) -> None:
-    defaults = {"PHANTOMS": "memory:", "HYPERBOLAS": "memory:"}
-    _locating("the dialog's default outputs for 1,000 strikes", Scene.regional(rng, 1000), folder, **defaults)
+    _default_outputs(folder)
     shapes = {"HYPERBOLAS": "memory:", "ELLIPSES": "memory:", "HYPERBOLA_LIMIT": 0}
     few, many = (
         _locating(f"hyperbolas and ellipses of {count:,} events", Scene.regional(rng, count), folder, **shapes)
@@ -34,7 +53,7 @@ def drawing(folder: Path) -> None:
         scene = Scene.regional(rng, 1, sensors=sensors)
         _locating(f"all pairs of {sensors:,} sensors", scene, folder, HYPERBOLAS="memory:", HYPERBOLA_PAIRS=1)
     for target in ("memory:", folder / "triads.gpkg"):
-        title = f"the triads of one 100-sensor event, to {Path(target).name}"
+        title = f"the triads of one 100-sensor event, to {Path(target).name.strip(':')}"
         _locating(title, Scene.regional(rng, 1, sensors=100), folder, METHOD=1, TRIADS=target)
 
 
@@ -55,3 +74,11 @@ def formats(folder: Path) -> None:
 
 
 PARTS = {"drawing": drawing, "sensors": sensor_check, "formats": formats}
+
+if __name__ == "__main__":
+    headless.ROOT = Path(sys.argv[1])
+    headless.start()
+    began, cpu_before = time.perf_counter(), time.process_time()
+    running.locate(sys.argv[2], sys.argv[3], PHANTOMS="memory:", HYPERBOLAS="memory:")
+    print(time.perf_counter() - began, time.process_time() - cpu_before)
+    headless.stop()
