@@ -115,6 +115,10 @@ class Earth:
         radius = self.radius_m(at)
         return unit(at + east * (east_m / radius) + north * (north_m / radius))
 
+    def azimuth_deg(self, a: Vectors, b: Vectors) -> Floats:
+        """Of the geodesic from a to b, at a."""
+        return np.reshape(self.geod.inv(*_as_arrays([*self.lonlat(a), *self.lonlat(b)]))[0], a.shape[1:])
+
     def travel(self, lon: Floats, lat: Floats, azimuth_deg: Floats, length_m: Floats) -> tuple[Floats, Floats]:
         """Longitude and latitude at the end of a geodesic; the arguments broadcast."""
         parts = np.broadcast_arrays(lon, lat, azimuth_deg, length_m)

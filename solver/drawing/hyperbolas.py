@@ -43,7 +43,8 @@ _FIRST_PIECES = 8
 _MOST_HALVINGS = 44
 _FINEST_M = 0.25  # how far a line may stray from the curve at the strike
 _COARSENING = 5e-4  # and how much more for each metre away from it
-_NEEDLE = 1 - 1e-4  # of its baseline: a longer gap gives a curve that opens by less than 2°
+_LIMIT = 1 - 1e-9  # of its baseline: the gap of the limiting curve, which is the baseline's extension
+_NEEDLE = 1 - 1e-4  # a longer gap gives a curve that opens by less than 2°
 _SMOOTH_RANGE_M = 8e6  # from the sensors
 _ROUNDING_NS = 1.5  # the most that rounding leaves in a pair's residual, the fit's share included
 _MOST_STEPS, _LONGEST_STEP = 12, 0.005  # of Newton's method. A step is a share of the way to the nearer sensor
@@ -71,7 +72,8 @@ class _Curves:
         # So much of the residual says nothing about the strike, and is not drawn.
         resid_ns = pairs.resid_ns - np.clip(pairs.resid_ns, -_ROUNDING_NS, _ROUNDING_NS)
         # This is the measured gap, less what height, slow ground and hops have added to it.
-        share = np.clip((pairs.farther_m + settings.propagation.path_m(resid_ns)) / baseline_m, -1 + 1e-9, 1 - 1e-9)
+        share = np.clip((pairs.farther_m + settings.propagation.path_m(resid_ns)) / baseline_m, -_LIMIT, _LIMIT)
+        self._limiting = np.abs(share) == _LIMIT
         self._gap_m = share * baseline_m
         self._spherical = Hyperbola.of(a, b, share * angle(a, b)).parametric()
         # From beyond this distance, Newton's method cannot bring a point within reach.
@@ -103,6 +105,9 @@ class _Curves:
             return guess
         at, lost = unit(guess.at), guess.lost.copy()
         moving = np.flatnonzero(wanted & (guess.away_m < self._horizon_m[curve]))
+        if (limiting := self._limiting[curve[moving]]).any():
+            straight, moving = moving[limiting], moving[~limiting]
+            at[:, straight] = self._on_extension(curve[straight], at[:, straight])
         for _ in range(_MOST_STEPS):
             if not len(moving):
                 break
@@ -110,6 +115,13 @@ class _Curves:
             moving = moving[~settled]
         lost[moving] = True
         return _Vertices(guess.psi, at, guess.shift + (at - guess.at), *self._place(curve, at), lost)
+
+    def _on_extension(self, curve: Ints, at: Vectors) -> Vectors:
+        """As far along the geodesic through both sensors. Newton's method has no slope to follow there."""
+        earth, sites = self._earth, self._sites.take(curve, axis=-1)
+        nearer, farther = np.where(self._gap_m[curve] > 0, sites, sites[:, ::-1]).swapaxes(0, 1)
+        away_deg = earth.azimuth_deg(nearer, farther) + 180
+        return earth.vectors(*earth.travel(*earth.lonlat(nearer), away_deg, earth.distance_m(nearer, at)))
 
     def _step(self, curve: Ints, at: Vectors) -> tuple[Vectors, Mask]:
         distance_m, east, north = self._earth.paths(at[:, None], self._sites.take(curve, axis=-1))

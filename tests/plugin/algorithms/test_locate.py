@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException, QgsVectorLayer
 from running import Log, exact_ns, locate, positions, rows, run, scene_files, write_csv
-from scenes import HARD_PLACES, LIGHT, SPHERE, Scene, apart, course
+from scenes import HARD_PLACES, LIGHT, SPHERE, Scene, apart, course, walk
 from solving import SAMPLES
 
 LAYERS = ["STRIKES", "PHANTOMS", "HYPERBOLAS", "ELLIPSES", "TRIADS", "RESIDUALS"]
@@ -128,3 +128,15 @@ def test_huge_ellipses_near_a_pole_are_valid(rng, tmp_path):
     ellipses = rows(locate(*scene_files(scene, tmp_path), ELLIPSES="memory:")["ELLIPSES"])
     assert max(row["major_m"] for row in ellipses) > 1e6
     assert all(row["geometry"].isGeosValid() and row["geometry"].area() > 0 for row in ellipses)
+
+
+def test_a_pair_that_noise_pushes_past_its_baseline_gets_the_baselines_extension(rng, tmp_path):
+    scene = Scene.regional(rng, 1)
+    onward_deg = course(scene.sensors[0], scene.sensors[3])[0] + 180
+    scene = Scene.of(rng, scene.sensors, [walk(scene.sensors[0], onward_deg, 100)], sigma_ns=0)
+    scene.travel_ns[0, 3] += 500
+    lines = rows(locate(*scene_files(scene, tmp_path), HYPERBOLAS="memory:", SIGMA=1000)["HYPERBOLAS"])
+    (line,) = (one["geometry"] for one in lines if (one["sensor_a"], one["sensor_b"]) == ("S0", "S3"))
+    azimuth, metres = course(scene.sensors[0], [(vertex.x(), vertex.y()) for vertex in line.vertices()])
+    assert metres.max() > 500e3 and np.abs(metres * np.sin(np.radians(azimuth - onward_deg))).max() < 0.01
+    assert (metres * np.cos(np.radians(azimuth - onward_deg))).min() > -0.01
