@@ -71,7 +71,9 @@ def session(tmp_path_factory):
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_in_the_window(session, scenario):
     home, done = session
-    assert (home / scenario).exists(), f"QGIS ended with {done.returncode}, here or before:\n{done.stdout[:4000]}"
+    assert (home / scenario).exists(), (
+        f"QGIS ended with {done.returncode}, here or before:\n{done.stdout[:4000]}{done.stderr[-2000:]}"
+    )
     assert (home / scenario).read_text() == "passed"
 
 

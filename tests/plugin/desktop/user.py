@@ -76,6 +76,14 @@ def from_toolbox(algorithm, batch=False):
     return shown()[0]
 
 
+def run_to_the_end(dialog):
+    """QGIS still uses the dialog while it loads the layers, so their coming is no sign that it may be closed."""
+    finished = []
+    dialog.algorithmFinished.connect(lambda *_: finished.append(True))
+    later(dialog.runButton().click)
+    yield lambda: finished
+
+
 def long_job():
     from lightning_locator.plugin.desktop.sample import sample_sensors
 
@@ -126,9 +134,7 @@ def each_tasks_sample_opens_once_and_runs():
         choose(f"Open the {title}")
         assert set(project.mapLayers()) == layers
         (dialog,) = shown()
-        later(dialog.runButton().click)
-        yield partial(project.mapLayersByName, result)
-        yield idle
+        yield from run_to_the_end(dialog)
         assert project.mapLayersByName(result)[0].featureCount() == count
         dialog.close()
 
@@ -187,9 +193,7 @@ def a_copy_of_a_model_gives_a_styled_layer():
     sensors, triggers = (project.mapLayersByName(f"Sample {name}")[0].id() for name in ("sensors", "detections"))
     result = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
     shown()[0].setParameters({"SENSORS": sensors, "TRIGGERS": triggers, "good:OUTPUT": result})
-    returned = []  # closing the dialog before that would delete it in the middle of its run
-    later(lambda: returned.append(shown()[0].runButton().click()))
-    yield lambda: returned and shown()[0].results()
+    yield from run_to_the_end(shown()[0])
     (layer,) = project.mapLayersByName("Good strikes")
     assert layer.renderer().type() == "RuleRenderer" and layer.featureCount() > 50
     shown()[0].close()
