@@ -29,9 +29,8 @@ from .translation import translate_model
 @dataclass(frozen=True)
 class Model:
     output: Output
-    check: Callable[[Run], None] = (
-        lambda run: None
-    )  # for what the steps would stumble over, in words that name no cause
+    # Refuses what QGIS's own steps would fail on without naming the cause.
+    check: Callable[[Run], None] = lambda run: None
 
 
 def _check_grid(run: Run) -> None:

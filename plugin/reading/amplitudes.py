@@ -106,7 +106,7 @@ def find_amplitude(table: Table, chosen: str, taken: Collection[int | None]) -> 
 
 
 def _without_id(name: str, spelled: str) -> str:
-    """ "S1_amp (V/m)" and "amp_S1 (V/m)" both give "amp (V/m)". Empty if the name has no such id."""
+    """Both "S1_amp (V/m)" and "amp_S1 (V/m)" give "amp (V/m)". Empty if the name has no such id."""
     rest, count = re.subn(rf"(?<![^\W_]){re.escape(spelled)}(?![^\W_])", " ", name, count=1, flags=re.IGNORECASE)
     return " ".join(rest.replace("_", " ").split()) if count else ""
 

@@ -127,10 +127,8 @@ def _even_out(parts: list[Detections]) -> None:
 
 
 def _renumber(detections: Detections, skipped_rows: Skipped, number: Ints) -> None:
-    detections.event, skipped_rows.event = (
-        number[detections.event].astype(np.int32),
-        number[skipped_rows.event].tolist(),
-    )
+    detections.event = number[detections.event].astype(np.int32)
+    skipped_rows.event = number[skipped_rows.event].tolist()
 
 
 def _ids_by_part(
@@ -141,10 +139,8 @@ def _ids_by_part(
     part = part_of_row[np.concatenate([*reader.row_parts, np.array(reader.skipped.row, np.int64)])]
     pairs, number = np.unique(np.where(event < 0, -1, part * len(ids) + event), return_inverse=True)
     number -= pairs[0] < 0
-    detections.event, reader.skipped.event = (
-        number[: len(detections)].astype(np.int32),
-        number[len(detections) :].tolist(),
-    )
+    detections.event = number[: len(detections)].astype(np.int32)
+    reader.skipped.event = number[len(detections) :].tolist()
     return [f"{parts[pair // len(ids)].title}: {ids[pair % len(ids)]}" for pair in pairs.tolist() if pair >= 0]
 
 

@@ -67,8 +67,7 @@ def read_incident_times(table: Table, choice: TimeChoice, feedback: QgsProcessin
         raise InputError(
             tr(
                 "No asset in {table} has a time that can be read: column {column} begins with {values}. Write the "
-                "times "
-                "like 2026-06-09 14:30:00.123, or as dates.",
+                "times like 2026-06-09 14:30:00.123, or as dates.",
                 table=quoted(table.title),
                 column=quoted(reader.main.name),
                 values=listed(table.sample(reader.main.column), 2) or tr("empty cells"),

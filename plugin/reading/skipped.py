@@ -11,12 +11,10 @@ from qgis.core import QgsProcessingFeedback
 from ...solver import Status
 from ..common import quoted, tr, translatable
 
-UNKNOWN_SENSOR, EMPTY_TIME, UNREADABLE_TIME, EXTRA_VALUES = (
-    "unknown sensor",
-    "empty time",
-    "unreadable time",
-    "extra values",
-)
+UNKNOWN_SENSOR = "unknown sensor"
+EMPTY_TIME = "empty time"
+UNREADABLE_TIME = "unreadable time"
+EXTRA_VALUES = "extra values"
 STATUS_NAMES = {
     Status.USED: "used",
     Status.OUTLIER: "outlier",

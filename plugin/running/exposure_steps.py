@@ -69,8 +69,7 @@ def _with_ellipses(run: Run, strikes: StrokeTable, rows: Ints) -> tuple[Ints, El
         raise InputError(
             tr(
                 "No strike in {table} has an error ellipse that can be read{first}. Enter the network's median error "
-                "as "
-                '"{label}". Or choose the ellipse\'s fields, the larger axis first, under the advanced parameters.',
+                'as "{label}". Or choose the ellipse\'s fields, the larger axis first, under the advanced parameters.',
                 table=title,
                 first=tr(": its first values are {values}", values=cells) if cells else "",
                 label=tr(ERROR_LABEL),
@@ -98,8 +97,7 @@ def _with_ellipses(run: Run, strikes: StrokeTable, rows: Ints) -> tuple[Ints, El
         run.feedback.pushWarning(
             tr(
                 "Strikes with a major axis, but no minor axis or no angle: {count:,}. Each gets a circle with the "
-                "major "
-                "semi-axis as its radius, which spreads it more widely than its ellipse would.",
+                "major semi-axis as its radius, which spreads it more widely than its ellipse would.",
                 count=count,
             )
         )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...solver import WGS84, Altitude, Earth, Method, Settings, Work, associate
+from ...solver import WGS84, Altitude, Detections, Earth, Method, Settings, Work, associate
 from ...solver.locating import resolution_ns
 from ...solver.streams import USUAL_MIN_SENSORS
 from ..common import tr
@@ -114,6 +114,11 @@ def _fewest_to_group(run: Run, asked: int) -> int:
     return USUAL_MIN_SENSORS
 
 
+def _sensors_repeat(triggers: Detections) -> bool:
+    """Whether any sensor has two different times."""
+    return len(np.unique([triggers.sensor, triggers.time_ns], axis=1).T) > len(set(triggers.sensor))
+
+
 def ensure_events(
     run: Run, network: Sensors, detected: DetectionTable, settings: Settings, start: float, end: float
 ) -> float:
@@ -129,9 +134,7 @@ def ensure_events(
             )
         )
     if not detected.labelled:
-        if len(triggers) > 100 * len(network.ids) or len(
-            np.unique([triggers.sensor, triggers.time_ns], axis=1).T
-        ) > len(set(triggers.sensor)):
+        if len(triggers) > 100 * len(network.ids) or _sensors_repeat(triggers):
             run.feedback.pushInfo(tr("There is no event column and sensors repeat, so the triggers are grouped first."))
             grouping = replace(settings, min_sensors=_fewest_to_group(run, settings.min_sensors))
             group_triggers(run, network, detected, grouping, run.progress.phase(tr("Grouping triggers"), start, end))

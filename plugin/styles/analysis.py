@@ -28,10 +28,8 @@ _MANY_HITS = 4  # more than one flash is likely to bring
 
 def strokes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     size = crowd_scale(layer)
-    first, later = (
-        marker_symbol("circle", palette.BLUE, 1.6 * size),
-        marker_symbol("circle", palette.SKY, 1.3 * size, width=0.0),
-    )
+    first = marker_symbol("circle", palette.BLUE, 1.6 * size)
+    later = marker_symbol("circle", palette.SKY, 1.3 * size, width=0.0)
     return rule_renderer(
         [tr("Order in the flash")],
         [

@@ -71,9 +71,8 @@ class _OnLoad(QgsProcessingLayerPostProcessorInterface):
         if not context.project():
             return
         stack(layer, context.project())
-        if (
-            node := context.project().layerTreeRoot().findLayer(layer.id())
-        ):  # show the legend, which the change of style folds away
+        # Show the legend, which the change of style folds away.
+        if node := context.project().layerTreeRoot().findLayer(layer.id()):
             node.setExpanded(False)
             node.setExpanded(True)
 

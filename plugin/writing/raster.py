@@ -50,9 +50,8 @@ class Grid:
 
     def centres(self, cell: Ints) -> tuple[Floats, Floats]:
         row, column = np.divmod(cell, self.columns)
-        return self.west + (column + 0.5) * self.width / self.columns, self.north - (
-            row + 0.5
-        ) * self.height / self.rows
+        lon = self.west + (column + 0.5) * self.width / self.columns
+        return lon, self.north - (row + 0.5) * self.height / self.rows
 
 
 def _write_band(band: gdal.Band, cells: Floats, start: int) -> None:

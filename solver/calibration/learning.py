@@ -110,9 +110,8 @@ class Learner:
                 break
             noise, effects = TimingError(variances.pooled_ns, max(variances.dof, 1)), events.settings.effects
             events = self._events(*self.model(0).apply(start.network, start.settings))
-            if number < _SURVEYED_ROUNDS // (
-                1 + self._plain
-            ):  # what looked like an effect may have been an error that is now corrected
+            # What looked like an effect may have been an error that this round has corrected.
+            if number < _SURVEYED_ROUNDS // (1 + self._plain):
                 anew = events.with_effects(Effects(sky=effects.sky))
                 effects = Survey(anew, TimingError(noise.sigma_ns), part.part(0.6, 0.7)).effects
             events = events.with_effects(replace(effects, noise_scale=1.0))

@@ -104,9 +104,8 @@ class Parameters:
             found += [effect("ground", "fine", self.heights, least_ns_km)]
             found += [effect("ground", "smooth", self.heights, least_ns_km, self._smooth_shape())]
         # A random walk from an unknown start.
-        walk = np.sqrt(np.append(1, np.diff(self.knots_ns) / max(np.ptp(self.knots_ns), 1))) * np.tri(
-            len(self.knots_ns)
-        )
+        strides = np.sqrt(np.append(1, np.diff(self.knots_ns) / max(np.ptp(self.knots_ns), 1)))
+        walk = strides * np.tri(len(self.knots_ns))
         found += [effect("drift", one, self.knots(at), least_ns, walk) for at, one in enumerate(self.drifting)]
         return found + [
             effect("jump", (one, step[0]), self.jump(at), sigma_ns / 2) for at, (one, step) in enumerate(self.steps)

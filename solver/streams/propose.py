@@ -60,9 +60,8 @@ class Proposer:
         """An anchor's followers come from the `neighbours` sensors that are nearest to its own."""
         self._record, self._tolerance, self._fewest = record, tolerance, fewest
         sigma_ns, baseline = tolerance.rough_ns, record.baseline
-        self._limit_ns = 1.004 * record.wave.crossing_ns(baseline) + _PAIR_SIGMAS * np.maximum(
-            sigma_ns[:, None], sigma_ns
-        )
+        slack_ns = _PAIR_SIGMAS * np.maximum(sigma_ns[:, None], sigma_ns)
+        self._limit_ns = 1.004 * record.wave.crossing_ns(baseline) + slack_ns
         np.fill_diagonal(self._limit_ns, -1)
         near = baseline <= np.sort(baseline)[:, min(neighbours, len(baseline) - 1), None]
         self._follower_limit_ns = np.where(near, self._limit_ns, -1)

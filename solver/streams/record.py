@@ -107,9 +107,8 @@ class Record:
         busiest_ns = (self.time_ns[span:] - self.time_ns[:-span]).min(initial=np.iinfo(np.int64).max)
         if busiest_ns < 10 * self.crossing_ns:
             raise InputError(
-                "The triggers come at up to {rate:.0f} a second, and this network can "
-                "group at most {most:.0f}. Check the time unit, leave out "
-                "sensors that chatter, or raise their trigger thresholds.",
+                "The triggers come at up to {rate:.0f} a second, and this network can group at most {most:.0f}. Check "
+                "the time unit, leave out sensors that chatter, or raise their trigger thresholds.",
                 rate=span * 1e9 / max(busiest_ns, 1),
                 most=MOST_IN_A_CROSSING * 1e9 / self.crossing_ns,
             )

@@ -21,11 +21,8 @@ def hints_at_sky(fitted: Fitted) -> bool:
     """Whether enough far events have a detection that is off by about a hop."""
     suspicious = count = 0
     for batch, solution in (part for part in fitted if part[0].size >= _FEWEST_TO_TELL):
-        fit = solution.fit
-        wave, (low_m, high_m) = (
-            batch.settings.propagation,
-            (hop_path(fit.distance_m, 1e3 * km)[0] for km in IONOSPHERE_KM),
-        )
+        fit, wave = solution.fit, batch.settings.propagation
+        low_m, high_m = (hop_path(fit.distance_m, 1e3 * km)[0] for km in IONOSPHERE_KM)
         resid_ns, far = wave.time_ns(fit.resid_m), fit.distance_m > _NEAREST_M
         late = far & (low_m < fit.resid_m) & (fit.resid_m < high_m)
         early = (_FAR_HOP_NS[0] < -resid_ns) & (-resid_ns < _FAR_HOP_NS[1])  # a ground wave among hops

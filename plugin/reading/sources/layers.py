@@ -99,9 +99,8 @@ class LayerTable(Table):
         first = list(islice(self.layer.features(), HEADER_WITHIN))
         above = ["" if re.fullmatch(r"Field\d+", name) else name for name in self.names]
         rows = [above] + [[id_text(value) for value in _plain(feature.attributes())] for feature in first]
-        position = (find_header(rows, sensors) or (max(find_lone_header([row[0] for row in rows if row]) or 0, 0), 0))[
-            0
-        ]
+        header = find_header(rows, sensors)
+        position = header[0] if header else max(find_lone_header([row[0] for row in rows if row]) or 0, 0)
         names, taken = with_unit_row(rows[position : position + 2])
         last_skipped = first[position + taken - 2].id() if position + taken > 1 else -1
         self.names = [" ".join(name.split()) or f"field_{column + 1}" for column, name in enumerate(names)]

@@ -58,8 +58,7 @@ class CurrentReader:
             self._table.warn(
                 tr(
                     "Column {column} of {table} names no unit. Its typical value is {typical:g}, so {verdict}. If it "
-                    "is "
-                    'a peak current, set "{label}" under the advanced parameters.',
+                    'is a peak current, set "{label}" under the advanced parameters.',
                     column=quoted(name),
                     table=quoted(self._table.title),
                     typical=typical,

@@ -70,10 +70,8 @@ class EllipseReader:
                     label=tr(labels.AXES),
                 )
             )
-        axes, percent = (
-            axes or Axes(unit_m or 1, said == {"whole axis"}),
-            percent_in(name) or percent_in(major or "") or 50,
-        )
+        axes = axes or Axes(unit_m or 1, said == {"whole axis"})
+        percent = percent_in(name) or percent_in(major or "") or 50
         self._parts[key] = NumberColumn(self._table, column)
         self._scales[key] = axes.unit_m / (1 + axes.whole) * math.sqrt(math.log(0.5) / math.log(1 - percent / 100))
         self.note += (", " if major else "") + tr(

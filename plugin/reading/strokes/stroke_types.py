@@ -100,9 +100,8 @@ class TypeReader:
             self._table.warn(
                 tr(
                     "Column {column} of {table} has codes whose meaning is not known: {codes}. Strokes of unknown "
-                    "type: "
-                    '{count:,}. They are kept, so cloud pulses may be counted as ground strokes. Enter "{ground}" and '
-                    '"{cloud}" under the advanced parameters.',
+                    "type: {count:,}. They are kept, so cloud pulses may be counted as ground strokes. Enter "
+                    '"{ground}" and "{cloud}" under the advanced parameters.',
                     column=quoted(self._table.names[self.column]),
                     table=quoted(self._table.title),
                     codes=listed(self.unknown),

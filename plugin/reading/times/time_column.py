@@ -210,9 +210,8 @@ class TimeColumn:
     ) -> None:
         typical = values[len(values) // 2] if values else Decimal(0)
         epochs = [unit for unit in UNIT_NAMES if EARLIEST_EPOCH_NS <= typical * unit < LATEST_NS]
-        if not unit_ns and words.names("fraction") & set(
-            self.header.words
-        ):  # of a second, unless it is a count of something
+        # A fraction is of a second, unless it is a count of something.
+        if not unit_ns and words.names("fraction") & set(self.header.words):
             last_resort_ns = SECOND_NS if typical < 1 else None
         self.unit_ns = unit_ns or (epochs[0] if epochs else last_resort_ns if values else 1)
         if self.unit_ns is None:

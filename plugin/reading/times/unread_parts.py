@@ -105,12 +105,8 @@ def _headers(time_reader: TimeReader) -> Iterator[str]:
 
 
 def _zone(time_reader: TimeReader, is_absolute: bool) -> Iterator[str]:
-    clock, choice, column = (
-        time_reader.clock,
-        time_reader.choice,
-        quoted(time_reader.clock.header or time_reader.main.name),
-    )
-    zone = clock.zone
+    clock, choice = time_reader.clock, time_reader.choice
+    zone, column = clock.zone, quoted(clock.header or time_reader.main.name)
     if clock.twice:
         yield tr(
             "{count:,} times fall in an hour that the clocks repeat or skip, so they may be an hour out. They are read "

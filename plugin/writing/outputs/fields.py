@@ -49,8 +49,8 @@ QUALITY_FIELD = Field(
     TEXT,
     "Quality",
     "The first that applies. poor: the detections disagree and the wrong one cannot be told, it is an echo, or the "
-    "nearest sensor is out of range (10 000 km if none is given). ambiguous. poor: major_m "
-    "over 10 km. fair: major_m over 1 km, sensors at fewer than 5 places, or one faulty detection could move it "
-    "10 km without showing. Otherwise good",
+    "nearest sensor is out of range (10 000 km if none is given). ambiguous. poor: major_m over 10 km. fair: major_m "
+    "over 1 km, sensors at fewer than 5 places, or one faulty detection could move it 10 km without showing. "
+    "Otherwise good",
     10,
 )

@@ -138,9 +138,8 @@ def restore_datetime(file: Path, table: str) -> bool:
     dataset, layer = open_layer(file, table, update=True)
     if dataset is None or layer is None:
         return False
-    if dataset.GetDriver().ShortName != "GPKG" or {"datetime", "time_s", "time_ns"} - {
-        one.name for one in layer.schema
-    }:
+    has_times = {"datetime", "time_s", "time_ns"} <= {one.name for one in layer.schema}
+    if dataset.GetDriver().ShortName != "GPKG" or not has_times:
         return True
     try:
         gdal.ErrorReset()
