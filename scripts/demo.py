@@ -67,7 +67,7 @@ def draw(layers: list[QgsVectorLayer], in_legend: list[QgsVectorLayer], view: Qg
 def main(folder: Path) -> None:
     processing = headless.start()
     from lightning_locator.plugin.common.files import SAMPLES
-    from lightning_locator.plugin.desktop import sample
+    from lightning_locator.plugin.desktop import sample, task_samples
 
     sensors = sample.sample_sensors()
     paper = locate(processing, folder / "paper", sensors, str(SAMPLES / "arrivals.csv"), METHOD=1)
@@ -83,7 +83,7 @@ def main(folder: Path) -> None:
     print(f"A simulated storm, by the best fit: {storm[0].featureCount()} strikes.")
 
     project, crs = QgsProject.instance(), QgsCoordinateReferenceSystem(MAP_CRS)
-    view = QgsCoordinateTransform(sensors.crs(), crs, project).transformBoundingBox(sample.sample_view())
+    view = QgsCoordinateTransform(sensors.crs(), crs, project).transformBoundingBox(task_samples.FIRST_STORM.extent())
     layers = [layer for layer in (sensors, *storm, sample.backdrop()) if layer is not None]
     project.setCrs(crs)
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(view, crs))

@@ -113,7 +113,7 @@ class AccuracyMap(Algorithm):
 def _state_assumptions(
     run: Run, network: Network, settings: Settings, threshold_v_m: float | None, median_ka: float
 ) -> None:
-    sigma_ns = np.where(np.isnan(network.sigma_ns), run.parameters.number("SIGMA"), network.sigma_ns)
+    sigma_ns = network.sigma_or(run.parameters.number("SIGMA"))
     timing = (
         tr("Timing error {ns:,g} ns.", ns=float(f"{sigma_ns[0]:.3g}"))
         if not np.ptp(sigma_ns)

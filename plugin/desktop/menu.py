@@ -26,9 +26,9 @@ from ..manual import manual_url
 from ..models import MODELS, ShippedModel
 from ..provider import PROVIDER_ID
 from .dialogs import close_dialogs
-from .sample import added, backdrop, sample_sensors, sample_storm, sample_view
+from .sample import backdrop
 from .selection import SelectionLink
-from .task_samples import FAULTY_NETWORK, POWER_LINES, PROVIDER, TaskSample
+from .task_samples import FAULTY_NETWORK, FIRST_STORM, POWER_LINES, PROVIDER, TaskSample
 
 _MENU = "&Lightning Locator"
 
@@ -44,7 +44,7 @@ class Desktop:
         self._link = SelectionLink(QgsProject.instance())
         self._dialogs: list[Any] = []  # without a Python reference, a dialog's Run button does nothing
         self.actions: list[QAction] = []
-        self._add(tr("Open the Sample"), "plugin", self.open_sample)
+        self._add(tr("Open the Sample"), "plugin", partial(self.open_task, FIRST_STORM))
         self._add(tr("Open the Calibration Sample"), "calibrate", partial(self.open_task, FAULTY_NETWORK))
         self._add(tr("Open the Provider Sample"), "importstrokes", partial(self.open_task, PROVIDER))
         self._add(tr("Open the Power Line Sample"), "exposure", partial(self.open_task, POWER_LINES))
@@ -73,14 +73,6 @@ class Desktop:
         if not QDesktopServices.openUrl(QUrl(url)):
             advice = tr("No web browser could be started. The manual is at {url}", url=url)
             self._iface.messageBar().pushMessage(advice, Qgis.MessageLevel.Warning, 0)
-
-    def open_sample(self) -> None:
-        project = QgsProject.instance()
-        if not project.count() and (countries := backdrop()):
-            project.addMapLayer(countries)
-        storm, sensors = added(project, sample_storm()), added(project, sample_sensors())
-        QTimer.singleShot(200, partial(self._zoom_to, sample_view()))
-        self._show_tool("locate", {"SENSORS": sensors, "DETECTIONS": storm})
 
     def open_task(self, sample: TaskSample) -> None:
         project = QgsProject.instance()

@@ -1,4 +1,4 @@
-"""The sample: the paper's network and a simulated storm, over the world map that QGIS ships."""
+"""The samples' layers, and the world map that QGIS ships as their backdrop."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from qgis.core import (
     QgsFillSymbol,
     QgsProject,
     QgsProviderRegistry,
-    QgsRectangle,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
@@ -16,12 +15,6 @@ from qgis.PyQt.QtCore import QUrl
 
 from ..common import SAMPLES, tr, world_map
 from ..styles import Style, apply_style
-
-VIEW = (70.2, 42.0, 79.8, 47.8)
-
-
-def sample_view() -> QgsRectangle:
-    return QgsRectangle(*VIEW)
 
 
 def points_layer(path: Path, title: str) -> QgsVectorLayer:

@@ -1,4 +1,4 @@
-"""The sample data of the manual's later tasks. scripts/samples.py writes the files."""
+"""The sample data of the manual's tasks. scripts/samples.py writes the files."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from qgis.core import QgsLineSymbol, QgsProject, QgsRectangle, QgsSingleSymbolRe
 
 from ..common import SAMPLES, tr
 from ..styles import Style, apply_style
-from .sample import added, file_layer, points_layer
+from .sample import added, file_layer, points_layer, sample_sensors, sample_storm
 
 _STROKES = str(SAMPLES / "provider" / "strokes.txt")
 _PROVIDER_VIEW = (9.95, 47.9, 10.45, 48.15)
@@ -24,6 +24,11 @@ class TaskSample:
 
     def extent(self) -> QgsRectangle:
         return QgsRectangle(*self.view)
+
+
+def _first_storm(project: QgsProject) -> dict[str, Any]:
+    storm, sensors = added(project, sample_storm()), added(project, sample_sensors())
+    return {"SENSORS": sensors, "DETECTIONS": storm}
 
 
 def _faulty_network(project: QgsProject) -> dict[str, Any]:
@@ -41,6 +46,7 @@ def _lines(project: QgsProject) -> dict[str, Any]:
     return {"STRIKES": _STROKES, "ASSETS": added(project, lines)}
 
 
+FIRST_STORM = TaskSample("locate", (70.2, 42.0, 79.8, 47.8), _first_storm)
 FAULTY_NETWORK = TaskSample("locate", (7.0, 46.6, 13.1, 50.3), _faulty_network)
 PROVIDER = TaskSample("importstrokes", _PROVIDER_VIEW, lambda project: {"INPUT": _STROKES})
 POWER_LINES = TaskSample("exposure", _PROVIDER_VIEW, _lines)

@@ -30,7 +30,8 @@ from ...solver.strokes import (
     reach_m,
     search_boxes,
 )
-from .asset_shapes import TURNS, rings, vertices
+from .asset_shapes import rings, vertices
+from .shapes import TURNS
 
 _ARC_SEGMENTS = (32, 4096)  # the fewest and most to a quarter circle
 _ARC_ERROR = 0.005  # of the ellipse's minor axis

@@ -20,9 +20,8 @@ from qgis.core import (
 )
 
 from ...solver.core import Floats
-from .shapes import filled
+from .shapes import TURNS, filled
 
-TURNS = (-360, 0, 360)
 _DEGREES = QgsRectangle(-360, -90.01, 360, 90.01)
 _LONGEST_EDGE_DEG = 0.01  # a straight edge this short is straight to 2 cm in any usual CRS
 

@@ -13,6 +13,7 @@ from qgis.core import QgsGeometry, QgsLineString, QgsMultiLineString, QgsPoint, 
 from ...solver.core import Floats
 from ...solver.drawing import Lines
 
+TURNS = (-360, 0, 360)  # by which two longitudes of one place may differ
 _WKB = Struct("<BII")  # 1 for little-endian, the type, and the number of vertices or parts
 _LINE, _MULTILINE = 2, 5
 
@@ -60,7 +61,7 @@ def filled(lon: list[float], lat: list[float]) -> QgsGeometry:
 def _folded(polygon: QgsGeometry) -> QgsGeometry:
     """Made valid and cut at the antimeridian, with every piece moved onto the map."""
     pieces = []
-    for shift in (-360, 0, 360):
+    for shift in TURNS:
         piece = polygon.makeValid().intersection(QgsGeometry.fromRect(QgsRectangle(shift - 180, -90, shift + 180, 90)))
         piece.translate(-shift, 0)
         pieces += [

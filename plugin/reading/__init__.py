@@ -20,13 +20,17 @@ from .layout import WHOLE_FOLDER, DetectionChoice
 from .sensor_heights import add_heights
 from .sensors import SensorChoice, Sensors, read_sensors
 from .skipped import MEANINGS, STATUS_NAMES, summary
-from .sources import Input, LayerSnapshot, LayerTable, existing_path, open_table, raw_value, text_path
+from .sources import Input, LayerSnapshot, LayerTable, existing_path, open_table, raw_value
 from .strokes import NumberKind, StrokeTable, labels, measures_strokes, numeric_columns, read_strokes
 from .tables import ZONE, Block, Table, columns
 from .times import (
+    DAY_NS,
+    DAY_S,
     EXACT,
+    LARGEST_OFFSET_S,
     LATEST_NS,
     NO_TIME,
+    QUARTER_HOUR_S,
     SCALES,
     UNIT_NAMES,
     UNITS_NS,
@@ -43,12 +47,16 @@ from .values import FORMULA, PositionChoice, id_text, loose, swap_cure, to_wgs84
 __all__ = [
     "AXES",
     "CURRENT_UNITS",
+    "DAY_NS",
+    "DAY_S",
     "EFFICIENCY",
     "EXACT",
     "FORMULA",
+    "LARGEST_OFFSET_S",
     "LATEST_NS",
     "MEANINGS",
     "NO_TIME",
+    "QUARTER_HOUR_S",
     "SCALES",
     "STATUS_NAMES",
     "UNITS_NS",
@@ -104,7 +112,6 @@ __all__ = [
     "read_strokes",
     "summary",
     "swap_cure",
-    "text_path",
     "to_wgs84",
     "unguarded",
     "unit_cure",

@@ -14,9 +14,7 @@ from ...solver import InputError
 from ...solver.core import Ints, Mask
 from ..common import listed, quoted, tr
 from .tables import SECOND_NS, Block, Table, columns, is_empty
-from .times import NO_TIME, TimeChoice, TimeReader, find_time_reader, warn_of_unread_parts
-
-_DAY_S = 86_400
+from .times import DAY_NS, DAY_S, NO_TIME, TimeChoice, TimeReader, find_time_reader, warn_of_unread_parts
 
 
 @dataclass
@@ -41,7 +39,7 @@ def _days(reader: TimeReader, block: Block) -> tuple[Ints, Mask, Mask]:
         return np.zeros(block.size, np.int64), np.zeros(block.size, bool), np.zeros(block.size, bool)
     day, cells = dated[0], block.columns[dated[0].column]
     wall_ns = day.parse(cells)
-    midnight = (wall_ns != NO_TIME) & (wall_ns % (_DAY_S * SECOND_NS) == 0)
+    midnight = (wall_ns != NO_TIME) & (wall_ns % DAY_NS == 0)
     if day is reader.main:
         return wall_ns, midnight & np.array(list(map(_is_date, cells)), bool), midnight
     no_clock = midnight & np.array(list(map(is_empty, block.columns[reader.main.column])), bool)
@@ -58,7 +56,7 @@ def read_incident_times(table: Table, choice: TimeChoice, feedback: QgsProcessin
     if not is_date.any() and midnight[time_ns != NO_TIME].all():  # as a spreadsheet or a database stores dates
         is_date = midnight
     span_ns = np.zeros(len(time_ns), np.int64)
-    start_s, end_s = (wall_ns[is_date] // SECOND_NS + later for later in (0, _DAY_S))
+    start_s, end_s = (wall_ns[is_date] // SECOND_NS + later for later in (0, DAY_S))
     start_s, end_s = (wall_s - reader.clock.zone.ahead_s(wall_s)[0] for wall_s in (start_s, end_s))
     time_ns[is_date], span_ns[is_date] = start_s * SECOND_NS, (end_s - start_s) * SECOND_NS - 1
 

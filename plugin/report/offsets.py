@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from ..common import tr, utc
-from ..reading import TimestampParser
-
-_QUARTER_S, _DAY_S = 900, 86_400
-_MOST_ZONE_S = 14 * 3600
+from ..reading import DAY_S, LARGEST_OFFSET_S, QUARTER_HOUR_S, TimestampParser
 
 
 def _ahead_s(scale: str, when_ns: int) -> int:
@@ -30,15 +27,15 @@ def _causes(whole_s: int, when_ns: int) -> list[str]:
     for scale_s, cause in scales.items():
         rest_s = whole_s - scale_s
         hours, minutes = divmod(abs(rest_s) // 60, 60)
-        if rest_s and rest_s % _DAY_S == 0:
-            weeks = rest_s % (1024 * 7 * _DAY_S) == 0
+        if rest_s and rest_s % DAY_S == 0:
+            weeks = rest_s % (1024 * 7 * DAY_S) == 0
             days = (
                 tr("a GPS week number has rolled over")
                 if weeks
                 else tr('the dates differ by whole days: check "Date order"')
             )
             return [days, cause]
-        if rest_s % _QUARTER_S == 0 and abs(rest_s) <= _MOST_ZONE_S:
+        if rest_s % QUARTER_HOUR_S == 0 and abs(rest_s) <= LARGEST_OFFSET_S:
             zones = [f"UTC{sign}{hours}" + f":{minutes:02}" * bool(minutes) for sign in ("+-" if rest_s > 0 else "-+")]
             zone = tr('your strokes are in the time zone {}, or the reference is in {}: set "Time zone"').format(*zones)
             return [zone * bool(rest_s), cause]

@@ -152,7 +152,7 @@ def _graticule(view: _View) -> str:
             elif not side and y > _HEIGHT - 12 and 24 < x < WIDTH - 24:
                 names.append(label(x, _HEIGHT - 5, "middle", text))
     return (
-        f'<path d="{"".join(lines)}" fill="none" stroke="#8c96a0" stroke-opacity=".3"/>'
+        f'<path d="{"".join(lines)}" fill="none" stroke="{palette.GREY}" stroke-opacity=".3"/>'
         f'<g fill="#666" font-size="11">{"".join(names)}</g>'
     )
 

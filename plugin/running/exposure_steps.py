@@ -10,12 +10,11 @@ from ...solver import Ellipses, Incident, InputError, Work
 from ...solver.core import Columns, Floats, Ints, Mask
 from ...solver.locating import resolution_ns
 from ..common import listed, quoted, tr
-from ..reading import LATEST_NS, NO_TIME, DateOrder, StrokeTable, Table, TimeChoice, read_incident_times
+from ..reading import DAY_NS, LATEST_NS, NO_TIME, DateOrder, StrokeTable, Table, TimeChoice, read_incident_times
 from .run import Run
 from .stroke_steps import ground_only, strokes_of
 
 ERROR_LABEL = "Location error of strikes with no ellipse (m)"
-_DAY_NS = 86_400 * 10**9
 _PHANTOM_WITHIN_NS = 200_000_000  # of its strike: light goes round the Earth in less
 
 
@@ -174,7 +173,7 @@ def _warn_of_gaps(run: Run, strikes: StrokeTable, record: Ints, from_ns: Ints, t
     struck_ns = strikes.exact_times()[record]
     first_ns, last_ns = int(struck_ns.min()), int(struck_ns.max())
     outside = (to_ns < first_ns) | (from_ns > last_ns)
-    partly = ~outside & ((from_ns + _DAY_NS < first_ns) | (to_ns - _DAY_NS > last_ns))
+    partly = ~outside & ((from_ns + DAY_NS < first_ns) | (to_ns - DAY_NS > last_ns))
     if outside.any():
         run.feedback.pushWarning(
             tr(

@@ -19,12 +19,11 @@ def sensors() -> Parameter:
     )
 
 
-def position_columns(parent: str, prefix: str = "") -> list[Parameter]:
-    """An algorithm that reads the positions of two tables gives one pair a prefix."""
+def position_columns(parent: str) -> list[Parameter]:
     help_text = "The {what}, in degrees or as NMEA. Empty: the geometry, or else found by its name."
     return [
-        declare.column(prefix + "LON", columns.LON.label, parent, help_text.format(what="longitudes")),
-        declare.column(prefix + "LAT", columns.LAT.label, parent, help_text.format(what="latitudes")),
+        declare.column("LON", columns.LON.label, parent, help_text.format(what="longitudes")),
+        declare.column("LAT", columns.LAT.label, parent, help_text.format(what="latitudes")),
     ]
 
 
@@ -39,8 +38,8 @@ def read_as(parent: str) -> Parameter:
     )
 
 
-def sensor_positions(prefix: str = "") -> list[Parameter]:
-    return [*position_columns("SENSORS", prefix), read_as("SENSORS")]
+def sensor_positions() -> list[Parameter]:
+    return [*position_columns("SENSORS"), read_as("SENSORS")]
 
 
 def sensor_sigma() -> Parameter:

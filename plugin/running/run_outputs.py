@@ -80,9 +80,9 @@ class Outputs:
         if output.name in self._asked:
             check_room(self._asked[output.name][0], self.suffix(output.name), int(rows))
 
-    def sink(self, output: Output, copied: Sequence[QgsField] = ()) -> Sink | None:
+    def sink(self, output: Output) -> Sink | None:
         """Open an output; None if it was skipped."""
-        return self.required_sink(output, copied) if output.name in self._asked else None
+        return self.required_sink(output) if output.name in self._asked else None
 
     def required_sink(
         self, output: Output, copied: Sequence[QgsField] = (), crs: QgsCoordinateReferenceSystem | None = None

@@ -5,14 +5,13 @@ from __future__ import annotations
 from qgis.core import (
     QgsFeatureRenderer,
     QgsMarkerLineSymbolLayer,
-    QgsProperty,
     QgsSymbol,
     QgsSymbolLayer,
     QgsVectorLayer,
 )
 
 from ..common import palette, tr
-from .symbols import CLEAR, at_level, crowd_scale, line_symbol, marker_symbol, rule_renderer
+from .symbols import CLEAR, at_level, by_expression, crowd_scale, line_symbol, marker_symbol, rule_renderer
 
 _QUICKLY_READ = 100_000  # features
 _USUAL_KA, _SIZED_KA, _LEGEND_KA = 20, (4, 150), (5, 20, 100)
@@ -43,9 +42,7 @@ def polarity_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer
             marker = marker_symbol("circle", CLEAR, mm, colour, 0.35 * size)
         else:
             marker = marker_symbol("circle" if cloud == 0 else "diamond", colour, mm, palette.INK, 0.1)
-        marker.symbolLayer(0).setDataDefinedProperty(
-            QgsSymbolLayer.Property.PropertySize, QgsProperty.fromExpression(f"{mm} * {strength}")
-        )
+        by_expression(marker, QgsSymbolLayer.Property.PropertySize, f"{mm} * {strength}")
         return at_level(marker, 0 if cloud == 1 else 2 if colour == palette.VERMILION else 1)
 
     values = layer.uniqueValues(layer.fields().lookupField("cloud")) if layer.featureCount() < _QUICKLY_READ else ()

@@ -53,8 +53,8 @@ def fill_symbol(colour: str, outline: str) -> QgsFillSymbol:
     return QgsFillSymbol.createSimple({"color": colour, "outline_color": outline, "outline_width": "0.2"})
 
 
-def by_expression(symbol: QgsSymbol, setting: Any, expression: str, part: int = 0) -> QgsSymbol:
-    symbol.symbolLayer(part).setDataDefinedProperty(setting, QgsProperty.fromExpression(expression))
+def by_expression(symbol: QgsSymbol, setting: Any, expression: str) -> QgsSymbol:
+    symbol.symbolLayer(0).setDataDefinedProperty(setting, QgsProperty.fromExpression(expression))
     return symbol
 
 

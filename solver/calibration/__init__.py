@@ -4,11 +4,10 @@ from .file import read_calibration, write_calibration
 from .gain import Gain, expected_gain
 from .model import NetworkModel
 from .result import Calibration, Learnt, calibrate, learn
-from .series import FEWEST_DETECTIONS, MAD_TO_SIGMA, scatter_of
+from .series import FEWEST_DETECTIONS, scatter_of
 
 __all__ = [
     "FEWEST_DETECTIONS",
-    "MAD_TO_SIGMA",
     "Calibration",
     "Gain",
     "Learnt",

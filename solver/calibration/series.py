@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..core import Floats, Mask, arange, as_index
+from ..core import SIGMAS_PER_MAD, Floats, Mask, arange, as_index
 
 FEWEST_DETECTIONS = 10  # to correct a sensor by
-MAD_TO_SIGMA = 1.4826
 _WINDOWS = (8, 32, 128)  # detections to each side of a jump
 _MOST_JUMPS = 12
 _SURE = 5.0
@@ -25,7 +24,7 @@ class Step(NamedTuple):
 
 def scatter_of(values: Floats) -> float:
     """A standard deviation that outliers do not move."""
-    return float(MAD_TO_SIGMA * np.median(np.abs(values - np.median(values))))
+    return float(SIGMAS_PER_MAD * np.median(np.abs(values - np.median(values))))
 
 
 def _likeliest_step(values: Floats, sigma_ns: float) -> tuple[float, int, int]:
@@ -95,5 +94,5 @@ def steady_faults(values: Floats, sigma_ns: Floats, dropped: Mask, toward: Float
     off = np.abs(values - trend)
     # A trend that is far from exact will do, if it explains most of the fault: the next round is closer.
     rough = np.median(off[dropped]) < 0.2 * np.median(np.abs(values[dropped]))
-    tolerance = 4 * np.maximum(sigma_ns, MAD_TO_SIGMA * np.median(off) * rough)
+    tolerance = 4 * np.maximum(sigma_ns, SIGMAS_PER_MAD * np.median(off) * rough)
     return dropped & (off < tolerance) & (np.abs(trend) > 2 * sigma_ns)

@@ -34,7 +34,7 @@ from .fields import NEAREST_KM, REFERENCE_KM, FieldModel, Responses
 from .ground import BUMP_WIDTH, Ground
 from .heights import USUAL_SQUARE_M2, Altitude, Heights, slant_paths
 from .inputs import MOST_SENSORS_AN_EVENT, Area, Detections, InputError, Method, Network, Settings
-from .normal import normal_cdf
+from .normal import SIGMAS_PER_MAD, normal_cdf
 from .propagation import LIGHT_KM_S, Effects, Propagation
 from .results import Basis, Fixes, Phantoms, Places, Quality, Reason, Residuals, Status, Strikes, Triads
 from .sky import IONOSPHERE_KM, SkyWaves, daylight, hop_height_m, hop_path, logistic
@@ -50,6 +50,7 @@ __all__ = [
     "NEAREST_KM",
     "PAPER_RADIUS_KM",
     "REFERENCE_KM",
+    "SIGMAS_PER_MAD",
     "TINY",
     "USUAL_SQUARE_M2",
     "WGS84",

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats, Ints, Vectors, arange, as_index
-from .earth import compass
+from .earth import MEAN_RADIUS_M, compass
 
 BUMP_WIDTH = 0.75  # a bump's sigma, in spacings
-_PLANE_KM = 6371.0
+_PLANE_KM = MEAN_RADIUS_M / 1e3
 _MARGIN = 3  # spacings beyond the last bump, where the map has faded to nothing
 _SAMPLES = 4  # to a spacing, where the map is sampled
 

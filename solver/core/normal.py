@@ -9,6 +9,8 @@ import numpy as np
 
 from .arrays import Floats
 
+SIGMAS_PER_MAD = 1.4826  # standard deviations in a median absolute deviation
+
 
 @cache
 def _table() -> tuple[Floats, Floats]:

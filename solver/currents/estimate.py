@@ -9,7 +9,6 @@ import numpy as np
 from ..core import REFERENCE_KM, TINY, FieldModel, Floats, Responses, normal_cdf, pick
 from .readings import Readings
 
-SIGMAS_PER_MAD = 1.4826
 _BIWEIGHT_SIGMAS = 4.685  # Tukey's biweight gives no weight beyond this
 _BIWEIGHT_CHI2, _BIWEIGHT_LOSS = 0.83, 0.96  # for normal noise: its weighted mean square, and a weighted sum's excess
 _STEPS = 3

@@ -13,9 +13,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import TINY, FieldModel, Floats, Ints, Mask, Responses, Work, arange
+from ..core import SIGMAS_PER_MAD, TINY, FieldModel, Floats, Ints, Mask, Responses, Work, arange
 from ..fitting import Effect, Posterior, choose_effects, scaled_inverse
-from .estimate import SIGMAS_PER_MAD, RobustMean, reading_sigma
+from .estimate import RobustMean, reading_sigma
 from .limits import compression_levels
 from .readings import Readings
 

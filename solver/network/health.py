@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..calibration import FEWEST_DETECTIONS, MAD_TO_SIGMA, Learnt, learn, scatter_of
-from ..core import Floats, InputError, Ints, Mask, Method, Status, Work, evenly_by_event
+from ..calibration import FEWEST_DETECTIONS, Learnt, learn, scatter_of
+from ..core import SIGMAS_PER_MAD, Floats, InputError, Ints, Mask, Method, Status, Work, evenly_by_event
 from ..locating import Locator, RunStatistics
 
 _SAMPLE_DETECTIONS = 16_000
@@ -78,7 +78,7 @@ def _blame(health: Health, locator: Locator, learnt: Learnt) -> None:
     health.judged = True
     late_ns, sigma_ns = model.listed.delay_ns - given.delay_ns, model.listed.sigma_ns
     late_ns -= np.median(late_ns[judged])
-    usual_ns = max(np.median(sigma_ns[judged]), MAD_TO_SIGMA * np.nanmedian(np.abs(health.bias_ns[judged])))
+    usual_ns = max(np.median(sigma_ns[judged]), SIGMAS_PER_MAD * np.nanmedian(np.abs(health.bias_ns[judged])))
     # Where the strikes leave the delays open, only a sensor that stands far out from all others can be named.
     least_ns = np.where(learnt.stands_out, _SURE * usual_ns, np.inf)
     if not model.corrections.ground:

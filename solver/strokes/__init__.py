@@ -13,7 +13,7 @@ from .exposure import (
     reach_m,
     search_boxes,
 )
-from .flashes import Flashes, FlashRule, group_flashes
+from .flashes import FlashRule, group_flashes
 from .grid import in_space
 from .incidents import Incident, find_suspects, likeliest_first
 from .matching import MatchRule
@@ -24,7 +24,6 @@ __all__ = [
     "Comparison",
     "Ellipses",
     "FlashRule",
-    "Flashes",
     "Incident",
     "MatchRule",
     "Outline",

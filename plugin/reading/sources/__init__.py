@@ -4,7 +4,7 @@ from .encoding import detect_encoding
 from .layers import LayerTable
 from .opening import open_table
 from .packed import File
-from .snapshot import Input, LayerSnapshot, existing_path, raw_value, text_path
+from .snapshot import Input, LayerSnapshot, existing_path, raw_value
 from .stack import Log, Stack, sensor_named_by
 from .textfile import Hints, TextTable
 
@@ -22,5 +22,4 @@ __all__ = [
     "open_table",
     "raw_value",
     "sensor_named_by",
-    "text_path",
 ]

@@ -80,3 +80,8 @@ def with_unit_row(rows: Sequence[Sequence[str]]) -> tuple[list[str], int]:
         above = names[column].strip() or above
         names[column] = f"{above} ({unit})" if unit else names[column]
     return names, 2
+
+
+def column_names(cells: Sequence[str]) -> list[str]:
+    """Each on one line. An empty one is named as QGIS would name it."""
+    return [" ".join(name.split()) or f"field_{column + 1}" for column, name in enumerate(cells)]

@@ -15,7 +15,7 @@ from ....solver import InputError
 from ...common import damaged_part, is_shapefile, quoted, tr
 from ..tables import Block, Table, is_empty
 from ..values import id_text
-from .header import HEADER_WITHIN, find_header, find_lone_header, with_unit_row
+from .header import HEADER_WITHIN, column_names, find_header, find_lone_header, with_unit_row
 from .snapshot import LayerSnapshot
 from .unchanged import changed
 
@@ -103,7 +103,7 @@ class LayerTable(Table):
         position = header[0] if header else max(find_lone_header([row[0] for row in rows if row]) or 0, 0)
         names, taken = with_unit_row(rows[position : position + 2])
         last_skipped = first[position + taken - 2].id() if position + taken > 1 else -1
-        self.names = [" ".join(name.split()) or f"field_{column + 1}" for column, name in enumerate(names)]
+        self.names = column_names(names)
         self.preamble = "\n".join(" ".join(row) for row in rows[:position])
 
         def rewrite(key: int, values: list[Any]) -> list[Any] | None:

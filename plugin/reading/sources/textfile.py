@@ -13,7 +13,7 @@ from ...common import quoted, tr
 from ..tables import Block, Table
 from .dialects import USUAL, Dialect, of_delimiter
 from .encoding import detect_encoding
-from .header import HEADER_WITHIN, find_header, find_lone_header, with_unit_row
+from .header import HEADER_WITHIN, column_names, find_header, find_lone_header, with_unit_row
 from .unchanged import UnchangedFile
 
 TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", ".log", ".asc"}
@@ -109,7 +109,7 @@ class TextTable(Table):
         self._header_lines = records[position : position + taken]
         self._first_line = hints.skip_lines + starts[max(position, 0) + taken]
         self.preamble = "\n".join(records[: max(position, 0)])
-        self.names = [" ".join(name.split()) or f"field_{column + 1}" for column, name in enumerate(names)]
+        self.names = column_names(names)
 
     def _chunks(self, skip: int) -> Iterator[tuple[int, list[str], float]]:
         """The number of a chunk's first line, its lines, and the share of the file that has been read."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 from ....solver.core import Floats
 from ...common import listed, quoted, tr
 from ..tables import Block, Table, columns, is_empty, vocabulary, words
-from ..values import numbers
+from ..values import by_value, numbers
 from .numeric_columns import telling_decimals
 
 _PERCENT = re.compile(r"(?<!\d)([3-9]\d(?:\.\d+)?)(?!\d)\s*(?:%|pct|percent)?", re.IGNORECASE)
@@ -90,15 +90,6 @@ def percent_in(header: str) -> float | None:
 
 def is_blank(value: Any) -> bool:
     return is_empty(value) or str(value).strip().casefold() in _BLANKS
-
-
-def by_value(values: Sequence[Any], number: Callable[[Any], float]) -> Floats:
-    """Asks once for each distinct value."""
-    try:
-        known = {value: number(value) for value in dict.fromkeys(values)}
-    except TypeError:  # lists and maps, from GeoJSON
-        return by_value([str(value) for value in values], number)
-    return np.fromiter(map(known.__getitem__, values), float, len(values))
 
 
 class NumberColumn:

@@ -10,9 +10,9 @@ from ....solver.core import Floats
 from ...common import listed, quoted, tr
 from ..formats import AMPERES, KILOAMPERES, CurrentChoice
 from ..tables import Block, Table, words
-from ..values import id_text
+from ..values import by_value, id_text
 from . import labels
-from .attributes import Attribute, NumberColumn, by_value, is_blank
+from .attributes import Attribute, NumberColumn, is_blank
 
 CURRENT = Attribute(labels.CURRENT, "peak_ka", ("current", "peak"), ("stroke", "flash"), "current")
 POLARITY = Attribute(labels.POLARITY, "polarity", ("polarity",), ("stroke", "flash", "current"))

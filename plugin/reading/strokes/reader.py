@@ -14,9 +14,8 @@ from ...common import exact_time, listed, place, quoted, tr
 from ..formats import StrokeChoice, StrokeFormat
 from ..tables import Block, Table, columns, words
 from ..times import NO_TIME, TimeReader, find_time_reader, warn_of_unread_parts
-from ..values import EventIndex, PositionChoice, PositionReader, codes, event_text, numbers
+from ..values import EventIndex, PositionChoice, PositionReader, by_value, codes, event_text, numbers
 from . import labels
-from .attributes import by_value
 from .currents import CURRENT, CurrentReader
 from .ellipses import MAJOR, EllipseReader
 from .stroke_types import TypeReader

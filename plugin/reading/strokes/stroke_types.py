@@ -12,9 +12,9 @@ from ....solver.core import Floats
 from ...common import listed, quoted, tr
 from ..formats import EVERY_OTHER, TypeChoice
 from ..tables import Block, Table, words
-from ..values import id_text, numbers
+from ..values import by_value, id_text, numbers
 from . import labels
-from .attributes import Attribute, by_value, is_blank
+from .attributes import Attribute, is_blank
 
 TYPE = Attribute(labels.TYPE, "cloud", ("cloud", "ground", "stroke type"), ("flag", "stroke", "flash"))
 _GROUND, _CLOUD = 0.0, 1.0

@@ -2,14 +2,12 @@
 
 from . import columns, vocabulary, words
 from .columns import SECOND_NS, AmbiguousColumns, is_column_name
-from .headers import HEMISPHERES, LOCAL, OPPOSITE, REGION, ZONE, Header, read_header
+from .headers import HEMISPHERES, LOCAL, ZONE, Header, read_header
 from .table import Block, Table, is_empty
 
 __all__ = [
     "HEMISPHERES",
     "LOCAL",
-    "OPPOSITE",
-    "REGION",
     "SECOND_NS",
     "ZONE",
     "AmbiguousColumns",

@@ -4,14 +4,19 @@ from .finding import EXACT, find_time_reader, split_time, time_reader_of
 from .precision import check_unit, checked_resolution_ns, unit_cure
 from .time_column import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, SCALES, UNIT_NAMES, UNITS_NS, TimeChoice, TimeColumn
 from .time_reader import TimeReader, mend_midnight
-from .timestamps import DateOrder, TimestampParser
+from .timestamps import DAY_NS, DateOrder, TimestampParser
 from .unread_parts import time_doubts, warn_of_unread_parts
+from .zones import DAY_S, LARGEST_OFFSET_S, QUARTER_HOUR_S
 
 __all__ = [
+    "DAY_NS",
+    "DAY_S",
     "EARLIEST_EPOCH_NS",
     "EXACT",
+    "LARGEST_OFFSET_S",
     "LATEST_NS",
     "NO_TIME",
+    "QUARTER_HOUR_S",
     "SCALES",
     "UNITS_NS",
     "UNIT_NAMES",

@@ -15,9 +15,9 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from ....solver import InputError
 from ...common import quoted, tr
 from ..tables import SECOND_NS, vocabulary, words
-from .zones import Zone, zone_named
+from .zones import DAY_S, Zone, zone_named
 
-DAY_NS = 86_400 * SECOND_NS
+DAY_NS = DAY_S * SECOND_NS
 _MONTHS = words.meanings(dict(enumerate(vocabulary.MONTHS, 1)))
 _TIMESTAMP = re.compile(
     r"""(?:(?:(?P<a>\d{1,4}|[^\W\d_]{3,10})(?P<sep>[-./ ])\ ?(?:de\ )?(?P<b>\d\d?|[^\W\d_]{3,10}\.?),?[-./ ]\ ?(?:de\ )?

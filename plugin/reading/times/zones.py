@@ -44,7 +44,9 @@ _UNCLEAR = words.entries(vocabulary.UNCLEAR_ZONES)
 _OFFSET = re.compile(
     r"(?:utc|gmt)?\s*(?:([-+−–])\s*(\d\d?):?(\d\d)|([-+−–]?)\s*(\d\d?)(?::(\d\d)|([.,]\d\d?))?)\s*h?", re.ASCII
 )
-_QUARTER_S, _DAY_S = 900, 86_400  # clocks are put forward and back on a quarter of an hour
+DAY_S = 86_400
+QUARTER_HOUR_S = 900  # offsets are multiples of it, and clocks are put forward and back on one
+LARGEST_OFFSET_S = 14 * 3600
 
 
 class Zone(NamedTuple):
@@ -62,8 +64,8 @@ class Zone(NamedTuple):
         """(2, n) how far it is ahead of UTC when it shows these times. The two differ where it skips or repeats."""
         ahead = np.full((2, len(wall_s)), self.offset_s, np.int64)
         if self.region and len(wall_s):
-            quarters, index = np.unique(wall_s // _QUARTER_S, return_inverse=True)
-            found = [_region_offsets(self.region, quarter * _QUARTER_S) for quarter in quarters.tolist()]
+            quarters, index = np.unique(wall_s // QUARTER_HOUR_S, return_inverse=True)
+            found = [_region_offsets(self.region, quarter * QUARTER_HOUR_S) for quarter in quarters.tolist()]
             ahead += np.array(found, np.int64)[index].T
         if self.scale != "UTC":
             ahead += _AHEAD_IN_1980_S[self.scale]
@@ -90,7 +92,7 @@ def _region_offsets(region: str, wall_s: int) -> tuple[int, int]:
     def at(utc_s: int) -> int:
         return int(zone.offsetFromUtc(QDateTime.fromMSecsSinceEpoch(utc_s * 1000, QTimeZone.utc())))
 
-    before, after = at(wall_s - _DAY_S), at(wall_s + _DAY_S)
+    before, after = at(wall_s - DAY_S), at(wall_s + DAY_S)
     fitting = [offset for offset in (before, after) if at(wall_s - offset) == offset] or [before, after]
     return fitting[0], fitting[-1]
 
@@ -117,7 +119,7 @@ def _named(text: str) -> Zone | None:
     if found := _OFFSET.fullmatch(folded):
         sign, hours, minutes = (found[1], found[2], found[3]) if found[1] else (found[4], found[5], found[6] or 0)
         size = int(hours) * 3600 + int(minutes) * 60 + round(float((found[7] or "0").replace(",", ".")) * 3600)
-        return fixed(size if sign in "+" else -size) if size <= 14 * 3600 and int(minutes) < 60 else None
+        return fixed(size if sign in "+" else -size) if size <= LARGEST_OFFSET_S and int(minutes) < 60 else None
     region = _regions().get(folded.replace(" ", "_")) if "/" in folded else None
     return Zone(region, region=region) if region else None
 

@@ -1,7 +1,8 @@
 """The values in cells: ids, numbers and positions."""
 
 from . import numbers
-from .ids import FORMULA, EventIndex, SensorIndex, check_length, codes, event_text, id_text, loose, unguarded
+from .cells import by_value, codes
+from .ids import FORMULA, EventIndex, SensorIndex, check_length, event_text, id_text, loose, unguarded
 from .positions import SAME_PLACE_M, PositionChoice, PositionReader, swap_cure, to_wgs84
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "PositionChoice",
     "PositionReader",
     "SensorIndex",
+    "by_value",
     "check_length",
     "codes",
     "event_text",

@@ -5,13 +5,10 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from ....solver import InputError
-from ....solver.core import Ints
 from ...common import quoted, tr
 
 LONGEST_ID_BYTES = 254  # a Shapefile's text field holds no more
@@ -55,15 +52,6 @@ def check_length(text: str) -> None:
                 limit=LONGEST_ID_BYTES,
             )
         )
-
-
-def codes(values: Sequence[Any], code: Callable[[Any], int]) -> Ints:
-    """Each value's code, asking once for each distinct value."""
-    try:
-        known = {value: code(value) for value in dict.fromkeys(values)}
-    except TypeError:  # lists and maps, from GeoJSON
-        return codes([str(value) for value in values], code)
-    return np.fromiter(map(known.__getitem__, values), np.int32, len(values))
 
 
 class SensorIndex:
