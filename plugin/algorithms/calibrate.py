@@ -14,13 +14,13 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import NetworkModel, Work, calibrate, write_calibration
-from ...solver.calibration import Calibration, expected_gain
+from ...solver.calibration import Calibration, expected_improvement
 from ...solver.core import LIGHT_KM_S
 from ...solver.network import area_around
 from ..common import tr
 from ..geometry import points
 from ..reading import Sensors, columns
-from ..report import calibration_doubts, calibration_page, describe_gain, describe_model
+from ..report import calibration_doubts, calibration_page, describe_improvement, describe_model
 from ..running import Algorithm, Run, declare, ensure_events, read_inputs, reading_parameters, solver_parameters
 from ..writing import Copier, Grid, geotiff, outputs
 
@@ -84,9 +84,9 @@ class Calibrate(Algorithm):
         done, fit_speed = ensure_events(run, sensors, detected, settings, 10, 40), run.parameters.flag("FIT_SPEED")
         work = run.progress.phase(tr("Calibrating"), done, 92)
         result = calibrate(sensors.network, detected.detections, settings, fit_speed, work)
-        gain = expected_gain(sensors.network, detected.detections, settings, result.model)
+        improvement = expected_improvement(sensors.network, detected.detections, settings, result.model)
         _explain(run, sensors, result)
-        run.feedback.pushInfo(describe_gain(gain))
+        run.feedback.pushInfo(describe_improvement(improvement))
         for doubt in calibration_doubts(result, sensors.ids, fit_speed):
             run.feedback.pushWarning(doubt)
 
@@ -104,7 +104,9 @@ class Calibrate(Algorithm):
             )
             run.outputs.write_file("GROUND", _ground_raster(result.model, work), style="ground")
         if run.parameters.given("REPORT"):
-            run.outputs.write_file("REPORT", calibration_page(result, gain, sensors.ids, fit_speed, detected.absolute))
+            run.outputs.write_file(
+                "REPORT", calibration_page(result, improvement, sensors.ids, fit_speed, detected.absolute)
+            )
         return {"FITTED_SPEED": result.speed_km_s, "SPEED_ERROR": result.speed_error_km_s if fit_speed else None}
 
 

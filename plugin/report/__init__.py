@@ -1,6 +1,6 @@
 """The HTML reports."""
 
-from .calibration import calibration_doubts, calibration_page, describe_gain
+from .calibration import calibration_doubts, calibration_page, describe_improvement
 from .comparison import Compared, comparison_doubts, comparison_page
 from .currents import current_doubts, describe_currents, implausible_scale
 from .effects import describe_effects, describe_model
@@ -16,7 +16,7 @@ __all__ = [
     "current_doubts",
     "describe_currents",
     "describe_effects",
-    "describe_gain",
+    "describe_improvement",
     "describe_model",
     "describe_timing_error",
     "implausible_scale",

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...solver.calibration import FEWEST_DETECTIONS, Calibration, Gain, Learnt
+from ...solver.calibration import FEWEST_DETECTIONS, Calibration, Improvement, Learnt
 from ...solver.core import LIGHT_KM_S
 from ..common import listed, quoted, tr
 from .axes import time_axis
@@ -19,13 +19,13 @@ _DOTS = 60  # in a clock's chart
 _MOST_CHARTS = 100
 
 
-def describe_gain(gain: Gain | None) -> str:
-    if gain is None or gain.before_m < 1.05 * gain.after_m:
+def describe_improvement(improvement: Improvement | None) -> str:
+    if improvement is None or improvement.before_m < 1.05 * improvement.after_m:
         return tr("These strikes show no timing error that is worth correcting, so expect no better locations.")
     return tr(
         "On strikes like these, expect the median location error to fall from about {before} to {after}.",
-        before=length(gain.before_m),
-        after=length(gain.after_m),
+        before=length(improvement.before_m),
+        after=length(improvement.after_m),
     )
 
 
@@ -109,14 +109,15 @@ def _clock_charts(learnt: Learnt, ids: Sequence[str], absolute: bool) -> Iterato
 
 
 def calibration_page(
-    result: Calibration, gain: Gain | None, ids: Sequence[str], fit_speed: bool, absolute: bool
+    result: Calibration, improvement: Improvement | None, ids: Sequence[str], fit_speed: bool, absolute: bool
 ) -> bytes:
     learnt, model = result.learnt, result.model
     figures = {tr("events used"): number(result.events)}
-    if gain:
-        figures[tr("median location error before")] = length(gain.before_m)
-        figures[tr("expected with the calibration")] = length(gain.after_m)
-    opening = html_verdict(describe_gain(gain), False, figures) + html_notes(calibration_doubts(result, ids, fit_speed))
+    if improvement:
+        figures[tr("median location error before")] = length(improvement.before_m)
+        figures[tr("expected with the calibration")] = length(improvement.after_m)
+    opening = html_verdict(describe_improvement(improvement), False, figures)
+    opening += html_notes(calibration_doubts(result, ids, fit_speed))
     about_sensors = tr(
         "The delay is how much later a sensor reports than the others, and is taken off its times. The timing error is "
         "the scatter that is left. The last two columns are 0 unless its clock wanders or its position is wrong."

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ..core import (
     WGS84,
-    Clock,
     Corrections,
     Effects,
     Events,
     Floats,
-    Ints,
-    Jump,
     Mask,
     Network,
     Settings,
@@ -26,39 +22,22 @@ from ..core import (
     run_starts,
     unit,
 )
-from ..fitting import Posterior
 from ..survey import Survey, TimingError, estimate_timing_error
-from .caution import choose_with_caution
+from .clocks import clock_lateness_ns, fitted_clocks, jumping_clocks, propose_clocks, with_watched_times
 from .equations import NormalEquations
 from .gross import GrossFaults
 from .model import NetworkModel
 from .parameters import KNOTS, Parameters, ground_around
+from .priors import choose_with_wide_priors
+from .round import Round
 from .sample import Sample, locate_sample
-from .series import FEWEST_DETECTIONS, Step, drift_score, find_steps, steady_faults
+from .series import FEWEST_DETECTIONS, steady_faults
 from .variances import VarianceEquations, Variances
 
 ENSEMBLE = 48
 _MOST_ROUNDS = 12
 _SURVEYED_ROUNDS, _MOST_GROSS_SEARCHES = 4, 4
 _DROPPED_ERROR = 0.2  # of its residual
-_NEW_DRIFTS, _MOST_DRIFTS = 16, 64  # sensors whose clocks are tried in one round, and kept in all
-
-
-@dataclass
-class Round:
-    """The state after a round."""
-
-    parameters: Parameters
-    posterior: Posterior
-    sample: Sample
-    variances: Variances
-    judged: Mask  # the sensors with enough detections
-    shows_ground: bool  # and it was not merely allowed for
-
-    def applied(self, values: Floats) -> Floats:
-        """The delay of a sensor with few detections is fitted, so that it anchors no others, but it is not applied."""
-        values[: len(self.judged)][~self.judged] = 0
-        return values
 
 
 class Learner:
@@ -77,7 +56,7 @@ class Learner:
             start.network, lon=gross.lon, lat=gross.lat, delay_ns=start.network.delay_ns + gross.offset_ns
         )
         corrections = None
-        if clocks := _jumping(gross.steps):
+        if clocks := jumping_clocks(gross.steps):
             corrections = replace(Corrections.none(start.settings.earth.vectors(gross.lon, gross.lat)), clocks=clocks)
         return self._events(network, replace(start.settings, corrections=corrections))
 
@@ -123,7 +102,7 @@ class Learner:
     ) -> tuple[Round, float]:
         """The new state, and how much it changes the arrivals, in timing errors."""
         series = {sensor: rows for sensor, rows in sample.series().items() if len(rows) >= FEWEST_DETECTIONS}
-        clock_ns = self._clock_ns(last, sample) if last else np.zeros(len(sample.event))
+        clock_ns = clock_lateness_ns(last, sample) if last else np.zeros(len(sample.event))
         late_ns, sigma_ns, taken = sample.left_out_ns, sample.left_out_sigma_ns, sample.used.copy()
         for sensor, rows in series.items():
             toward = unit(np.stack(compass(events.sites[:, sensor])) @ sample.at[:, rows])
@@ -133,7 +112,7 @@ class Learner:
         parameters = replace(last.parameters) if last else self._first_parameters(events, sample)
         if not self._plain:
             series = {sensor: rows[taken[rows]] for sensor, rows in series.items() if judged[sensor]}
-            self._propose_clocks(parameters, series, sample.time_ns, late_ns + clock_ns, sigma_ns, last)
+            propose_clocks(parameters, series, sample.time_ns, late_ns + clock_ns, sigma_ns, last)
         settings = events.settings
         equations = NormalEquations(parameters, events.sites, settings.earth, bool(settings.effects.heights))
         # A dropped detection gets a weight that lets it mend its own sensor, and keeps it from pulling at any other.
@@ -146,11 +125,11 @@ class Learner:
         effects = parameters.effects(np.flatnonzero(judged), variances.pooled_ns, self._fit_speed, self._plain)
         pull = equations.pull + equations.matrix @ before
         scales = last.posterior.scales if last else {}
-        posterior, shows_ground = choose_with_caution(equations.matrix, pull, effects, scales, work.part(0.6, 1))
+        posterior, shows_ground = choose_with_wide_priors(equations.matrix, pull, effects, scales, work.part(0.6, 1))
         fitted = Round(parameters, posterior, sample, variances, judged, shows_ground)
         step = (fitted.applied(posterior.mean) - before)[: parameters.spatial]
         moved = step @ equations.matrix[: len(step), : len(step)] @ step
-        moved += (((self._clock_ns(fitted, sample) - clock_ns) / sample.sigma_ns) ** 2).sum()
+        moved += (((clock_lateness_ns(fitted, sample) - clock_ns) / sample.sigma_ns) ** 2).sum()
         return fitted, float(np.sqrt(max(moved, 0) / len(sample.event)))
 
     def _first_parameters(self, events: Events, sample: Sample) -> Parameters:
@@ -158,37 +137,6 @@ class Learner:
         knots_ns = np.unique(np.quantile(time_ns, np.linspace(0, 1, int(np.clip(len(time_ns) // 12, 2, KNOTS)))))
         heard = events.sites[:, np.unique(sample.sensor)]
         return Parameters(len(events.network), None if self._plain else ground_around(heard, sample.at), knots_ns)
-
-    @staticmethod
-    def _propose_clocks(
-        parameters: Parameters,
-        series: dict[int, Ints],
-        time_ns: Floats,
-        late_ns: Floats,
-        sigma_ns: Floats,
-        last: Round | None,
-    ) -> None:
-        kept = [sensor for sensor in parameters.drifting if last and ("drift", sensor) in last.posterior.scales]
-        scores = {
-            sensor: max(drift_score(late_ns[rows], sigma_ns[rows], bins) for bins in (3, KNOTS))
-            for sensor, rows in series.items()
-            if sensor not in kept
-        }
-        likely = sorted((sensor for sensor in scores if scores[sensor] > 3), key=lambda sensor: -scores[sensor])
-        parameters.drifting = (kept + likely[:_NEW_DRIFTS])[:_MOST_DRIFTS]
-        parameters.steps = [
-            (sensor, step)
-            for sensor, rows in series.items()
-            for step in find_steps(time_ns[rows], late_ns[rows], float(np.median(sigma_ns[rows])))
-        ][: 2 * _MOST_DRIFTS]
-
-    @staticmethod
-    def _clock_ns(fitted: Round, sample: Sample) -> Floats:
-        """Without the gross jumps."""
-        late_ns = np.zeros(len(sample.event))
-        for sensor, clock in _clocks(fitted, fitted.posterior.mean[:, None], {}).items():
-            late_ns[sample.sensor == sensor] = clock.late_ns(sample.time_ns[sample.sensor == sensor])[:, 0]
-        return late_ns
 
     def stands_out(self) -> Mask:
         """The sensors that have a delay of their own, beyond the scatter of all."""
@@ -212,7 +160,9 @@ class Learner:
         own_ns = np.sqrt(variances.sigma_ns**2 - settings.rounding_ns**2)  # locating adds its own times' rounding
         stranger_ns = float(np.hypot(variances.pooled_ns, posterior.scales.get(("delays", None), 0)))
         own_ns = np.where(fitted.judged, own_ns, np.maximum(own_ns, stranger_ns))
-        clocks = _clocks(fitted, values, self._gross.steps)
+        clocks = fitted_clocks(fitted, values, self._gross.steps)
+        if members:
+            clocks = {sensor: with_watched_times(clock, fitted, sensor) for sensor, clock in clocks.items()}
         shift_m = self._shift_m(settings.propagation.path_m(shift_ns[..., 0]))
         return NetworkModel(
             listed=replace(given, delay_ns=given.delay_ns + self._gross.offset_ns + delay_ns[:, 0], sigma_ns=own_ns),
@@ -223,9 +173,7 @@ class Learner:
                 delay_spread_ns=delay_ns[:, 1:],
                 shift_spread_ns=shift_ns[..., 1:],
                 slowness_spread_ns_km=values[parameters.slowness, 1:],
-                clocks={sensor: _watched(clock, fitted, sensor) for sensor, clock in clocks.items()}
-                if members
-                else clocks,
+                clocks=clocks,
                 ground=ground if any(scales) else None,
                 growth_ns_km=variances.growth_ns_km,
             ),
@@ -241,41 +189,3 @@ class Learner:
         moved = WGS84.nudge(WGS84.vectors(gross.lon, gross.lat), *fine_m)
         length_m, east, north = WGS84.paths(WGS84.vectors(given.lon, given.lat), moved)
         return np.where((gross.lon != given.lon) | (gross.lat != given.lat), length_m * (east, north), fine_m)
-
-
-def _jumping(steps: dict[int, list[Step]]) -> dict[int, Clock]:
-    jumps = {
-        one: tuple(Jump(*step[:2], np.array(step[2:], float)) for step in own) for one, own in steps.items() if own
-    }
-    return {one: Clock(np.zeros(1), np.zeros((1, 1)), own) for one, own in jumps.items()}
-
-
-def _clocks(fitted: Round, values: Floats, gross: dict[int, list[Step]]) -> dict[int, Clock]:
-    parameters, on = fitted.parameters, fitted.posterior.scales
-    estimate = np.eye(values.shape[1])[0]
-    jumps = defaultdict(list)
-    for sensor, steps in gross.items():
-        for step in steps:
-            jumps[sensor].append(Jump(*step[:2], step.size_ns * estimate))
-    for position, (sensor, step) in enumerate(parameters.steps):
-        if ("jump", (sensor, step[0])) in on:
-            jumps[sensor].append(Jump(*step[:2], values[parameters.jump(position)]))
-    drifts = {one: values[parameters.knots(at)] for at, one in enumerate(parameters.drifting) if ("drift", one) in on}
-    steady = np.zeros((len(parameters.knots_ns), values.shape[1]))
-    return {one: Clock(parameters.knots_ns, drifts.get(one, steady), tuple(jumps[one])) for one in {*drifts, *jumps}}
-
-
-def _watched(clock: Clock, fitted: Round, sensor: int) -> Clock:
-    """With the times at which the sensor had data, and how fast it went astray then."""
-    time_ns = np.sort(fitted.sample.time_ns[fitted.sample.sensor == sensor])
-    if len(time_ns) < 2:
-        return clock
-    span_ns = max(time_ns[-1] - time_ns[0], 1.0)
-    gaps = np.flatnonzero(np.diff(time_ns) > span_ns / KNOTS)
-    watched_ns = np.stack([time_ns[np.append(0, gaps + 1)], time_ns[np.append(gaps, -1)]])
-    # A gross jump will be dropped as an outlier if it comes again, so only its small cousins count.
-    largest_ns = 10 * fitted.variances.pooled_ns
-    travelled_ns = np.abs(np.diff(clock.drift_ns[:, 0])).sum() + sum(
-        min(abs(jump.size_ns[0]), largest_ns) for jump in clock.jumps
-    )
-    return replace(clock, watched_ns=watched_ns, rate=float(travelled_ns / span_ns))

@@ -31,7 +31,7 @@ from ..core import (
 from ..currents import FieldSurvey
 from ..locating import Locator, repeats
 from ..survey import DEFAULT_SIGMA_NS, checked_events, find_echoes
-from .gain import unseen_error_ns
+from .improvement import unseen_error_ns
 from .learning import Learner
 from .model import NetworkModel
 from .sample import Sample

@@ -66,16 +66,16 @@ def reading_sigma(readings: Readings, model: FieldModel, responses: Responses) -
     return np.sqrt(own[readings.sensor] + readings.range_error**2)
 
 
-def _luck(readings: Readings, responses: Responses, fit: RobustMean) -> Floats:
+def _threshold_bias(readings: Readings, responses: Responses, fit: RobustMean) -> Floats:
     """How much too high each event's mean is, because near their thresholds only the high readings trigger sensors."""
     size_v_m, threshold_v_m = np.abs(readings.field_v_m), responses.threshold_v_m[readings.sensor]
     # A reading well below the threshold shows that the threshold has changed.
     above = np.where(size_v_m > 0.9 * threshold_v_m, np.log(size_v_m / (threshold_v_m + TINY)) - fit.resid, np.nan)
-    luck, part = np.zeros(len(fit.mean)), fit.share * fit.sigma
+    bias, part = np.zeros(len(fit.mean)), fit.share * fit.sigma
     for _ in range(2):  # more steps would run away, for a stroke whose readings all lie at the threshold
-        sigmas = np.clip((above - luck) / fit.sigma, -2, 8)
-        luck = np.nansum(part * np.exp(-(sigmas**2) / 2) / (np.sqrt(2 * np.pi) * normal_cdf(sigmas)), axis=0)
-    return luck
+        sigmas = np.clip((above - bias) / fit.sigma, -2, 8)
+        bias = np.nansum(part * np.exp(-(sigmas**2) / 2) / (np.sqrt(2 * np.pi) * normal_cdf(sigmas)), axis=0)
+    return bias
 
 
 def peak_currents(readings: Readings, model: FieldModel, responses: Responses, shifts_km: Floats) -> Floats:
@@ -89,13 +89,13 @@ def peak_currents(readings: Readings, model: FieldModel, responses: Responses, s
     share = fit.share
     by_place = (shifts_km * share * (1 / readings.distance_km + 1 / model.attenuation_km)).sum(1)
     by_ground = model.attenuation_error * (share * (readings.distance_km - REFERENCE_KM)).sum(0)
-    luck = _luck(readings, responses, fit) if responses.threshold_v_m.any() else 0
-    error = np.sqrt(fit.variance(model.scatter_dof) + (by_place**2).sum(0) + by_ground**2 + luck**2)
+    bias = _threshold_bias(readings, responses, fit) if responses.threshold_v_m.any() else 0
+    error = np.sqrt(fit.variance(model.scatter_dof) + (by_place**2).sum(0) + by_ground**2 + bias**2)
     error = np.sinh(np.minimum(error, _LARGEST_ERROR))
 
     # Saturated readings alone give only a lower bound.
     bounded = np.isnan(fit.mean)
-    size_ka = np.exp(np.minimum(np.where(bounded, np.fmax.reduce(log_ka, axis=0), fit.mean - luck), 50))
+    size_ka = np.exp(np.minimum(np.where(bounded, np.fmax.reduce(log_ka, axis=0), fit.mean - bias), 50))
     # A reading of the wrong size may be another pulse, so it only breaks a tie.
     signs = readings.signs(responses)
     polarity = np.sign((signs * np.where((fit.trust > 0) | saturated, 1, 1e-4)).sum(0).round(6))

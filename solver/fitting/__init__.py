@@ -3,7 +3,8 @@
 from .aloft import height_signal, heights_of, square_error_m2
 from .best_fit import best_fit, robust_fit, rough_place
 from .evidence import Effect, Posterior, choose_effects, scaled_inverse
-from .fit import Fit, evaluate, outer, product, refine
+from .fit import Fit, evaluate, refine
+from .matrices import outer, product
 from .modes import OUTLIER_SPAN_M
 from .outliers import FEWEST_TO_AGREE, agrees, consensus, reject_outliers
 from .phantoms import Solution, choose_solution, rms

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..core import USUAL_SQUARE_M2, Altitude, Batch, Floats, Method, Status, logistic
-from .fit import Fit, Height, outer, quadratic
+from .fit import Fit, Height
+from .matrices import outer, quadratic
 from .outliers import cost
 from .phantoms import Solution
 

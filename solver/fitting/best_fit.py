@@ -117,7 +117,7 @@ def _weigh_bearings(batch: Batch, bearing: Radians, solution: Solution) -> None:
 
 
 def robust_fit(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed]:
-    """Each event's fit without its outliers, before any rival is heard."""
+    """Each event's fit without its outliers, before any rival is tried."""
     solution, phantom, settled = _quick(batch, cut)
     rest = np.flatnonzero(~settled)
     if len(rest):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import HALF_WORLD_M, TINY, Batch, Columns, Floats, Heights, Mask, Vectors, clip, slant_paths, stack
+from ..core import TINY, Batch, Columns, Floats, Heights, Mask, Vectors, clip, slant_paths, stack
+from .matrices import invert, product, quadratic
 
 BEARING_CAP = 16.0  # a bearing over four sigma off costs this much and no longer pulls
 MOST_STEPS = 40
@@ -98,35 +99,13 @@ class Fit(Columns):
         leverage = self.predicted_variance() / batch.sigma_m**2
         return np.maximum(np.where(self.used, 1 - leverage, 1 + leverage), 1e-4)
 
-    def surprise(self, batch: Batch) -> Floats:
+    def outlier_score(self, batch: Batch) -> Floats:
         """Each studentised residual, squared: the rise in the deviance that using the detection causes."""
         rise, tail = (self.resid_m / batch.sigma_m) ** 2 / self.redundancy(batch), batch.settings.effects.tail_dof
         if np.isinf(tail):
             return rise
         others = np.maximum(self.timing_chi2 - rise * self.used, 0)
         return (tail + self.dof.clip(0) + ~self.used) * np.log1p(rise / (tail + others))
-
-
-def quadratic(matrix: Floats, x: Floats, y: Floats) -> Floats:
-    """(x, y) M (x, y)ᵀ for a symmetric matrix stored as xx, xy, yy."""
-    return (matrix[0] * x + 2 * matrix[1] * y) * x + matrix[2] * y * y
-
-
-def product(matrix: Floats, x: Floats, y: Floats) -> Floats:
-    """M (x, y)ᵀ for such a matrix."""
-    return stack(matrix[0] * x + matrix[1] * y, matrix[1] * x + matrix[2] * y)
-
-
-def outer(x: Floats, y: Floats) -> Floats:
-    """(x, y)ᵀ (x, y), as such a matrix."""
-    return stack(x * x, x * y, y * y)
-
-
-def invert(matrix: Floats) -> Floats:
-    """The inverse of such a matrix. A direction that the data leave free gets a huge variance, never infinity."""
-    ridge = (matrix[0] + matrix[2]) * 1e-15 + (10 * HALF_WORLD_M) ** -2
-    xx, xy, yy = matrix[0] + ridge, matrix[1], matrix[2] + ridge
-    return stack(yy, -xy, xx) / np.maximum(xx * yy - xy * xy, ridge * ridge)
 
 
 def _total(a: Floats, b: Floats) -> Floats:

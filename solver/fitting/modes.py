@@ -12,7 +12,8 @@ import numpy as np
 
 from ..core import Batch, Floats, Mask, SkyWaves, Vectors, arange, daylight, pick
 from .best_fit import robust_fit
-from .fit import Fit, evaluate, outer
+from .fit import Fit, evaluate
+from .matrices import outer
 
 OUTLIER_SPAN_M = 60_000.0  # about as far as a detection of neither mode is off, unless it is plainly wild
 _OUTLIER_DENSITY = 0.02 / OUTLIER_SPAN_M

@@ -1,4 +1,8 @@
-"""Which detections of an event agree with each other."""
+"""Which detections of an event agree with each other, and which are dropped as outliers.
+
+`Fit.outlier_score` measures each detection. The `cut` that it is held to is `TimingError.cut` in
+`survey/timing_error.py` when locating, and `CUT` in `streams/confirm.py` when grouping triggers.
+"""
 
 from __future__ import annotations
 
@@ -22,11 +26,11 @@ def reject_outliers(
     active = arange(batch.count)
     part, state = batch, fit
     for _ in range(8 + batch.size // 4):
-        surprise = state.surprise(part)
-        worst = np.where(state.used, surprise, 0)
+        score = state.outlier_score(part)
+        worst = np.where(state.used, score, 0)
         drop = (arange(batch.size)[:, None] == worst.argmax(0)) & (worst > cut**2)
         drop &= state.n_used > FEWEST_TO_AGREE
-        add = ~state.used & (surprise < cut**2) & ~drop.any(0)
+        add = ~state.used & (score < cut**2) & ~drop.any(0)
         if allowed is not None:
             add &= allowed[:, active]
         changed = np.flatnonzero((drop | add).any(0))
@@ -41,7 +45,7 @@ def reject_outliers(
 def agrees(batch: Batch, fit: Fit, cut: float) -> Mask:
     """Whether every detection in use is within `cut` sigmas."""
     # No detection can add more than the whole of chi², which matters where three detections just fail to cross.
-    return ((fit.surprise(batch) < cut**2) | ~fit.used).all(0) | (fit.timing_chi2 < cut**2)
+    return ((fit.outlier_score(batch) < cut**2) | ~fit.used).all(0) | (fit.timing_chi2 < cut**2)
 
 
 def beyond_dispute(batch: Batch, fit: Fit, cut: float) -> Mask:
@@ -76,26 +80,26 @@ def consensus(batch: Batch, seeds: Seeds, cut: float) -> tuple[Fit, Ints, Mask]:
     score = np.where(seeds.score < seeds.score.min(0) + 2.5, seeds.score, np.inf)
     choices = [(arange(batch.count), fit.used.copy(), cost(batch, fit, cut))]
 
-    # Hear the other sides: each time, the best triad that no choice so far trusts whole.
+    # Try other choices of outliers: each time from the best triad that no choice so far trusts whole.
     for _ in range(_OTHER_CHOICES):
-        heard, used, _ = choices[-1]
-        score[:, heard] += np.where(np.tile(pick(used, seeds.members[..., heard]).all(0), (2, 1)), np.inf, 0)
-        heard = heard[np.isfinite(score[:, heard].min(0))]
-        if not len(heard):
+        event, used, _ = choices[-1]
+        score[:, event] += np.where(np.tile(pick(used, seeds.members[..., event]).all(0), (2, 1)), np.inf, 0)
+        event = event[np.isfinite(score[:, event].min(0))]
+        if not len(event):
             break
-        part, other_seed = batch.take(heard), score[:, heard].argmin(0)
-        score[other_seed, heard] = np.inf
-        other = fit_from_seed(part, seeds.take(heard), other_seed, cut)
+        part, other_seed = batch.take(event), score[:, event].argmin(0)
+        score[other_seed, event] = np.inf
+        other = fit_from_seed(part, seeds.take(event), other_seed, cut)
         price = cost(part, other, cut)
-        choices.append((heard, other.used, price))
-        wins = np.flatnonzero(price < cost(batch, fit, cut)[heard])
-        fit.put(heard[wins], other.take(wins))
-        seed[heard[wins]] = other_seed[wins]
+        choices.append((event, other.used, price))
+        wins = np.flatnonzero(price < cost(batch, fit, cut)[event])
+        fit.put(event[wins], other.take(wins))
+        seed[event[wins]] = other_seed[wins]
 
     undecided, least = np.zeros(batch.count, bool), cost(batch, fit, cut)
-    for heard, used, price in choices:
-        swapped = (fit.used[:, heard] & ~used).any(0) & (used & ~fit.used[:, heard]).any(0)
-        undecided[heard] |= swapped & (price < least[heard] + _TOO_CLOSE_TO_CALL)
+    for event, used, price in choices:
+        swapped = (fit.used[:, event] & ~used).any(0) & (used & ~fit.used[:, event]).any(0)
+        undecided[event] |= swapped & (price < least[event] + _TOO_CLOSE_TO_CALL)
     return fit, seed, undecided
 
 

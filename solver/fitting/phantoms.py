@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import Basis, Batch, Columns, Floats, Ints, Mask, Status, Vectors
-from .fit import Fit, invert, quadratic
+from .fit import Fit
+from .matrices import invert, quadratic
 from .outliers import ABOUT_AS_WELL
 
 _EXACT_CHI2 = 1e-6

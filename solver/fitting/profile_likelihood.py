@@ -9,7 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..core import TINY, Batch, Floats, Ints, Mask, Vectors, arange, norm
-from .fit import Fit, evaluate, invert, outer, product, quadratic
+from .fit import Fit, evaluate
+from .matrices import invert, outer, product, quadratic
 from .outliers import ABOUT_AS_WELL
 
 _NEAR_SIGMAS = 40.0  # with the sensors farther away on average, the shape at the minimum holds

@@ -13,7 +13,8 @@ import numpy as np
 from ..core import Batch, Columns, Floats, Vectors, arange
 from .aloft import Solver, solve_at_any_height
 from .best_fit import rough_place
-from .fit import Fit, evaluate, outer
+from .fit import Fit, evaluate
+from .matrices import outer
 from .modes import choose_modes
 from .phantoms import Solution
 

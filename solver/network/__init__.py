@@ -1,11 +1,12 @@
-"""The network of sensors: its calibration, its health, its accuracy, and simulating what it would detect."""
+"""The network of sensors: its health, its accuracy, and simulating what it would detect."""
 
 from .accuracy import area_around, expected_accuracy, median_miss_m, pooled_median_miss_m
 from .defects import Defects, with_defects
 from .efficiency import CurrentDistribution, detection_efficiency, flash_efficiency
 from .health import Health, assess
-from .simulation import Faults, Kind, Sources, Storm, false_trigger_count, places_around, random_storm, simulate
+from .simulation import Faults, Kind, false_trigger_count, simulate
 from .slips import Slip, meet_if_swapped, needed_range_km, slip_in_triggers, try_swap
+from .storms import Sources, Storm, places_around, random_storm
 
 __all__ = [
     "CurrentDistribution",

@@ -21,7 +21,7 @@ from ..core import (
     arange,
     unit,
 )
-from .simulation import Sources
+from .storms import Sources
 
 _BUMPS_TO_THE_EDGE = 8
 _MOUNTAIN_SHARE = 0.15  # of the bumps

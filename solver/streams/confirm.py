@@ -9,7 +9,8 @@ import numpy as np
 from ..core import TINY, Batch, Columns, Floats, Ints, Mask, Vectors, arange
 from ..fitting import Fit, agrees, evaluate, refine, reject_outliers
 from .propose import Proposals
-from .record import Record, Tolerance
+from .record import Record
+from .tolerance import Tolerance
 
 CUT = 4.5
 _LEAST_LOG_ODDS = -3.5  # the prior behind the odds is vague, so real strikes in a busy storm score below zero

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core import Detections, Ints, Method, Network, Settings, Work, arange
 from ..survey import DEFAULT_SIGMA_NS
+from .pilot import USUAL_MIN_SENSORS, learn_tolerance
 from .record import Record
 from .rounds import Rounds
-from .tolerance import USUAL_MIN_SENSORS, learn_tolerance
 
 
 @dataclass

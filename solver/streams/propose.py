@@ -25,7 +25,8 @@ from ..core import (
     run_starts,
 )
 from ..triads import MAST_M, cross_triads
-from .record import Record, Tolerance
+from .record import Record
+from .tolerance import Tolerance
 
 MOST_FOLLOWERS = 24
 _TRIAD_FOLLOWERS = 12  # the followers that make triads; the rest only bear witness
@@ -105,8 +106,8 @@ class Proposer:
         limit_ns = self._limit_ns.take(as_index(followers.sensor[j] * len(self._limit_ns) + followers.sensor[k]))
         joined = np.abs(followers.after_ns[j] - followers.after_ns[k]) <= limit_ns
         j, k, bit = as_index(j[joined]), as_index(k[joined]), 2.0**rank
-        friends = (np.bincount(j, bit[k], len(rank)) + np.bincount(k, bit[j], len(rank))).astype(np.int64)
-        common = friends[j] & friends[k]
+        compatible = (np.bincount(j, bit[k], len(rank)) + np.bincount(k, bit[j], len(rank))).astype(np.int64)
+        common = compatible[j] & compatible[k]
         kept = followers.maker[k] & (_BITS[common & 4095] + _BITS[common >> 12] >= self._fewest - 3)
         return j[kept], k[kept], common[kept]
 

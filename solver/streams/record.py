@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ..core import (
-    MEAN_RADIUS_M,
     Detections,
     Events,
     Floats,
-    Heights,
     InputError,
     Ints,
     Mask,
@@ -29,11 +27,11 @@ _LONGEST_GAP_NS = 200_000_000  # no wave lasts this long, so longer silences are
 _RATE_SPAN = 8  # triggers to each side that give a sensor's rate
 
 
-def _awake(sensor: Ints, time_ns: Ints, dead_ns: float) -> Mask:
+def _past_dead_time(sensor: Ints, time_ns: Ints, dead_ns: float) -> Mask:
     """Of triggers in time order, those that do not closely follow one of the same sensor."""
-    order, awake = np.argsort(sensor, kind="stable"), np.ones(len(sensor), bool)
-    awake[order[1:]] = (np.diff(sensor[order]) != 0) | (np.diff(time_ns[order]) > dead_ns)
-    return awake
+    order, kept = np.argsort(sensor, kind="stable"), np.ones(len(sensor), bool)
+    kept[order[1:]] = (np.diff(sensor[order]) != 0) | (np.diff(time_ns[order]) > dead_ns)
+    return kept
 
 
 class Record:
@@ -63,7 +61,7 @@ class Record:
         distinct = run_starts(time_ns[order], sensor[order])
         self.row = order[distinct]
         if settings.dead_time_ns:
-            self.row = self.row[_awake(sensor[self.row], time_ns[self.row], settings.dead_time_ns)]
+            self.row = self.row[_past_dead_time(sensor[self.row], time_ns[self.row], settings.dead_time_ns)]
         self.sensor, self._absolute_ns = sensor[self.row], time_ns[self.row]
         self.time_ns = np.cumsum(
             np.minimum(np.diff(self._absolute_ns, prepend=time_ns.min()), _LONGEST_GAP_NS), dtype=np.int64
@@ -125,30 +123,3 @@ class Record:
             better = (off < best_off) & (self.sensor[trigger] == sensor) & free[trigger]
             best, best_off = np.where(better, trigger, best), np.where(better, off, best_off)
         return best, best_off
-
-
-@dataclass(frozen=True)
-class Tolerance:
-    """What a trigger is measured against."""
-
-    run_ns: float  # the timing error of sensors that have none of their own
-    sigma_ns: Floats  # by sensor
-    ground_ns: float  # how much slow ground and range add, where the strike's place is not yet known
-    heights: Heights | None
-
-    @classmethod
-    def of(cls, record: Record, sigma_ns: float, scale: float = 1.0, heights: Heights | None = None) -> Tolerance:
-        ground_ns = 0.0
-        if corrections := record.settings.corrections:
-            every = np.broadcast_to(arange(len(record.network))[:, None], record.baseline.shape)
-            range_km = np.median(record.baseline) * MEAN_RADIUS_M / 1e3
-            ground_ns = corrections.ground_ns(record.sites, every).std() / 3 + corrections.growth_ns_km * range_km
-        by_sensor_ns = scale * record.network.sigma_or(sigma_ns, record.settings.rounding_ns)
-        return cls(scale * sigma_ns, by_sensor_ns, float(ground_ns), heights)
-
-    def at_least(self, sigma_ns: float) -> Tolerance:
-        return replace(self, run_ns=max(self.run_ns, sigma_ns), sigma_ns=np.maximum(self.sigma_ns, sigma_ns))
-
-    @property
-    def rough_ns(self) -> Floats:
-        return self.sigma_ns + self.ground_ns

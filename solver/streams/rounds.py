@@ -11,7 +11,8 @@ import numpy as np
 from ..core import Floats, Ints, Mask, Work, arange, as_index, evenly
 from .confirm import confirm, least_log_odds
 from .propose import MOST_FOLLOWERS, Proposals, Proposer
-from .record import Record, Tolerance
+from .record import Record
+from .tolerance import Tolerance
 
 _MOST_ROUNDS, _PILOT_ROUNDS = 12, 2
 _PILOT_CAUTION = 9.0  # in log odds: a chance event in the sample would widen the tolerance, and so admit more

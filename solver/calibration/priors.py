@@ -34,7 +34,7 @@ def _allowing_for(posterior: Posterior, ground: Effect) -> Posterior:
     return posterior.with_scale(ground, float(np.average(_USUAL_GROUND_NS_KM**2, weights=odds) ** 0.5))
 
 
-def choose_with_caution(
+def choose_with_wide_priors(
     matrix: Floats, pull: Floats, effects: Sequence[Effect], scales: dict[Hashable, float], work: Work
 ) -> tuple[Posterior, bool]:
     """Starting from these scales. Also tells whether slow ground shows, and is not merely allowed for."""

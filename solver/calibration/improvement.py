@@ -1,4 +1,4 @@
-"""Trying a calibration on its own strikes: what it gains, and what is lost without its file."""
+"""Trying a calibration on its own strikes: how much it improves them, and what is lost without its file."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _TELLING_RATIO = 1.2  # of variances
 
 
 @dataclass(frozen=True)
-class Gain:
+class Improvement:
     """Median location errors on the calibration's own strikes."""
 
     before_m: float
@@ -57,7 +57,9 @@ def unseen_error_ns(events: Events, plain: NetworkModel, full: NetworkModel) -> 
     return usual_ns * float(np.sqrt(ratio - 1)) if ratio > _TELLING_RATIO else 0.0
 
 
-def expected_gain(network: Network, detections: Detections, settings: Settings, model: NetworkModel) -> Gain | None:
+def expected_improvement(
+    network: Network, detections: Detections, settings: Settings, model: NetworkModel
+) -> Improvement | None:
     """The true strikes are drawn from the corrected ellipses, and both locations are measured against them."""
     sample, earth = _timed_sample(detections, _SAMPLE_EVENTS), settings.earth
     before, after = _both(locate(network, sample, settings).strikes, _with_model(network, sample, settings, model))
@@ -68,6 +70,6 @@ def expected_gain(network: Network, detections: Detections, settings: Settings, 
     along_m, across_m = np.random.default_rng(0).normal(0, (after.major_m, after.minor_m)) / HALF_SIGMAS
     miss_m, azimuth_deg = np.hypot(along_m, across_m), after.angle_deg + np.degrees(np.arctan2(across_m, along_m))
     truth = earth.vectors(*earth.travel(after.lon, after.lat, azimuth_deg, miss_m))
-    return Gain(
+    return Improvement(
         float(np.median(earth.distance_m(earth.vectors(before.lon, before.lat), truth))), float(np.median(miss_m))
     )

@@ -1,0 +1,137 @@
+"""Learning the tolerance from a pilot: a sample of the record that is grouped with a wide one."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core import Altitude, Effects, Events, Work, arange
+from ..survey import (
+    DEFAULT_SIGMA_NS,
+    Survey,
+    TimingError,
+    estimate_from,
+    estimate_timing_error,
+    find_echoes,
+    fit_sample,
+    hints_at_heights,
+    hints_at_sky,
+    hints_at_tails,
+    sound,
+)
+from .record import Record
+from .rounds import Rounds, stretches
+from .tolerance import Tolerance
+
+USUAL_MIN_SENSORS = 5
+_WIDEST_SIGMA_NS, _FINEST_SIGMA_NS = 5000.0, 30.0
+_SKY_SIGMA_NS = 14_000.0  # with this error, ground waves and first hops agree with one place
+_SKY_CROSSING_NS = 3e6  # narrower networks hear the ground wave first
+_OTHER_MODE_NS = (20e3, 100e3)  # how far off a far sensor is, if it timed another mode than the rest
+_PILOT_ANCHORS, _PILOT_EVENTS = 800, 25
+_TELLING_SHARE = 0.05  # of the events
+
+
+class _Pilot:
+    """The events of a few stretches of the record, longer ones if they hold too few."""
+
+    def __init__(self, record: Record, tolerance: Tolerance, fewest: int, work: Work) -> None:
+        wanted, fewest = _PILOT_ANCHORS, max(fewest, min(USUAL_MIN_SENSORS, len(record.network)))
+        while True:
+            event = Rounds(record, tolerance, fewest, pilot=True).run(stretches(len(record), wanted), work)
+            if event.max() >= _PILOT_EVENTS or wanted >= len(record):
+                break
+            wanted *= 6
+        self._record, self._triggers, self.events = record, np.flatnonzero(event >= 0), record.events(event)
+        network = replace(self.events.network, sigma_ns=tolerance.sigma_ns)
+        wide = Events(network, self.events.detections, self.events.settings, self.events.rows)
+        self._assumed = TimingError(tolerance.run_ns)
+        self._fitted = fit_sample(wide, arange(len(wide)), tolerance.run_ns, self._assumed.cut)
+
+    def noise(self) -> TimingError | None:
+        return estimate_from(self._fitted, self.events.network, self._assumed, self._record.settings.resolution_ns)
+
+    def hints_at_effects(self) -> bool:
+        """A survey takes many fits, and these signs only the one that is made anyway."""
+        settings = self._record.settings
+        return bool(
+            settings.corrections
+            or settings.altitude == Altitude.ALWAYS
+            or len(find_echoes(self.events, self._assumed.sigma_ns)) > 2 + _TELLING_SHARE * len(self.events)
+            or hints_at_tails(self._fitted)
+            or hints_at_heights(self._fitted)
+        )
+
+    def hints_at_sky(self) -> bool:
+        """Whether the sensors that an event lacks have triggers about a hop away, more often than by chance."""
+        record, counts = self._record, np.zeros(2)
+        if record.settings.effects.sky or record.crossing_ns < _SKY_CROSSING_NS:
+            return bool(record.settings.effects.sky)
+        for batch, fit in sound(self._fitted):
+            distance_m = record.settings.earth.distance_m(fit.at[:, None], record.sites[..., None])
+            late_m = distance_m - fit.distance_m[0] - fit.resid_m[0]
+            expected_ns = record.time_ns[self._triggers[batch.row[0]]] + record.wave.time_ns(late_m)
+            lacking = np.ones(distance_m.shape, bool)
+            lacking[batch.sensor, arange(batch.count)] = False
+            for kind, shift_ns in enumerate((0, 5 * _OTHER_MODE_NS[1])):
+                off_ns = record.nearest_free(expected_ns + shift_ns, np.ones(len(record), bool))[1][lacking]
+                counts[kind] += ((_OTHER_MODE_NS[0] < off_ns) & (off_ns < _OTHER_MODE_NS[1])).sum()
+        return bool(counts[0] > 2 * counts[1] + _TELLING_SHARE * len(self.events) + 3 or hints_at_sky(self._fitted))
+
+    def survey(self, work: Work) -> Survey:
+        return Survey(self.events, estimate_timing_error(self.events, work.part(0, 0.3)), work.part(0.3, 1))
+
+
+def _raised(noise: TimingError) -> float:
+    """An estimate's own error must not cost recall, so it is raised by one standard error."""
+    return float(noise.sigma_ns * (1 + (2 * noise.dof) ** -0.5))
+
+
+def _narrowed(record: Record, pilot: _Pilot, sigma_ns: float, floor_ns: float, fewest: int, work: Work) -> float:
+    """The timing error of plain ground waves, from a pilot that was grouped with `sigma_ns`."""
+    for attempt in range(4):
+        if attempt:
+            pilot = _Pilot(record, Tolerance.of(record, sigma_ns), fewest, work.part(attempt / 4, (attempt + 1) / 4))
+        noise = pilot.noise()
+        if noise is None or not noise.credible:
+            return min(sigma_ns, max(DEFAULT_SIGMA_NS, floor_ns))
+        before, sigma_ns = sigma_ns, max(_raised(noise), floor_ns)
+        if 0.15 < sigma_ns / before < 1.2:
+            break
+    return sigma_ns
+
+
+def _with_effects(record: Record, survey: Survey, sigma_ns: float) -> Tolerance:
+    # Among echoes, a wide tolerance mixes triggers, and that looks like uneven noise.
+    effects, uneven = survey.effects, not (record.settings.sigma_ns or len(survey.echoes))
+    # The tolerance is one for all events, so it must suit those that are timed worst.
+    scale = effects.noise_scale * min(1 + uneven * 5 / effects.tail_dof, 4)
+    heights = effects.heights and effects.heights.pooled()
+    tolerance = Tolerance.of(record, sigma_ns, scale, heights and replace(heights, spread_m2=1.3 * heights.spread_m2))
+    return tolerance.at_least(_SKY_SIGMA_NS) if effects.sky else tolerance
+
+
+def learn_tolerance(record: Record, fewest: int, work: Work) -> tuple[Tolerance, int]:
+    """Also gives the number of sensors that most events reach."""
+    settings = record.settings
+    floor_ns = max(_FINEST_SIGMA_NS, settings.resolution_ns)
+    given = settings.sigma_ns or not np.isnan(record.network.sigma_ns).any()
+    sigma_ns = max(settings.sigma_ns or DEFAULT_SIGMA_NS, settings.resolution_ns / 2 if given else floor_ns)
+    if len(record.network) < 4:
+        return Tolerance.of(record, sigma_ns), fewest
+
+    wide_ns = max(min(_WIDEST_SIGMA_NS, record.crossing_ns / 50), floor_ns)
+    plain = Tolerance.of(record, sigma_ns if given else wide_ns)
+    pilot = _Pilot(record, plain.at_least(wide_ns), fewest, work.part(0, 0.3))
+    usual_size = int(np.percentile(pilot.events.size, 40)) if len(pilot.events) else fewest
+    survey = None
+    if pilot.hints_at_sky():
+        survey = _Pilot(record, plain.at_least(_SKY_SIGMA_NS), fewest, work.part(0.3, 0.5)).survey(work.part(0.5, 0.6))
+    if not (survey and survey.effects.sky):
+        survey = pilot.survey(work.part(0.6, 0.7)) if pilot.hints_at_effects() else None
+    if survey and survey.noise.credible and (survey.effects != Effects() or len(survey.echoes)):
+        return _with_effects(record, survey, sigma_ns if given else max(_raised(survey.noise), floor_ns)), usual_size
+    if not given:
+        plain = Tolerance.of(record, _narrowed(record, pilot, wide_ns, floor_ns, fewest, work.part(0.7, 1)))
+    return plain, usual_size
