@@ -135,8 +135,8 @@ def _sample_events(network: Network, detections: Detections, settings: Settings)
     return Events(events.network, sample, settings, arange(len(sample)))
 
 
-def learn(network: Network, detections: Detections, settings: Settings, work: Work) -> Learnt:
-    return Learnt.by(_sample_events(network, detections, settings), True, False, work)
+def learn(network: Network, detections: Detections, settings: Settings, work: Work, plain: bool = False) -> Learnt:
+    return Learnt.by(_sample_events(network, detections, settings), True, plain, work)
 
 
 def _survey_fields(events: Events, model: NetworkModel, work: Work) -> FieldSurvey | None:

@@ -6,17 +6,30 @@ rests on what a calibration can determine, and never on the residuals alone.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..calibration import FEWEST_DETECTIONS, Learnt, learn, scatter_of
-from ..core import SIGMAS_PER_MAD, Floats, InputError, Ints, Mask, Method, Status, Work, evenly_by_event
+from ..core import (
+    SIGMAS_PER_MAD,
+    Altitude,
+    Floats,
+    InputError,
+    Ints,
+    Mask,
+    Method,
+    Status,
+    Vectors,
+    Work,
+    evenly_by_event,
+)
 from ..locating import Locator, RunStatistics
 
 _SAMPLE_DETECTIONS = 16_000
 _SURE = 5.0  # standard errors
 _UNLIKELY = 7.0  # a negative log probability
+_THINNEST = 0.02  # a network's width over its length: below this it is a line
 _SLENDER = 10.0  # an ellipse's length over its width
 _TELLING_SPEED = 5e-4  # a relative error
 
@@ -104,11 +117,14 @@ def _blame(health: Health, locator: Locator, learnt: Learnt) -> None:
     health.unexplained = bool((off & judged).any() and not named)
 
 
+def _in_a_line(sites: Vectors) -> bool:
+    _, along, across = np.sqrt(np.abs(np.linalg.eigvalsh(sites @ sites.T)))[::-1]
+    return bool(across < _THINNEST * along)
+
+
 def _along_the_line(statistics: RunStatistics) -> Ints:
-    """Sensors in a line leave most strikes ambiguous, and those near that line all but open. Fits wander there."""
+    """The strikes whose places such sensors leave all but open. Fits wander there, and tell nothing."""
     strikes = statistics.outcomes()
-    if 2 * statistics.ambiguous <= statistics.located:
-        return strikes.event[:0]
     slenderness = strikes.major_m / np.maximum(strikes.minor_m, 1)
     return strikes.event[slenderness > max(_SLENDER, np.median(slenderness))]
 
@@ -118,11 +134,14 @@ def assess(locator: Locator, statistics: RunStatistics, work: Work) -> Health:
     health, events = _statistics(locator, statistics), locator.events
     if locator.settings.method == Method.BEST_FIT:
         sample = evenly_by_event(events.detections, _SAMPLE_DETECTIONS * len(events) // max(len(events.rows), 1) + 1)
-        sample.event[np.isin(sample.event, _along_the_line(statistics))] = -1
+        settings, in_a_line = locator.settings, _in_a_line(events.sites[:, health.checked > 0])
+        if in_a_line:  # a height, a step aside and slow ground all look alike from there
+            sample.event[np.isin(sample.event, _along_the_line(statistics))] = -1
+            settings = replace(settings, altitude=Altitude.SURFACE)
         if corrections := locator.settings.corrections:  # a clock that is corrected already is no fault
             sample.time_ns -= np.rint(corrections.clock_ns(sample.sensor, sample.time_ns)).astype(np.int64)
         try:
-            _blame(health, locator, learn(events.network, sample, locator.settings, work=work))
+            _blame(health, locator, learn(events.network, sample, settings, work, plain=in_a_line))
         except InputError:
             work.progress(1)  # raises again if the cause was Cancel, and not a lack of checked events
     return health
