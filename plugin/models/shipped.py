@@ -41,7 +41,7 @@ def _check_grid(run: Run) -> None:
 
 MODELS = {
     "goodstrikes": Model(replace(outputs.STRIKES, name="good:OUTPUT")),
-    "experiment": Model(replace(outputs.STRIKES, name="miss:OUTPUT")),
+    "experiment": Model(outputs.MISSED),
     "flashdensity": Model(outputs.DENSITY, _check_grid),
 }
 

@@ -22,7 +22,7 @@ def ids_restart(detections: Detections, part: Ints) -> bool:
     shared = np.maximum.reduceat(part, starts) > np.minimum.reduceat(part, starts)
     # One sensor with a wrong clock must not decide, so most of an event's rows have to lie apart.
     in_order = time_ns[np.lexsort((time_ns, event))]
-    size = np.diff(starts, append=len(rows))
+    size = np.diff(starts, append=len(rows)).astype(np.int64)
     spare = (size - 1) // 3
     apart = in_order[starts + size - 1 - spare] - in_order[starts + spare] > _WAVE_NS
     again = np.append(

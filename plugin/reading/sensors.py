@@ -114,7 +114,7 @@ def _merge(ids: list[str], places: Floats, respelled: bool) -> tuple[Ints, Float
         first = np.where(WGS84.distance_m(at[:, first], at[:, leader]) <= SAME_PLACE_M, leader, first)
     owner = first[sensor]
     rows, count = np.unique(owner, return_counts=True)
-    middle = np.cumsum(count, dtype=np.int64) - count + (count - 1) // 2
+    middle = np.cumsum(count, dtype=np.int64) - count + (count.astype(np.int64) - 1) // 2
     return rows, np.array([values[np.lexsort((values, owner))[middle]] for values in places], float)
 
 

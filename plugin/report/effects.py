@@ -25,7 +25,8 @@ def describe_sky(sky: SkyWaves) -> str:
 
 def describe_model(model: NetworkModel, ids: Sequence[str]) -> Iterator[str]:
     corrections = model.corrections
-    yield tr("delays of up to {delay:.0f} ns", delay=np.abs(model.listed.delay_ns).max())
+    delay_ns = np.abs(model.listed.delay_ns).max()
+    yield tr("delays of up to {delay:.0f} ns", delay=delay_ns) if delay_ns else tr("no sensor delays")
     yield tr("a speed of {share:.5f} c", share=model.speed_km_s / LIGHT_KM_S)
     if corrections.ground:
         yield tr("a map of slow ground")

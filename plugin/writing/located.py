@@ -24,7 +24,7 @@ _ELLIPSE_COST, _HYPERBOLA_COST = 4, 6  # in rows of points
 
 def most_rows(detected: DetectionTable, size: Ints, settings: Settings, drawing: Drawing) -> dict[str, int]:
     """That each layer can get from events with so many detections."""
-    triads = size * (size - 1) * (size - 2) // 6
+    triads = size.astype(np.int64) * (size - 1) * (size - 2) // 6
     triads = triads if settings.method == Method.PUBLISHED else np.minimum(triads, TRIADS_KEPT)
     return {
         **dict.fromkeys(("STRIKES", "PHANTOMS", "ELLIPSES"), len(size)),

@@ -18,6 +18,7 @@ from ..core import (
     Work,
     angle,
     arange,
+    as_index,
     compass,
     run_starts,
     slant_paths,
@@ -48,8 +49,8 @@ class NormalEquations:
 
     def add(self, sample: Sample, work: Work) -> None:
         """Every detection of the sample is used."""
-        cell = np.unique(_cells(sample.at, self._sites), return_inverse=True)[1]
-        middle = unit(np.stack([np.bincount(cell, part) for part in sample.at]))
+        cell = np.unique(_cells(sample.at, self._sites), return_inverse=True)[1].astype(np.int64)
+        middle = unit(np.stack([np.bincount(as_index(cell), part) for part in sample.at]))
         order = np.argsort(cell, kind="stable")
         events = np.cumsum(run_starts(sample.event[order]), dtype=np.int64)
         cuts = run_starts(cell[order] // _CELLS_AT_ONCE, events // _EVENTS_AT_ONCE)

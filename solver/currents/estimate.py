@@ -18,7 +18,7 @@ _LARGEST_ERROR = 5.0  # of the logarithm
 
 def median_by_event(values: Floats) -> Floats:
     """Of the (N, E) values that are not NaN. It is NaN for an event with none."""
-    ordered, count = np.sort(values, axis=0), (~np.isnan(values)).sum(0)
+    ordered, count = np.sort(values, axis=0), (~np.isnan(values)).sum(0, dtype=np.int64)
     return (pick(ordered, np.maximum(count - 1, 0) // 2) + pick(ordered, count // 2)) / 2
 
 

@@ -37,7 +37,7 @@ class Drawing:
 
     def curves(self, size: Ints) -> Ints:
         """The most that each of the events to be drawn can have, given the detections of all."""
-        size = size[: self.most_events or None]
+        size = size[: self.most_events or None].astype(np.int64)
         return size * (size - 1) // 2 if self.all_pairs else size - 1
 
 

@@ -112,7 +112,7 @@ def _weigh_bearings(batch: Batch, bearing: Radians, solution: Solution) -> None:
     other = refine(part, bearing_fix(part, bearing[:, index]), fit.used[:, index])
     better = np.flatnonzero(other.chi2 < fit.chi2[index] - 1)
     choose_solution(batch, solution, index[better], other.take(better))
-    denied = fit.bearing_chi2 >= BEARING_CAP * (np.isfinite(bearing).sum(0) // 2 + 1)
+    denied = fit.bearing_chi2 >= BEARING_CAP * (np.isfinite(bearing).sum(0, dtype=np.int64) // 2 + 1)
     solution.doubtful |= denied & (fit.n_used < FEWEST_TO_AGREE)
 
 

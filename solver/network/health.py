@@ -100,7 +100,8 @@ def _blame(health: Health, locator: Locator, learnt: Learnt) -> None:
     expected_ns = np.fmax(given.sigma_ns, usual_ns)
     noisy = judged & (sigma_ns > expected_ns + np.maximum(_SURE * learnt.sigma_error_ns, expected_ns))
     wander_ns = model.wander_ns()
-    wanders, moved = wander_ns > 4 * usual_ns, model.off_m > 2 * settings.propagation.path_m(usual_ns)
+    wanders = wander_ns > 4 * np.median(sigma_ns[judged])
+    moved = model.off_m > 2 * settings.propagation.path_m(usual_ns)
     health.late_ns[late], health.noisy_ns[noisy] = late_ns[late], sigma_ns[noisy]
     health.wander_ns[wanders], health.off_m[moved] = wander_ns[wanders], model.off_m[moved]
     # Dropping follows the residuals, so it can hit a sound neighbour of a faulty sensor. Calibrating ends that.

@@ -98,7 +98,7 @@ class _Pairs:
         return len(self._later)
 
     def _median(self, values: Floats) -> Floats:
-        count = np.bincount(self._pair)
+        count = np.bincount(self._pair).astype(np.int64)
         return values[np.lexsort((values, self._pair))][np.cumsum(count, dtype=np.int64) - (count + 1) // 2]
 
     def _match(self, expected_ns: Floats, share: float, sigma_ns: float) -> Mask:

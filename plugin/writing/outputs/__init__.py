@@ -4,7 +4,7 @@ from .analysis import DENSITY, EXPOSED, FLASHES, NEAR_STRIKES, SPANS, STROKES
 from .comparison import MATCHES, UNMATCHED
 from .declarations import Field, Kind, Output, qgs_field
 from .imports import IMPORTED, REFERENCE, SIGNALS, STATIONS
-from .locating import ELLIPSES, GROUPED, HYPERBOLAS, PHANTOMS, RESIDUALS, STRIKES, TRIADS
+from .locating import ELLIPSES, GROUPED, HYPERBOLAS, MISSED, PHANTOMS, RESIDUALS, STRIKES, TRIADS
 from .network import CALIBRATED, HEIGHT_FIELD, SIMULATED, TRUTH
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "HYPERBOLAS",
     "IMPORTED",
     "MATCHES",
+    "MISSED",
     "NEAR_STRIKES",
     "PHANTOMS",
     "REFERENCE",

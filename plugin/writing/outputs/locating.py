@@ -89,6 +89,16 @@ STRIKES = Output(
     style="strikes",
     optional=False,
 )
+MISSED = replace(
+    STRIKES,
+    name="miss:OUTPUT",
+    fields=(
+        *STRIKES.fields,
+        Field("true_lon", REAL, "True longitude", "Of the simulated strike"),
+        Field("true_lat", REAL, "True latitude", "Of the simulated strike"),
+        Field("miss_m", REAL, "Miss (m)", "The distance to the simulated strike"),
+    ),
+)
 PHANTOMS = Output(
     "PHANTOMS",
     "Phantoms",
