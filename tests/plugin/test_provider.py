@@ -1,5 +1,6 @@
 """What holds for every algorithm: help, docs, and running in a model and in the background."""
 
+import gc
 import json
 
 import pytest
@@ -91,6 +92,7 @@ def test_as_a_step_of_a_model_in_a_background_task(jobs, tmp_path, name):
         model, {model.destinationParameterDefinitions()[0].name(): str(file)}, context, log
     )
     task.executed.connect(lambda succeeded, _: (outcome.append(succeeded), loop.quit()))
+    gc.collect()  # or the task's thread could be the one that destroys earlier tests' layers
     QgsApplication.taskManager().addTask(task)
     loop.exec()
     assert outcome == [True], log.warnings

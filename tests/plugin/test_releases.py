@@ -2,6 +2,7 @@
 
 import configparser
 import copy
+import gzip
 import json
 import shutil
 
@@ -155,3 +156,10 @@ def test_the_manual_names_the_present_zip(page):
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt")
     assert f"lightning_locator-{metadata['general']['version']}.zip" in (ROOT / page).read_text(encoding="utf-8")
+
+
+def test_a_calibration_file_of_format_version_1_still_corrects(tmp_path):
+    folder, file = RELEASES.with_name("calibration-1"), tmp_path / "calibration.json"
+    file.write_bytes(gzip.decompress((folder / "calibration.json.gz").read_bytes()))
+    strikes = rows(locate(folder / "sensors.csv", folder / "detections.csv", CALIBRATION=file)["STRIKES"])
+    assert np.median(apart(positions(strikes), positions(rows(folder / "true-strikes.csv")))) < 60
