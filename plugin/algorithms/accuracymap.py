@@ -18,8 +18,8 @@ from ..running import (
     Run,
     current_parameters,
     declare,
-    network_of,
     reading_parameters,
+    sensors_of,
     settings_of,
     solver_parameters,
     with_calibration,
@@ -82,7 +82,7 @@ class AccuracyMap(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         run.outputs.need_geotiff("OUTPUT")
-        sensors = network_of(run, need_ids=False)
+        sensors = sensors_of(run, need_ids=False)
         settings = current_parameters.with_fields(run, with_calibration(run, sensors, settings_of(run)))
         network = sensors.network
         grid = Grid.over(run.parameters.area("EXTENT") or area_around(network), run.parameters.integer("CELLS"))

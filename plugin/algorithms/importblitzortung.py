@@ -12,7 +12,7 @@ from ..common import listed, tr
 from ..geometry import points
 from ..reading import Messages
 from ..running import Algorithm, Run, declare
-from ..writing import exact_time, outputs, time_fields
+from ..writing import exact_time_fields, outputs, time_fields
 
 
 class ImportBlitzortung(Algorithm):
@@ -56,7 +56,7 @@ class ImportBlitzortung(Algorithm):
             ]
             event, sensor, time_ns, used = ([signal[column] for signal in signals] for column in range(4))
             detections.write(
-                {"event": event, "sensor": sensor, "net_used": used, **exact_time(np.array(time_ns, np.int64))}
+                {"event": event, "sensor": sensor, "net_used": used, **exact_time_fields(np.array(time_ns, np.int64))}
             )
             if reference:
                 lon, lat = np.array([(stroke.lon, stroke.lat) for stroke in strokes], float).T

@@ -2,34 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver import InputError, Locator, Method, Quality, Settings, Status
-from ...solver.core import MOST_SENSORS_AN_EVENT
+from ...solver import Locator
 from ...solver.drawing import MOST_SENSORS_FOR_ALL_PAIRS, Drawing
 from ...solver.locating import RunStatistics
 from ...solver.network import assess
-from ..common import figure, tr
-from ..reading import STATUS_NAMES, DetectionTable, Sensors, columns, summary
+from ..common import tr
+from ..reading import columns
 from ..report import describe_effects, describe_timing_error, report_page
 from ..running import (
     Algorithm,
     Run,
+    assumed_timing,
     check_currents,
+    check_sizes,
     declare,
     ensure_events,
+    explain_quality,
+    explain_rows,
+    limits_reached,
     range_doubts,
     read_inputs,
     reading_parameters,
+    signs_of_failure,
     solver_parameters,
 )
-from ..writing import LocatedWriter, Output, most_rows, outputs
+from ..writing import LocatedWriter, outputs
 
 
 class Locate(Algorithm):
@@ -146,7 +149,7 @@ class Locate(Algorithm):
         done = ensure_events(run, sensors, detected, settings, 20, 70)
         solving, writing = run.progress.phase(tr("Locating"), done, 97).interleaved(0.4)
         locator = Locator(sensors.network, detected.detections, settings, solving)
-        _check_sizes(run, self.LAYERS, detected, locator, drawing)
+        check_sizes(run, self.LAYERS, detected, locator, drawing)
         run.feedback.pushInfo(
             tr("Timing error: {noise}.", noise=describe_timing_error(locator.noise, settings, sensors))
         )
@@ -156,7 +159,7 @@ class Locate(Algorithm):
 
         sinks = {output.name: run.outputs.sink(output) for output in self.LAYERS}
         writer = LocatedWriter(sinks, sensors, detected, settings, drawing, writing)
-        run.outputs.assumptions.update(dict.fromkeys(("strikes", "ellipses"), _assumed_timing(locator)))
+        run.outputs.assumptions.update(dict.fromkeys(("strikes", "ellipses"), assumed_timing(locator)))
         statistics = RunStatistics(detected.detections)
         for fixes in locator:
             writer.write(fixes)
@@ -170,106 +173,17 @@ class Locate(Algorithm):
         run.feedback.pushInfo(
             tr("Events located: {LOCATED:,}, of which ambiguous: {AMBIGUOUS:,}. Not located: {UNLOCATED:,}.", **results)
         )
-        _explain_quality(run, settings, statistics)
-        _explain_rows(run, sensors, detected, statistics)
+        explain_quality(run, settings, statistics)
+        explain_rows(run, sensors, detected, statistics)
         doubts = [
-            *_signs_of_failure(locator, statistics),
+            *signs_of_failure(locator, statistics),
             *range_doubts(sensors, detected, locator, statistics),
             *about_currents,
         ]
-        for warning in (*doubts, *_limits(run, locator, statistics, drawing)):
+        for warning in (*doubts, *limits_reached(run, locator, statistics, drawing)):
             run.feedback.pushWarning(warning)
         if run.parameters.given("REPORT"):
             health = assess(locator, statistics, run.progress.phase(tr("Checking the sensors"), 97, 100))
             doubts += detected.doubts
             run.outputs.write_file("REPORT", report_page(sensors, detected, locator, statistics, health, doubts))
         return results
-
-
-def _check_sizes(
-    run: Run, layers: Sequence[Output], detected: DetectionTable, locator: Locator, drawing: Drawing
-) -> None:
-    """Refuse what could not be finished, before any event is located."""
-    size = locator.events.size.astype(np.int64)
-    size = size[size >= max(locator.settings.min_sensors, 3)]
-    largest = int(size[: drawing.most_events or None].max(initial=0))
-    if run.parameters.given("HYPERBOLAS") and drawing.all_pairs and largest > MOST_SENSORS_FOR_ALL_PAIRS:
-        raise InputError(
-            tr(
-                "An event has {count:,} sensors, and all pairs can be drawn for at most {limit:,}. Under "
-                '"Hyperbola pairs", choose the first sensor against each other one.',
-                count=largest,
-                limit=MOST_SENSORS_FOR_ALL_PAIRS,
-            )
-        )
-    rows = most_rows(detected, size, locator.settings, drawing)
-    for output in layers:
-        run.outputs.expect(output, rows[output.name])
-
-
-def _assumed_timing(locator: Locator) -> str:
-    if not np.isnan(locator.events.network.sigma_ns).all():
-        return tr("Sensors' own timing errors.")
-    if locator.noise.estimated or locator.settings.sigma_ns:
-        return tr("Timing error {ns:,g} ns.", ns=float(f"{locator.noise.sigma_ns:.3g}"))
-    return tr("Assumed timing error {ns:,g} ns.", ns=locator.noise.sigma_ns)
-
-
-def _explain_quality(run: Run, settings: Settings, statistics: RunStatistics) -> None:
-    counts = ", ".join(f"{quality.name.lower()} {figure(statistics.qualities[quality])}" for quality in Quality)
-    run.feedback.pushInfo(tr("Quality: {counts}.", counts=counts))
-    if statistics.located and not statistics.qualities[Quality.GOOD]:
-        run.feedback.pushInfo(tr("A good strike needs sensors at five places, and an ellipse under 1 km."))
-    if settings.method == Method.PUBLISHED:
-        run.feedback.pushInfo(tr("This method's ellipses leave out the error of taking the Earth for a sphere."))
-
-
-def _explain_rows(run: Run, sensors: Sensors, detected: DetectionTable, statistics: RunStatistics) -> None:
-    """A line on each kind of row that the solver left out. Outliers, and noise in a raw stream, are to be expected."""
-    expected = {Status.OUTLIER} if detected.labelled else {Status.OUTLIER, Status.NO_EVENT}
-    for status, count in zip(Status, np.bincount(statistics.status).tolist()):
-        if count and status != Status.USED:
-            examples = (
-                (int(detected.row[i]), sensors.ids[detected.detections.sensor[i]])
-                for i in np.flatnonzero(statistics.status == status)
-            )
-            say = run.feedback.pushInfo if status in expected else run.feedback.pushWarning
-            say(summary(STATUS_NAMES[status], count, examples))
-
-
-def _signs_of_failure(locator: Locator, statistics: RunStatistics) -> Iterator[str]:
-    """Signs that the whole run is wrong."""
-    if not locator.noise.credible:
-        yield tr(
-            "The detections disagree by {sigma:,.0f} ns, more than any real network's, so every strike is marked "
-            "poor. Check the time unit, the speed and the sensors' positions. If it is true, enter it as "
-            '"Timing error".',
-            sigma=locator.noise.sigma_ns,
-        )
-    given_ns = locator.settings.sigma_ns and np.isnan(locator.events.network.sigma_ns).all() and locator.noise.sigma_ns
-    if given_ns and statistics.median_residual_ns > 2 * given_ns:
-        yield tr(
-            "Residuals are typically {typical:,.0f} ns, far more than the timing error that was given, so sound "
-            'detections are dropped. "Timing error" is in nanoseconds; leave it empty to have it estimated.',
-            typical=statistics.median_residual_ns,
-        )
-    if np.mean(statistics.status == Status.OTHER_TIME) > 0.25:
-        yield tr(
-            "Many sensors have several times in one event, and only one strike is located for each event id. If "
-            'the ids are used again and again, choose another "Event field", or run Group triggers into events.'
-        )
-
-
-def _limits(run: Run, locator: Locator, statistics: RunStatistics, drawing: Drawing) -> Iterator[str]:
-    if (statistics.status == Status.TOO_MANY).any():
-        yield tr(
-            "This method takes at most {limit:,} detections an event.",
-            limit=MOST_SENSORS_AN_EVENT[locator.settings.method],
-        )
-    if statistics.ambiguous:
-        yield tr("Ambiguous strikes may really be at their phantoms. An area, a sensor range or bearings can decide.")
-    if run.parameters.given("HYPERBOLAS") and 0 < drawing.most_events < statistics.located:
-        yield tr(
-            'Only the first {limit:,} strikes have hyperbolas. Raise "Most events with hyperbolas" for more.',
-            limit=drawing.most_events,
-        )

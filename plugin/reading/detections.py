@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
 from ...solver import Detections, InputError, Work
-from ...solver.core import Floats, Ints
+from ...solver.core import Ints
 from ..common import exact_time, listed, place, quoted, tr
-from . import skipped
 from .amplitudes import warn_of_unreadable
+from .detection_rows import RowReader
 from .events import ids_restart, join_respelled
 from .layout import DetectionChoice, Layout, find_layout
 from .parts import SAMPLES_KEPT, check_times, describe_layouts
 from .sensors import Sensors
 from .skipped import Skipped
-from .tables import Block, Table, columns, is_empty
-from .times import NO_TIME, TimeReader, mend_midnight
-from .values import EventIndex, SensorIndex, codes, id_text, numbers
+from .tables import Table
+from .times import TimeReader, mend_midnight
+from .values import SensorIndex
 
 
 @dataclass
@@ -47,76 +45,6 @@ class DetectionTable:
         return self.layout.is_wide or self.layout.event is not None
 
 
-def _degrees_in(name: str) -> float:
-    header = columns.BEARING.header(name)
-    return (header.unit == "rad" and header.unit_size) or 1.0
-
-
-class _Reader:
-    layout: Layout  # of the file or sheet that is being read
-
-    def __init__(self, sensors: Sensors, index: SensorIndex) -> None:
-        self.sensors, self.index = sensors, index
-        self.events, self.skipped = EventIndex(), Skipped()
-        self.rows = 0
-        self.bad_bearings: Counter[str] = Counter()
-        self.bad_amplitudes: Counter[str] = Counter()
-        self.parts: list[Detections] = []
-        self.row_parts: list[Ints] = []
-
-    def read(self, block: Block, layout: Layout, title: str) -> None:
-        """`title` is the file's or sheet's, if there are several."""
-        self.layout, self.title = layout, title
-        if layout.event is not None:
-            event = codes(block.columns[layout.event], self.events)
-        elif layout.is_wide:
-            event = codes(range(self.rows + 1, self.rows + block.size + 1), self.events)
-        else:
-            event = np.full(block.size, -1, np.int64)
-        unit = 1.0 if layout.bearing is None else _degrees_in(layout.time_readers[0].table.names[layout.bearing])
-        bearing = None if layout.bearing is None else self._bearings(block.columns[layout.bearing], unit)
-        overfull = np.zeros(block.size, bool)
-        overfull[block.overfull] = True
-        for position, time_reader in enumerate(layout.time_readers):
-            if layout.sensor is None:
-                sensor = np.full(block.size, layout.wide_sensors[position], np.int64)
-            else:
-                sensor = codes(block.columns[layout.sensor], self.index)
-            time_ns = time_reader.parse(block)
-            sound = (sensor >= 0) & (time_ns != NO_TIME) & ~overfull
-            for row in np.flatnonzero(~sound).tolist():
-                cells = [block.columns[column][row] for column in time_reader.written]
-                if layout.sensor is not None or not is_empty(block.columns[time_reader.main.column][row]):
-                    # In a wide table, an empty cell is a sensor that did not hear the strike.
-                    self._skip(block, row, int(event[row]), int(sensor[row]), cells, bool(overfull[row]))
-            column = layout.amplitudes.get(position)
-            amplitude = column.read(block, self.bad_amplitudes) if column else None
-            self.parts.append(Detections(event, sensor, time_ns, bearing, amplitude).take(np.flatnonzero(sound)))
-            self.row_parts.append(np.flatnonzero(sound).astype(np.int32) + self.rows)
-        self.rows += block.size
-
-    def _bearings(self, cells: Sequence[object], unit: float) -> Floats:
-        bearing = np.array(list(map(numbers.degrees, cells)), float) * unit
-        bearing[np.abs(bearing) > 360] = np.nan  # such as -999 for none
-        self.bad_bearings.update(
-            str(cells[row]) for row in np.flatnonzero(np.isnan(bearing)) if not is_empty(cells[row])
-        )
-        return bearing
-
-    def _skip(self, block: Block, row: int, event: int, sensor: int, cells: list[object], overfull: bool) -> None:
-        name = self.sensors.ids[sensor] if sensor >= 0 else id_text(block.columns[self.layout.sensor or 0][row])
-        value = " ".join(map(id_text, cells))
-        if overfull:
-            status = skipped.EXTRA_VALUES
-        elif sensor < 0:
-            status, value = skipped.UNKNOWN_SENSOR, name
-        else:
-            status, value = (
-                (skipped.EMPTY_TIME, name) if any(map(is_empty, cells)) else (skipped.UNREADABLE_TIME, value)
-            )
-        self.skipped.add(self.rows + row, event, name, status, value, self.title)
-
-
 def _even_out(parts: list[Detections]) -> None:
     """Either all of them have bearings, or none. So too with amplitudes."""
     for name in ("bearing_deg", "amplitude_v_m"):
@@ -132,7 +60,7 @@ def _renumber(detections: Detections, skipped_rows: Skipped, number: Ints) -> No
 
 
 def _ids_by_part(
-    ids: list[str], reader: _Reader, detections: Detections, parts: list[Table], part_of_row: Ints
+    ids: list[str], reader: RowReader, detections: Detections, parts: list[Table], part_of_row: Ints
 ) -> list[str]:
     """Give the events of each file or sheet ids of their own."""
     event = np.concatenate([detections.event, np.array(reader.skipped.event, np.int64)])
@@ -168,7 +96,7 @@ def read_detections(
 ) -> DetectionTable:
     """Without `labels`, events, bearings and amplitudes are not read."""
     index = SensorIndex(sensors.ids)
-    reader, layouts, ends = _Reader(sensors, index), [], []
+    reader, layouts, ends = RowReader(sensors, index), [], []
     for done, source in enumerate(table.parts):
         layouts.append(find_layout(source, index, choice, labels))
         for block in source.blocks(layouts[-1].columns):

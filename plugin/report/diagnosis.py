@@ -76,7 +76,7 @@ def biases_strikes(health: Health) -> bool:
     return bool(steady.any() or health.speed_km_s or health.slow_ground or health.unexplained)
 
 
-def verdict(health: Health, settings: Settings) -> str:
+def describe_no_fault(health: Health, settings: Settings) -> str:
     """What it means that no fault was found."""
     if settings.method == Method.PUBLISHED:
         return tr("This method cannot tell a faulty sensor from the sphere's own error. Use the best fit for that.")

@@ -16,7 +16,7 @@ from ..common import tr, utc
 from ..reading import MEANINGS, STATUS_NAMES, DetectionTable, Sensors
 from .axes import Axis, time_axis, time_bars
 from .charts import bar_chart, centred_histogram
-from .diagnosis import biases_strikes, sensor_faults, verdict
+from .diagnosis import biases_strikes, describe_no_fault, sensor_faults
 from .effects import describe_effects
 from .grades import causes_section, colour_of, grade_key, grades_section, measured
 from .overview import overview_map
@@ -148,7 +148,7 @@ def report_page(
         html_notes([*warnings, *faults]),
         overview_map(sensors.network, sensors.ids, strikes),
     ]
-    no_fault = "" if faults else html_paragraph(verdict(health, locator.settings))
+    no_fault = "" if faults else html_paragraph(describe_no_fault(health, locator.settings))
     sections = {
         tr("Grades"): grades_section(strikes) if statistics.located else "",
         tr("Why strikes were not good"): causes_section(strikes, locator),

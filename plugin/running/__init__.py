@@ -1,13 +1,24 @@
 """What algorithms are made of: the base class, a run's parameters, inputs and outputs, and shared steps."""
 
-from . import current_parameters, declare, fault_parameters, reading_parameters, solver_parameters, stroke_parameters
+from . import (
+    current_parameters,
+    declare,
+    fault_parameters,
+    reading_parameters,
+    solver_parameters,
+    storm_parameters,
+    stroke_parameters,
+)
 from .algorithm import Algorithm, with_files_let_through
 from .calibration_steps import with_calibration
 from .current_steps import check_currents
-from .exposure_steps import ERROR_LABEL, Places, incidents_of, places_of
+from .exposure_steps import ERROR_LABEL, Places, places_of
+from .exposure_sums import ExposureCalculator
+from .incident_steps import incidents_of
+from .locating_steps import assumed_timing, check_sizes, explain_quality, explain_rows, limits_reached, signs_of_failure
 from .mixups import check_strikes_and_assets
 from .parameter_checks import parameter_faults
-from .reading_steps import network_of
+from .reading_steps import sensors_of
 from .run import Run
 from .run_inputs import Inputs
 from .slips import range_doubts, swap_doubts
@@ -17,26 +28,34 @@ from .stroke_steps import ground_only, strokes_of
 __all__ = [
     "ERROR_LABEL",
     "Algorithm",
+    "ExposureCalculator",
     "Inputs",
     "Places",
     "Run",
+    "assumed_timing",
     "check_currents",
+    "check_sizes",
     "check_strikes_and_assets",
     "current_parameters",
     "declare",
     "ensure_events",
+    "explain_quality",
+    "explain_rows",
     "fault_parameters",
     "ground_only",
     "group_triggers",
     "incidents_of",
-    "network_of",
+    "limits_reached",
     "parameter_faults",
     "places_of",
     "range_doubts",
     "read_inputs",
     "reading_parameters",
+    "sensors_of",
     "settings_of",
+    "signs_of_failure",
     "solver_parameters",
+    "storm_parameters",
     "stroke_parameters",
     "strokes_of",
     "swap_doubts",

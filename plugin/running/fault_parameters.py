@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...solver import Defects, Settings, Sources, with_defects
+from ...solver import Defects, Faults, Settings, SkyWaves, Sources, with_defects
 from ..common import quoted, tr
 from ..reading import Sensors
-from . import declare
+from . import declare, solver_parameters
 from .run import Run
 
 
@@ -51,3 +51,62 @@ def add_defects(run: Run, rng: np.random.Generator, sensors: Sensors, settings: 
     for defect, sensor in hit.items():
         run.feedback.pushInfo(texts[defect].format(name=quoted(sensors.ids[sensor])))
     return settings
+
+
+def noise() -> list[Parameter]:
+    return [
+        declare.number("ROUNDING", "Round times to (ns)", 1, (1, 1e6), "The sensors' clock step."),
+        declare.number(
+            "DETECTION",
+            "Detection probability",
+            1.0,
+            (0, 1),
+            "The chance that a sensor in range detects a strike.",
+        ),
+        solver_parameters.max_range("Empty: any distance."),
+        declare.number(
+            "OUTLIERS",
+            "Share of outliers",
+            0.0,
+            (0, 1),
+            "Detections that come 20 to 200 µs late, as by the sky wave.",
+        ),
+        declare.number(
+            "FALSE_RATE",
+            "False triggers a sensor and second",
+            0.0,
+            (0, 1e6),
+            "Triggers at random times, from the first strike to the last.",
+        ),
+        declare.number(
+            "DELAY_SPREAD",
+            "Spread of unknown sensor delays (ns)",
+            0.0,
+            (0, 1e7),
+            "Each sensor gets a fixed random delay, on top of its own.",
+        ),
+        declare.number(
+            "BEARING_SIGMA",
+            "Bearing error (°)",
+            None,
+            (0, 90),
+            "Adds bearings with this standard deviation. Empty: no bearings.",
+        ),
+    ]
+
+
+def faults_of(run: Run) -> Faults:
+    reach_km = run.parameters.optional_number("SKY_RANGE")
+    return Faults(
+        sigma_ns=run.parameters.number("SIGMA"),
+        rounding_ns=run.parameters.integer("ROUNDING"),
+        detection_chance=run.parameters.number("DETECTION"),
+        outlier_share=run.parameters.number("OUTLIERS"),
+        false_per_s=run.parameters.number("FALSE_RATE"),
+        delay_spread_ns=run.parameters.number("DELAY_SPREAD"),
+        bearing_sigma_deg=run.parameters.optional_number("BEARING_SIGMA"),
+        unevenness=run.parameters.optional_number("UNEVENNESS") or 0,
+        sky=SkyWaves(day_reach_km=reach_km, night_reach_km=reach_km) if reach_km else None,
+        echo_share=run.parameters.optional_number("ECHOES") or 0,
+        threshold_v_m=run.parameters.optional_number("THRESHOLD") or 0,
+    )

@@ -39,7 +39,7 @@ def position_choice(run: Run, parent: str) -> PositionChoice:
     return PositionChoice(chosen.get("LON", ""), chosen.get("LAT", ""))
 
 
-def network_of(run: Run, need_ids: bool = True) -> Sensors:
+def sensors_of(run: Run, need_ids: bool = True) -> Sensors:
     def heard() -> set[str]:
         if not run.parameters.given("DETECTIONS"):
             return set()
@@ -62,7 +62,7 @@ def network_of(run: Run, need_ids: bool = True) -> Sensors:
 def read_tables(run: Run, until: float, labels: bool = True) -> tuple[Sensors, DetectionTable]:
     """Read the sensors and the detections, taking the progress bar to `until`."""
     work = run.progress.phase(tr("Reading"), 0, until)
-    network = network_of(run)
+    sensors = sensors_of(run)
     choice = DetectionChoice(
         run.parameters.text("DETECTION_SENSOR"),
         run.parameters.text("EVENT"),
@@ -71,5 +71,5 @@ def read_tables(run: Run, until: float, labels: bool = True) -> tuple[Sensors, D
         run.parameters.text("AMPLITUDE"),
     )
     with naming_mixups(run, "DETECTIONS", Content.DETECTIONS):
-        table = run.inputs.table("DETECTIONS", network.ids, geometry=False)
-        return network, read_detections(table, network, choice, run.feedback, work, labels)
+        table = run.inputs.table("DETECTIONS", sensors.ids, geometry=False)
+        return sensors, read_detections(table, sensors, choice, run.feedback, work, labels)

@@ -48,10 +48,10 @@ def read_inputs(run: Run, until: float, labels: bool = True) -> tuple[Sensors, D
     return sensors, detected, with_calibration(run, sensors, settings, time_ns)
 
 
-def group_triggers(run: Run, network: Sensors, detected: DetectionTable, settings: Settings, work: Work) -> None:
+def group_triggers(run: Run, sensors: Sensors, detected: DetectionTable, settings: Settings, work: Work) -> None:
     """Give the detections events by physical consistency."""
     triggers = detected.detections
-    grouping = associate(network.network, triggers.sensor, triggers.time_ns, settings, work)
+    grouping = associate(sensors.network, triggers.sensor, triggers.time_ns, settings, work)
     triggers.event, grouped = grouping.event, int((grouping.event >= 0).sum())
     detected.events = [str(number + 1) for number in range(grouping.event.max() + 1)]
     run.feedback.pushInfo(
@@ -81,8 +81,8 @@ def group_triggers(run: Run, network: Sensors, detected: DetectionTable, setting
                 count=grouping.min_sensors,
             )
         )
-    _check_events(run, network, detected, settings)
-    if grouped < _FEW_GROUPED * len(triggers) and (cause := why_few_group(network, detected, settings, work)):
+    _check_events(run, sensors, detected, settings)
+    if grouped < _FEW_GROUPED * len(triggers) and (cause := why_few_group(sensors, detected, settings, work)):
         run.feedback.pushWarning(cause)
         detected.doubts.append(cause)
     elif not detected.events:
@@ -94,9 +94,9 @@ def group_triggers(run: Run, network: Sensors, detected: DetectionTable, setting
         )
 
 
-def _check_events(run: Run, network: Sensors, detected: DetectionTable, settings: Settings) -> None:
-    check_unit(detected.layout.time_readers[0], network.network, detected.detections, settings, run.feedback)
-    check_swap(run, network, detected, settings)
+def _check_events(run: Run, sensors: Sensors, detected: DetectionTable, settings: Settings) -> None:
+    check_unit(detected.layout.time_readers[0], sensors.network, detected.detections, settings, run.feedback)
+    check_swap(run, sensors, detected, settings)
 
 
 def _fewest_to_group(run: Run, asked: int) -> int:
@@ -120,26 +120,26 @@ def _sensors_repeat(triggers: Detections) -> bool:
 
 
 def ensure_events(
-    run: Run, network: Sensors, detected: DetectionTable, settings: Settings, start: float, end: float
+    run: Run, sensors: Sensors, detected: DetectionTable, settings: Settings, start: float, end: float
 ) -> float:
     """See that the detections have plausible events. Returns how far the progress bar has come."""
     triggers = detected.detections
-    if settings.min_sensors > len(network.ids):
+    if settings.min_sensors > len(sensors.ids):
         run.feedback.pushWarning(
             tr(
                 '"Fewest sensors an event" is {asked}, and there are only {count} sensors, so no strike can be '
                 "located. Lower it.",
                 asked=settings.min_sensors,
-                count=len(network.ids),
+                count=len(sensors.ids),
             )
         )
     if not detected.labelled:
-        if len(triggers) > 100 * len(network.ids) or _sensors_repeat(triggers):
+        if len(triggers) > 100 * len(sensors.ids) or _sensors_repeat(triggers):
             run.feedback.pushInfo(tr("There is no event column and sensors repeat, so the triggers are grouped first."))
             grouping = replace(settings, min_sensors=_fewest_to_group(run, settings.min_sensors))
-            group_triggers(run, network, detected, grouping, run.progress.phase(tr("Grouping triggers"), start, end))
+            group_triggers(run, sensors, detected, grouping, run.progress.phase(tr("Grouping triggers"), start, end))
             return end
         triggers.event[:] = 0
         detected.events = ["1"]
-    _check_events(run, network, detected, settings)
+    _check_events(run, sensors, detected, settings)
     return start

@@ -35,10 +35,10 @@ def strokes_of(run: Run, name: str, work: Work, prefix: str = "", ellipses: bool
         position_choice(run, name),
     )
     wanted = Content.PHANTOMS if name == "PHANTOMS" else Content.STROKES
-    table, layout = run.inputs.strokes(name, choice.chosen_columns)
+    table, stroke_format = run.inputs.strokes(name, choice.chosen_columns)
     warn_of_own_layer(run, name, table, wanted)
     with naming_mixups(run, name, wanted):
-        strokes = read_strokes(table, layout, choice, run.context, run.feedback, work, ellipses)
+        strokes = read_strokes(table, stroke_format, choice, run.context, run.feedback, work, ellipses)
     warn_of_network_table(run, name, strokes)
     return strokes
 

@@ -7,7 +7,7 @@ from .outputs import Field, Kind, Output
 from .raster import Grid, geotiff
 from .sink import Sink, check_room, schema_of
 from .targets import Delivery, FileTarget, Request, Target
-from .values import Values, enum_names, exact_time, known_time_fields, names, plain, time_fields, whole
+from .values import Values, enum_names, exact_time_fields, known_time_fields, names, plain, time_fields, whole
 
 __all__ = [
     "Copier",
@@ -24,7 +24,7 @@ __all__ = [
     "Values",
     "check_room",
     "enum_names",
-    "exact_time",
+    "exact_time_fields",
     "geotiff",
     "known_time_fields",
     "most_rows",

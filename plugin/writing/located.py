@@ -46,7 +46,7 @@ class LocatedWriter:
         drawing: Drawing,
         work: Work,
     ) -> None:
-        self._sinks, self._sensors, self._readings = sinks, sensors, detected
+        self._sinks, self._sensors, self._detected = sinks, sensors, detected
         self._settings, self._drawing, self._work = settings, drawing, work
         self._events_drawn = self._detections_written = 0
         if sink := sinks["RESIDUALS"]:
@@ -66,7 +66,7 @@ class LocatedWriter:
 
     def write(self, fixes: Fixes) -> None:
         """A batch takes the share of the work that it has of the detections, and divides it among its layers."""
-        before, total = self._detections_written, max(len(self._readings.detections), 1)
+        before, total = self._detections_written, max(len(self._detected.detections), 1)
         self._detections_written += len(fixes.reports.row)
         work, jobs = self._work.part(before / total, self._detections_written / total), self._jobs(fixes)
         ends = np.cumsum([0, *(cost + 1 for cost, _ in jobs)], dtype=float)
@@ -97,8 +97,8 @@ class LocatedWriter:
         return jobs
 
     def _values(self, places: Places | Pairs) -> Values:
-        event = names(self._readings.events, places.event)
-        return {**vars(places), "event": event, **time_fields(places.time_ns, self._readings.absolute)}
+        event = names(self._detected.events, places.event)
+        return {**vars(places), "event": event, **time_fields(places.time_ns, self._detected.absolute)}
 
     def _ids(self, sensor: Ints) -> Values:
         return {f"sensor_{letter}": names(self._sensors.ids, row) for letter, row in zip("abc", sensor)}
@@ -122,12 +122,12 @@ class LocatedWriter:
         sink.write({**self._values(triads), **self._ids(triads.sensors), "kind": kind}, points(triads.lon, triads.lat))
 
     def _write_hyperbolas(self, sink: Sink, fixes: Fixes, work: Work) -> None:
-        network, detections = self._sensors.network, self._readings.detections
+        network, detections = self._sensors.network, self._detected.detections
         for pairs, lines in hyperbolas(network, detections, self._settings, fixes, self._drawing, work):
             sink.write({**self._values(pairs), **self._ids(pairs.sensor)}, multilines(lines))
 
     def _write_residuals(self, sink: Sink, residuals: Residuals) -> None:
-        detected = self._readings
+        detected = self._detected
         sink.write(
             {
                 "row": detected.row[residuals.row] + 1,

@@ -34,7 +34,7 @@ def enum_names(kind: Any, codes: Ints) -> list[str | None]:
     return names([member.name.lower() for member in kind], codes)
 
 
-def exact_time(time_ns: Ints) -> Values:
+def exact_time_fields(time_ns: Ints) -> Values:
     rest_ns = np.fmod(time_ns, 10**9)
     return {"time_s": (time_ns - rest_ns) // 10**9, "time_ns": rest_ns}
 
@@ -44,7 +44,7 @@ def time_fields(time_ns: Ints, absolute: bool) -> Values:
         np.datetime_as_string(time_ns.astype("datetime64[ns]"), timezone="UTC") if absolute else [None] * len(time_ns)
     )
     timestamps = [QDateTime.fromMSecsSinceEpoch(ms, Qt.TimeSpec.UTC) for ms in (time_ns // 10**6).tolist()]
-    return {"time_utc": text, "datetime": timestamps, **exact_time(time_ns)}
+    return {"time_utc": text, "datetime": timestamps, **exact_time_fields(time_ns)}
 
 
 def known_time_fields(time_ns: Ints, absolute: bool) -> Values:

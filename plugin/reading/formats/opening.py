@@ -31,9 +31,9 @@ class _SpacedTable(TextTable):
         return list(chain.from_iterable(rows)) if is_plain else None
 
 
-def _fits(layout: StrokeFormat, cells: Sequence[str]) -> bool:
-    width, text = len(layout.names), re.sub(r"[.,]0+ ", " ", " ".join(cells) + " ")  # a spreadsheet writes 2026.0
-    return len(cells) >= width and not any(cells[width:]) and bool(re.match(layout.row, text))
+def _fits(known: StrokeFormat, cells: Sequence[str]) -> bool:
+    width, text = len(known.names), re.sub(r"[.,]0+ ", " ", " ".join(cells) + " ")  # a spreadsheet writes 2026.0
+    return len(cells) >= width and not any(cells[width:]) and bool(re.match(known.row, text))
 
 
 def _is_header(cells: Sequence[str], width: int) -> bool:
@@ -44,11 +44,11 @@ def _is_header(cells: Sequence[str], width: int) -> bool:
 def _without_header(rows: Sequence[Sequence[str]]) -> tuple[StrokeFormat, int] | None:
     """The format that most of these rows fit, and how many rows of title stand above them."""
     data = [position for position, cells in enumerate(rows) if cells and cells[0].strip()[:1].isdigit()]
-    for layout in WITHOUT_HEADER:
-        if data and 2 * sum(_fits(layout, rows[position]) for position in data[:20]) >= len(data[:20]):
-            named = any(_is_header(cells, len(layout.names)) for cells in rows[: data[0]])
-            damaged = (position for position, cells in enumerate(rows[: data[0]]) if len(cells) == len(layout.names))
-            return None if named else (layout, next(damaged, data[0]))
+    for known in WITHOUT_HEADER:
+        if data and 2 * sum(_fits(known, rows[position]) for position in data[:20]) >= len(data[:20]):
+            named = any(_is_header(cells, len(known.names)) for cells in rows[: data[0]])
+            damaged = (position for position, cells in enumerate(rows[: data[0]]) if len(cells) == len(known.names))
+            return None if named else (known, next(damaged, data[0]))
     return None
 
 
@@ -114,13 +114,13 @@ def _of_own_files(given: Input, warn: Callable[[str], None], whole_folder: bool)
     if not own:
         return None
     title = Path(given.name).name
-    if len({layout.name for _, layout in own}) > 1:
+    if len({known.name for _, known in own}) > 1:
         raise InputError(
             tr(
                 "{folder} holds files of several formats: {formats}. Import each kind on its own, and merge the "
                 "layers.",
                 folder=quoted(title),
-                formats=listed(dict.fromkeys(layout.name for _, layout in own)),
+                formats=listed(dict.fromkeys(known.name for _, known in own)),
             )
         )
     if others := [name for name, one in found.items() if not one]:
@@ -143,9 +143,7 @@ def _format_of(table: Table) -> StrokeFormat:
         if (found := _without_header(rows)) and len(found[0].names) == len(table.names):
             table.names = found[0].names
             return found[0]
-    return next(
-        (layout for layout in (*WITH_HEADER, *WITHOUT_HEADER) if layout.has_header(table.names)), StrokeFormat()
-    )
+    return next((known for known in (*WITH_HEADER, *WITHOUT_HEADER) if known.has_header(table.names)), StrokeFormat())
 
 
 def open_strokes(

@@ -101,17 +101,17 @@ def _check_times(reader: TimeReader, time_ns: Ints, feedback: QgsProcessingFeedb
     return reader.is_absolute(known)
 
 
-def _name_format(table: Table, layout: StrokeFormat, feedback: QgsProcessingFeedback) -> None:
-    if layout.name:
-        assumed = " " + tr("It is assumed that {what}.", what=tr(layout.assumed)) if layout.assumed else ""
+def _name_format(table: Table, known: StrokeFormat, feedback: QgsProcessingFeedback) -> None:
+    if known.name:
+        assumed = " " + tr("It is assumed that {what}.", what=tr(known.assumed)) if known.assumed else ""
         feedback.pushInfo(
-            tr("{table} has the format {format}.", table=quoted(table.title), format=layout.name) + assumed
+            tr("{table} has the format {format}.", table=quoted(table.title), format=known.name) + assumed
         )
 
 
 def read_strokes(
     table: Table,
-    layout: StrokeFormat,
+    stroke_format: StrokeFormat,
     choice: StrokeChoice,
     context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
@@ -119,12 +119,12 @@ def read_strokes(
     ellipses: bool = True,
 ) -> StrokeTable:
     """Without `ellipses`, they are not looked for."""
-    _name_format(table, layout, feedback)
-    choice = layout.completing(choice, table.names)
+    _name_format(table, stroke_format, feedback)
+    choice = stroke_format.completing(choice, table.names)
     positions = _position_reader(table, context, choice.position)
     types = TypeReader(table, choice.type)
-    currents = CurrentReader(table, choice.current, layout.zero_is_unknown)
-    errors = EllipseReader(table, choice.ellipse, layout.zero_is_unknown, ellipses)
+    currents = CurrentReader(table, choice.current, stroke_format.zero_is_unknown)
+    errors = EllipseReader(table, choice.ellipse, stroke_format.zero_is_unknown, ellipses)
     flash = _flash_column(table, choice.flash)
     label = _label_column(table, choice.event, flash)
     ambiguous, leads = _column_named(table, frozenset({"ambiguous"})), _column_named(table, words.names("multiplicity"))

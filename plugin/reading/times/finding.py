@@ -12,19 +12,12 @@ from ....solver.core import Ints
 from ...common import quoted, tr
 from ..tables import SECOND_NS, Header, Table, columns, words
 from ..values import numbers
+from .choice import TimeChoice
 from .date_parts import DateParts
-from .time_column import (
-    EARLIEST_EPOCH_NS,
-    LATEST_NS,
-    NO_TIME,
-    WEEK_NS,
-    TimeChoice,
-    TimeColumn,
-    is_named,
-    unit_in,
-)
+from .time_column import TimeColumn
 from .time_reader import TimeReader
 from .timestamps import DAY_NS, DateOrder
+from .units import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, WEEK_NS, is_named, unit_in
 
 EXACT = "exact_ns"  # a column of this name holds the whole time, and nothing else bears on it
 _WEEKS_A_YEAR = 53

@@ -8,8 +8,9 @@ from ....solver import Detections, InputError, Network, Settings
 from ....solver.core import LIGHT_KM_S, Ints
 from ....solver.locating import resolution_ns, time_to_light_ratio
 from ...common import quoted, tr
-from .time_column import UNIT_NAMES, TimeColumn
+from .time_column import TimeColumn
 from .time_reader import TimeReader
+from .units import UNIT_NAMES
 
 _COARSE_NS = 10_000
 _EVENTS_TO_BE_SURE = 3

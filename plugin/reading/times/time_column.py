@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from itertools import islice
 from typing import Any
@@ -15,8 +14,9 @@ import numpy as np
 from ....solver import InputError
 from ....solver.core import Ints
 from ...common import quoted, tr, utc
-from ..tables import SECOND_NS, Header, Table, columns, words
+from ..tables import SECOND_NS, Table, columns, words
 from ..values import id_text, numbers
+from .choice import TimeChoice
 from .run_together import CLOCK, DATE_AND_CLOCK, clock_text, could_be_clocks, date_and_clock_text, date_text, form_of
 from .timestamps import (
     DAY_NS,
@@ -27,53 +27,11 @@ from .timestamps import (
     looks_like_timestamp,
     timestamp_text,
 )
+from .units import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, UNIT_NAMES, WEEK_NS, as_times, is_named, unit_in
 from .zones import GPS_EPOCH_NS, Zone
 
-NO_TIME = np.iinfo(np.int64).min
-LATEST_NS = 4_600_000_000 * SECOND_NS  # the year 2115: the difference of any two times still fits in 64 bits
-EARLIEST_EPOCH_NS = 315_532_800 * SECOND_NS  # 1980: smaller numbers are relative times
-UNITS_NS = (None, SECOND_NS, 10**6, 10**3, 1)  # by position in the TIME_UNIT parameter
-UNIT_NAMES = {SECOND_NS: "s", 10**6: "ms", 10**3: "µs", 1: "ns"}
-SCALES = ("", "UTC", "GPS", "TAI")  # by position in the TIME_SCALE parameter
-WEEK_NS = 7 * DAY_NS
 _MJD_NS, _JD_NS = -40_587 * DAY_NS, -4_881_175 * DAY_NS // 2  # where their days count from
 _ORDERS = {"dmy": DateOrder.DAY_FIRST, "mdy": DateOrder.MONTH_FIRST, "ymd": DateOrder.YEAR_FIRST}
-
-
-@dataclass(frozen=True)
-class TimeChoice:
-    """What the user said about the times. Empty means automatic."""
-
-    column: str = ""
-    base: str = ""
-    unit_ns: int | None = None
-    date_order: DateOrder = DateOrder.AUTOMATIC
-    zone: str = ""
-    scale: str = ""  # one of SCALES
-
-    @property
-    def for_other_columns(self) -> TimeChoice:
-        """The unit is that of the time column alone."""
-        return replace(self, unit_ns=None)
-
-
-def is_named(header: Header, *keys: str) -> bool:
-    return bool({header.name, header.whole} & words.names(*keys))
-
-
-def unit_in(header: Header) -> int | None:
-    """The unit that a header names, or that goes with its name."""
-    if is_named(header, "nanosecond of millisecond"):  # u-blox's towSubMsR
-        return 1
-    if header.unit_size:
-        return int(header.unit_size)
-    if is_named(header, "millisecond of week"):
-        return 10**6
-    return SECOND_NS if is_named(header, "second of day", "second of week") else None
-
-
-def as_times(times: Iterable[int | None]) -> Ints:
-    return np.array([t if t is not None and abs(t) < LATEST_NS else NO_TIME for t in times], np.int64)
 
 
 class TimeColumn:

@@ -9,9 +9,11 @@ import numpy as np
 from ....solver.core import Ints
 from ...common import quoted
 from ..tables import SECOND_NS, ZONE, Block, Table, read_header
+from .choice import TimeChoice
 from .date_parts import DateParts
-from .time_column import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, TimeChoice, TimeColumn, as_times
+from .time_column import TimeColumn
 from .timestamps import DAY_NS
+from .units import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, as_times
 from .wall_clock import WallClock
 
 

@@ -14,9 +14,9 @@ from ..tables import LOCAL, SECOND_NS, Table, columns, words
 from ..values import numbers
 from .date_parts import part_columns
 from .finding import second_columns
-from .time_column import EARLIEST_EPOCH_NS, WEEK_NS, is_named, unit_in
 from .time_reader import TimeReader
 from .timestamps import DAY_NS, TimestampParser
+from .units import EARLIEST_EPOCH_NS, WEEK_NS, is_named, unit_in
 from .wall_clock import half_day_column, holds_zone_names
 from .zones import zone_named
 

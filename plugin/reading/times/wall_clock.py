@@ -13,8 +13,9 @@ from ....solver.core import Ints
 from ...common import quoted, tr
 from ..tables import LOCAL, SECOND_NS, Block, Header, Table, columns, is_empty, vocabulary, words
 from ..values import codes, id_text
-from .time_column import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, TimeChoice, is_named
+from .choice import TimeChoice
 from .timestamps import DAY_NS
+from .units import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, is_named
 from .zones import UTC, Zone, zone_named
 
 _HALVES = words.meanings(vocabulary.HALF_DAYS)

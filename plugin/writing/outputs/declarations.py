@@ -43,7 +43,7 @@ class Output:
     row: str  # what a row is
     geometry: QgsWkbTypes.Type
     fields: tuple[Field, ...]
-    style: str = ""  # a name in styles.STYLES
+    style: str = ""  # a key of STYLES in styles/renderers.py
     optional: bool = True
     by_default: bool = True
     copies_input: bool = False  # the input's columns come before the declared fields

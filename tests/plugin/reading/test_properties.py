@@ -15,8 +15,8 @@ from solving import SAMPLES
 
 from lightning_locator.plugin.reading.formats.blitzortung import Messages
 from lightning_locator.plugin.reading.sources.textfile import TextTable
+from lightning_locator.plugin.reading.times.choice import TimeChoice
 from lightning_locator.plugin.reading.times.finding import find_time_reader
-from lightning_locator.plugin.reading.times.time_column import TimeChoice
 from lightning_locator.solver import InputError, Work
 
 

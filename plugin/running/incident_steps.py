@@ -1,0 +1,81 @@
+"""From the assets' own times to their incidents."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...solver import Incident, InputError
+from ...solver.core import Ints
+from ...solver.locating import resolution_ns
+from ..common import quoted, tr
+from ..reading import DAY_NS, NO_TIME, DateOrder, StrokeTable, Table, TimeChoice, read_incident_times
+from .run import Run
+
+
+def _warn_of_gaps(run: Run, strikes: StrokeTable, record: Ints, from_ns: Ints, to_ns: Ints) -> None:
+    """A record begins with its first stroke, so a window may well reach some hours beyond it."""
+    struck_ns = strikes.exact_times()[record]
+    first_ns, last_ns = int(struck_ns.min()), int(struck_ns.max())
+    outside = (to_ns < first_ns) | (from_ns > last_ns)
+    partly = ~outside & ((from_ns + DAY_NS < first_ns) | (to_ns - DAY_NS > last_ns))
+    if outside.any():
+        run.feedback.pushWarning(
+            tr(
+                "Assets whose time lies outside the record, so that their probability is 0 for lack of data: "
+                "{count:,}. {span} Check the assets' time zone.",
+                count=int(outside.sum()),
+                span=strikes.span(record),
+            )
+        )
+    if partly.any():
+        run.feedback.pushWarning(
+            tr(
+                "Assets whose time window reaches over a day beyond the record: {count:,}. {span} If there was "
+                "lightning outside it, their probability is too low.",
+                count=int(partly.sum()),
+                span=strikes.span(record),
+            )
+        )
+
+
+def incidents_of(run: Run, assets: Table, strikes: StrokeTable) -> list[Incident | None]:
+    """One for every asset; None where it has no time."""
+    choice = TimeChoice(
+        run.parameters.text("ASSET_TIME"),
+        date_order=DateOrder(run.parameters.choice("ASSET_DATE_ORDER")),
+        zone=run.parameters.text("ASSET_TIME_ZONE"),
+    )
+    times = read_incident_times(assets, choice, run.feedback)
+    before_ns, after_ns = (round(run.parameters.number(name) * 1e9) for name in ("BEFORE", "AFTER"))
+    timed, record = times.time_ns != NO_TIME, np.flatnonzero(strikes.timed)
+    if timed.any() and len(record):
+        if times.absolute != strikes.absolute:
+            raise InputError(
+                tr(
+                    "The times of {table} have no dates, and the other table's have. Give both with their dates.",
+                    table=quoted((strikes.table if times.absolute else assets).title),
+                )
+            )
+        start_ns, span_ns = times.time_ns[timed], times.span_ns[timed]
+        _warn_of_gaps(run, strikes, record, start_ns - before_ns, start_ns + span_ns + after_ns)
+        step_ns = max(strikes.step_ns, resolution_ns(start_ns[span_ns == 0]))
+        if step_ns > max(before_ns, after_ns):
+            run.feedback.pushWarning(
+                tr(
+                    "The times come in steps of {step:g} s, which is longer than the time allowed before and after an "
+                    "incident, so its stroke may be missed. Allow at least one step on each side.",
+                    step=step_ns / 1e9,
+                )
+            )
+    if not timed.all():
+        run.feedback.pushWarning(
+            tr(
+                "Assets with no time that can be read have no result: {count:,}, such as row {row}.",
+                count=int((~timed).sum()),
+                row=int(timed.argmin()) + 1,
+            )
+        )
+    return [
+        None if time_ns == NO_TIME else Incident(time_ns, before_ns, after_ns, span_ns)
+        for time_ns, span_ns in zip(times.time_ns.tolist(), times.span_ns.tolist())
+    ]
