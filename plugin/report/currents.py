@@ -9,7 +9,7 @@ import numpy as np
 from ...solver import FieldModel
 from ...solver.core import Mask
 from ...solver.currents import WILD_GAIN, WILD_NOISE, FieldSurvey
-from ..common import figure, listed, tr
+from ..common import figure, listed, tr, translatable
 from .page import Figure, html_paragraph, html_table
 
 _PLAUSIBLE_KA = (1.0, 400.0)  # of the median current
@@ -40,10 +40,10 @@ def describe_currents(survey: FieldSurvey) -> Iterator[str]:
         scatter=survey.model.scatter,
     )
     if survey.shows_gains or survey.shows_attenuation:
-        text = tr("The amplitudes differ from the calibration, and show {fields}. Currents allow for that.")
+        text = translatable("The amplitudes differ from the calibration, and show {fields}. Currents allow for that.")
         if not survey.given.responses:
-            text = tr("The amplitudes show {fields}. Currents allow for that.")
-        yield text.format(fields=describe_fields(survey.model))
+            text = translatable("The amplitudes show {fields}. Currents allow for that.")
+        yield tr(text, fields=describe_fields(survey.model))
 
 
 def implausible_scale(survey: FieldSurvey) -> str:
@@ -62,20 +62,20 @@ def current_doubts(survey: FieldSurvey, ids: Sequence[str]) -> Iterator[str]:
     responses, given = survey.responses, survey.given.responses_of(len(ids))
     log_gain = np.log(np.abs(responses.gain / given.gain))
     faults = {
-        tr("The polarity of {ids} is reversed, and is corrected. Check the antenna's wiring."): (
+        translatable("The polarity of {ids} is reversed, and is corrected. Check the antenna's wiring."): (
             responses.gain * given.gain < 0
         ),
-        tr("Strong fields saturate {ids}. Those readings give only the polarity."): (
+        translatable("Strong fields saturate {ids}. Those readings give only the polarity."): (
             np.isfinite(responses.saturation_v_m) & np.isinf(given.saturation_v_m)
         ),
-        tr("The amplitudes of {ids} are far off the others' scale, and are brought to it. Check their unit."): (
-            np.abs(log_gain) > np.log(WILD_GAIN)
-        ),
-        tr("The amplitudes of {ids} are erratic, and count for little."): (
+        translatable(
+            "The amplitudes of {ids} are far off the others' scale, and are brought to it. Check their unit."
+        ): (np.abs(log_gain) > np.log(WILD_GAIN)),
+        translatable("The amplitudes of {ids} are erratic, and count for little."): (
             (responses.noise > WILD_NOISE) & (given.noise <= WILD_NOISE) & ~np.isnan(responses.gain_error)
         ),
     }
-    yield from (text.format(ids=_named(ids, which)) for text, which in faults.items() if which.any())
+    yield from (tr(text, ids=_named(ids, which)) for text, which in faults.items() if which.any())
     if survey.polarity_guessed:
         yield tr("Half of the sensors contradict the others' polarity. Most strokes were taken to be negative.")
     if survey.strokes >= _FEWEST_FOR_POLARITY and survey.positive_share > 0.7:

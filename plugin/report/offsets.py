@@ -36,8 +36,13 @@ def _causes(whole_s: int, when_ns: int) -> list[str]:
             )
             return [days, cause]
         if rest_s % QUARTER_HOUR_S == 0 and abs(rest_s) <= LARGEST_OFFSET_S:
-            zones = [f"UTC{sign}{hours}" + f":{minutes:02}" * bool(minutes) for sign in ("+-" if rest_s > 0 else "-+")]
-            zone = tr('your strokes are in the time zone {}, or the reference is in {}: set "Time zone"').format(*zones)
+            size = f"{hours}" + f":{minutes:02}" * bool(minutes)
+            ours, theirs = (f"UTC{sign}{size}" for sign in ("+-" if rest_s > 0 else "-+"))
+            zone = tr(
+                'your strokes are in the time zone {ours}, or the reference is in {theirs}: set "Time zone"',
+                ours=ours,
+                theirs=theirs,
+            )
             return [zone * bool(rest_s), cause]
     return []
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...solver import WGS84, InputError, Method, Network, NetworkModel, Settings, read_calibration
 from ...solver.core import LIGHT_KM_S, Ints, arange
-from ..common import duration, listed, quoted, tr
+from ..common import duration, listed, quoted, tr, translatable
 from ..reading import Sensors, id_text, loose
 from ..report import describe_model
 from .run import Run
@@ -54,12 +54,12 @@ def _match(run: Run, sensors: Sensors, model: NetworkModel, calibrated: list[str
             )
         )
     warnings = {
-        tr("These sensors are not in the calibration, and are used uncorrected: {ids}."): ~known & ~moved,
-        tr("These sensors have moved since the calibration, and are used uncorrected: {ids}."): moved,
+        translatable("These sensors are not in the calibration, and are used uncorrected: {ids}."): ~known & ~moved,
+        translatable("These sensors have moved since the calibration, and are used uncorrected: {ids}."): moved,
     }
     for text, which in warnings.items():
         if which.any():
-            run.feedback.pushWarning(text.format(ids=listed(sensors.ids[one] for one in arange(len(network))[which])))
+            run.feedback.pushWarning(tr(text, ids=listed(sensors.ids[one] for one in arange(len(network))[which])))
     return np.where(known, named, -1)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import Defects, Faults, Settings, SkyWaves, Sources, with_defects
-from ..common import quoted, tr
+from ..common import quoted, tr, translatable
 from ..reading import Sensors
 from . import declare, solver_parameters
 from .run import Run
@@ -44,12 +44,12 @@ def add_defects(run: Run, rng: np.random.Generator, sensors: Sensors, settings: 
     defects = Defects(*(run.parameters.optional_number(name) or 0.0 for name in names))
     sensors.network, settings, hit = with_defects(rng, sensors.network, settings, sources, defects)
     texts = {
-        "drift_ns": tr("The clock of sensor {name} drifts."),
-        "jump_ns": tr("The clock of sensor {name} jumps."),
-        "misplaced_m": tr("Sensor {name} stands away from its listed position."),
+        "drift_ns": translatable("The clock of sensor {name} drifts."),
+        "jump_ns": translatable("The clock of sensor {name} jumps."),
+        "misplaced_m": translatable("Sensor {name} stands away from its listed position."),
     }
     for defect, sensor in hit.items():
-        run.feedback.pushInfo(texts[defect].format(name=quoted(sensors.ids[sensor])))
+        run.feedback.pushInfo(tr(texts[defect], name=quoted(sensors.ids[sensor])))
     return settings
 
 

@@ -86,6 +86,18 @@ def test_every_text_is_collected(texts):
     assert not found, "Pass these to tr, or mark them with translatable:\n" + "\n".join(found)
 
 
+def test_every_placeholder_is_filled_in_by_tr():
+    """Only `tr` falls back to English where a translator has spoilt a placeholder."""
+    found = [
+        f"{path}:{call.lineno}"
+        for path, tree in translations.sources()
+        for call in ast.walk(tree)
+        if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "tr" and not call.keywords
+        if isinstance(call.args[0], ast.Constant) and "{" in call.args[0].value
+    ]
+    assert not found, "Give tr the values, or mark the text with translatable:\n" + "\n".join(found)
+
+
 def test_no_number_can_be_misread(texts):
     found = [f"{place}: {number}" for text, place in texts.items() for number in MISREAD.findall(text)]
     found += [f"{path}:{fault}" for path, tree in translations.sources() for fault in raw_numbers(tree)]

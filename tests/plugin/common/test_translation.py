@@ -160,6 +160,18 @@ def test_a_translators_slip_costs_no_run(speak, catalogue, tmp_path):
     assert tr(BROKEN, id="A", place="home") == "The first sensor is A, at home."
 
 
+def test_a_simulation_survives_a_slip_in_every_placeholder(speak, catalogue, rng, tmp_path):
+    tree, broken, log = ET.parse(catalogue), tmp_path / "pt.ts", Log()
+    for translation in tree.iter("translation"):
+        translation.text = re.sub(r"\{.*?\}", "{lugar}", translation.text)
+    tree.write(broken, encoding="utf-8", xml_declaration=True)
+    translations.release([broken])
+    sensors, _ = scene_files(Scene.regional(rng, 3), tmp_path)
+    speak("pt", tmp_path)
+    run("simulate", log, SENSORS=sensors, COUNT=5, CLOCK_JUMP=900, OUTPUT="memory:")
+    assert any(re.fullmatch(r'The clock of sensor "S\d" jumps\.', note) for note in log.notes)
+
+
 def test_qgis_process_finds_the_file_in_the_plugins_folder(catalogue, tmp_path):
     """Its help is plain text, and it asks only for what has no default."""
     folder = tmp_path / "profiles" / "default" / "python" / "plugins" / "lightning_locator"
