@@ -26,7 +26,11 @@ STATIONS = Output(
     "Sensors",
     "a station, at the median of its reported positions",
     POINT,
-    (SENSOR_FIELD, *PLACE_FIELDS, Field("alt_m", REAL, "Altitude (m)", "As reported; locating does not use it")),
+    (
+        SENSOR_FIELD,
+        *PLACE_FIELDS,
+        Field("alt_m", REAL, "Altitude (m)", "As reported. Locating reads it as the sensor's height"),
+    ),
     style="sensors",
     optional=False,
 )
