@@ -12,7 +12,7 @@ from . import (
 from .algorithm import Algorithm, with_files_let_through
 from .calibration_steps import with_calibration
 from .current_steps import check_currents
-from .exposure_steps import ERROR_LABEL, Places, places_of
+from .exposure_steps import ERROR_LABEL, places_of
 from .exposure_sums import ExposureCalculator
 from .incident_steps import incidents_of
 from .locating_steps import assumed_timing, check_sizes, explain_quality, explain_rows, limits_reached, signs_of_failure
@@ -30,7 +30,6 @@ __all__ = [
     "Algorithm",
     "ExposureCalculator",
     "Inputs",
-    "Places",
     "Run",
     "assumed_timing",
     "check_currents",
