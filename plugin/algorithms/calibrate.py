@@ -92,6 +92,8 @@ class Calibrate(Algorithm):
 
         work = run.progress.phase(tr("Writing"), 95, 100)
         _write_sensors(run, sensors, result)
+        if result.model.needs_file:
+            run.outputs.assumptions["calibrated"] = tr("It also stands in for faults that only the file corrects.")
         if run.parameters.given("CALIBRATION"):
             run.outputs.write_file("CALIBRATION", write_calibration(result.model, sensors.ids).encode())
         if run.parameters.given("GROUND"):
@@ -124,6 +126,7 @@ def _write_sensors(run: Run, sensors: Sensors, result: Calibration) -> None:
         "n_reports": result.reports,
         "determined": result.delay_determined,
         "off_m": result.model.off_m,
+        "wander_ns": result.model.wander_ns(),
     }
     table, output = sensors.table, outputs.CALIBRATED
     if sensors.network.height_m.any() and sensors.height_column is None:  # they were the points' Z

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,10 +14,11 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...solver import InputError
 from ..common import tr, utc
 from ..geometry import in_degrees
-from ..reading import numeric_columns, to_wgs84
+from ..reading import Block, Table, id_text, numeric_columns, to_wgs84
 from ..running import (
     ERROR_LABEL,
     Algorithm,
+    Asset,
     ExposureCalculator,
     Run,
     check_strikes_and_assets,
@@ -131,7 +134,7 @@ class Exposure(Algorithm):
 
         work = run.progress.phase(tr("Weighing strikes"), 25, 99)
         sink = run.outputs.required_sink(replace(outputs.EXPOSED, geometry=assets.geometry), copier.fields)
-        unplaced = doubtful = 0
+        unplaced, doubtful, named_by = 0, 0, _name_column(assets)
         corners: list[list[float]] = []
         for block in assets.blocks(copier.columns, geometry=True):
             for position, geometry in enumerate(block.geometries):
@@ -141,7 +144,7 @@ class Exposure(Algorithm):
                 shape, incident = _shape(geometry, transform), incidents[asset - 1] if incidents else None
                 values: Values = dict.fromkeys(field.name for field in outputs.EXPOSED.fields)
                 if shape is not None and (incident or not incidents):
-                    values = calculator.weigh(asset, shape, incident, own)
+                    values = calculator.weigh(Asset(asset, _name(block, named_by, position)), shape, incident, own)
                 corners += [] if shape is None else [[shape.vertexAt(0).x(), shape.vertexAt(0).y()]]
                 unplaced, doubtful = unplaced + (shape is None), doubtful + bool(values["n_ambig"])
                 row = {name: [value] for name, value in {**values, "asset": asset}.items()}
@@ -168,6 +171,17 @@ class Exposure(Algorithm):
                 )
             )
         return {}
+
+
+def _name_column(assets: Table) -> int | None:
+    headers = [name.casefold() for name in assets.names]
+    whole = (headers.index(word) for word in ("name", "label", "title", "asset") if word in headers)
+    return next(chain(whole, (at for at, header in enumerate(headers) if re.search(r"(^|[\W_])name$", header))), None)
+
+
+def _name(block: Block, column: int | None, position: int) -> str | None:
+    """Short enough for any format."""
+    return None if column is None else id_text(block.columns[column][position])[:60] or None
 
 
 def _assumptions(run: Run) -> str:

@@ -207,13 +207,15 @@ def read_sensors(
         _nanoseconds(table, column, ids, [] if column is None else [cells[column][row] for row in rows], positive)
         for column, positive in ((delay, False), (sigma, True))
     )
+    read = ", ".join(quoted(table.names[column]) for column in wanted + reader.columns)
     feedback.pushInfo(
-        tr(
-            "{count:,} sensors from {table}. Columns read: {columns}.",
-            count=len(ids),
-            table=quoted(table.title),
-            columns=", ".join(quoted(table.names[column]) for column in wanted + reader.columns) or tr("none"),
-        )
+        tr("{count:,} sensors from {table}.", count=len(ids), table=quoted(table.title))
+        + (" " + tr("Columns read: {columns}.", columns=read) if read else "")
     )
-    feedback.pushInfo(tr("The first sensor is {id}, at {place}.", id=quoted(ids[0]), place=place(lon[0], lat[0])))
+    first_at = place(lon[0], lat[0])
+    feedback.pushInfo(
+        tr("The first sensor is {id}, at {place}.", id=quoted(ids[0]), place=first_at)
+        if need_ids
+        else tr("The first sensor is at {place}.", place=first_at)
+    )
     return Sensors(ids, Network(lon, lat, np.nan_to_num(delay_ns), sigma_ns), table, id_column, rows, reader.columns)

@@ -122,6 +122,10 @@ def calibration_page(
         "The delay is how much later a sensor reports than the others, and is taken off its times. The timing error is "
         "the scatter that is left. The last two columns are 0 unless its clock wanders or its position is wrong."
     )
+    about_layer = tr(
+        "These are the calibration file's figures. The calibrated sensors' layer has other delays and larger timing "
+        "errors, because they must stand in for all the faults."
+    )
     header = [tr("Sensor"), tr("Detections"), tr("Delay (ns)"), tr("Its standard error"), tr("Timing error (ns)")]
     by_sensor = ids, learnt.reports, model.listed.delay_ns, learnt.delay_error_ns, model.listed.sigma_ns
     about_clocks = tr(
@@ -133,7 +137,7 @@ def calibration_page(
         tr("Sensors"): html_table(
             [*header, tr("Clock range (ns)"), tr("Off position (m)")], zip(*by_sensor, model.wander_ns(), model.off_m)
         )
-        + html_paragraph(about_sensors, "small"),
+        + html_paragraph(about_sensors + " " + about_layer * model.needs_file, "small"),
         **({tr("Amplitudes"): amplitude_section(result.field_survey, ids)} if result.field_survey else {}),
         tr("Clocks"): html_paragraph(about_clocks) + "".join(_clock_charts(learnt, ids, absolute)),
     }

@@ -13,7 +13,7 @@ from .algorithm import Algorithm, with_files_let_through
 from .calibration_steps import with_calibration
 from .current_steps import check_currents
 from .exposure_steps import ERROR_LABEL, places_of
-from .exposure_sums import ExposureCalculator
+from .exposure_sums import Asset, ExposureCalculator
 from .incident_steps import incidents_of
 from .locating_steps import assumed_timing, check_sizes, explain_quality, explain_rows, limits_reached, signs_of_failure
 from .mixups import check_strikes_and_assets
@@ -28,6 +28,7 @@ from .stroke_steps import ground_only, strokes_of
 __all__ = [
     "ERROR_LABEL",
     "Algorithm",
+    "Asset",
     "ExposureCalculator",
     "Inputs",
     "Run",

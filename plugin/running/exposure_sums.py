@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
@@ -12,6 +14,11 @@ from ..geometry import StrikeIndex, points, spans
 from ..reading import StrokeTable
 from ..writing import Sink, Values, known_time_fields, plain
 from .exposure_steps import Places
+
+
+class Asset(NamedTuple):
+    number: int  # its row, from 1
+    name: str | None
 
 
 class ExposureCalculator:
@@ -26,7 +33,7 @@ class ExposureCalculator:
         self._by_time = np.argsort(places.time_ns, kind="stable")
         self._sorted_ns = places.time_ns[self._by_time]
 
-    def weigh(self, asset: int, shape: QgsGeometry, incident: Incident | None, work: Work) -> Values:
+    def weigh(self, asset: Asset, shape: QgsGeometry, incident: Incident | None, work: Work) -> Values:
         among = None
         if incident:
             first_ns, last_ns = incident.window_ns
@@ -38,7 +45,7 @@ class ExposureCalculator:
         return values
 
     def _write_spans(
-        self, sink: Sink, asset: int, line: QgsGeometry, incident: Incident | None, near: Ints, work: Work
+        self, sink: Sink, asset: Asset, line: QgsGeometry, incident: Incident | None, near: Ints, work: Work
     ) -> None:
         """Each span is weighed as an asset of its own, against the places that are `near` the line."""
         parts = list(spans(line, self._distance_m))
@@ -48,12 +55,12 @@ class ExposureCalculator:
             values, _ = self._sum_up(asset, span, incident, near, None, own)
             if values["n_strikes"]:
                 span.convertToMultiType()
-                values.update(asset=asset, from_m=from_m, to_m=to_m)
+                values.update(asset=asset.number, asset_name=asset.name, from_m=from_m, to_m=to_m)
                 sink.write({name: [value] for name, value in values.items()}, [span])
 
     def _sum_up(
         self,
-        asset: int,
+        asset: Asset,
         shape: QgsGeometry,
         incident: Incident | None,
         among: Ints | None,
@@ -80,7 +87,8 @@ class ExposureCalculator:
             values = {
                 **known_time_fields(some.time_ns, strikes.absolute),
                 "event": strikes.ids(some.row),
-                "asset": [asset] * len(part),
+                "asset": [asset.number] * len(part),
+                "asset_name": [asset.name] * len(part),
                 "lon": lon,
                 "lat": lat,
                 "p_within": hits.chance[part],

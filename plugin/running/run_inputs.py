@@ -111,6 +111,15 @@ class Inputs:
     def _input(self, name: str) -> Input:
         if name not in self._inputs:
             raise InputError(tr("{label} is empty. Choose a layer or a file.", label=quoted(self._labels[name])))
+        layer = self._inputs[name].layer
+        if layer and layer.provider == "memory" and not layer.count and not layer.filtered:
+            self._warn_once(
+                tr(
+                    "{table} is a temporary layer with no rows. Such a layer loses its rows when its project is "
+                    "closed. If it had any, make it again and save it to a file.",
+                    table=quoted(layer.title),
+                )
+            )
         return self._inputs[name]
 
     def _warn_once(self, text: str) -> None:

@@ -21,11 +21,18 @@ def sensors_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
 
 
 def calibrated_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
-    add_labels(layer, "concat(round(\"delay_ns\"), ' ns')")
+    add_labels(layer, "concat('(', round(\"delay_ns\"), ' ns)')")
+    faults = [f'"{name}" > 0' for name in ("off_m", "wander_ns") if name in layer.fields().names()]
+    faulty = f"({' OR '.join(faults) or 'FALSE'})"
     return rule_renderer(
-        [tr("Delay against the other sensors, in ns")],
+        [tr("Delay against the other sensors, in ns"), assumed],
         [
-            (tr("Well determined"), '"determined" = 1', marker_symbol(_SENSOR, palette.GREEN, 4.6)),
-            (tr("Not determined"), '"determined" = 0', marker_symbol(_SENSOR, CLEAR, 5.6, palette.VERMILION, 0.7)),
+            (tr("Well determined"), f'"determined" = 1 AND NOT {faulty}', marker_symbol(_SENSOR, palette.GREEN, 4.6)),
+            (
+                tr("Not determined"),
+                f'"determined" = 0 AND NOT {faulty}',
+                marker_symbol(_SENSOR, CLEAR, 5.6, palette.VERMILION, 0.7),
+            ),
+            (tr("Faulty clock or position"), faulty, marker_symbol(_SENSOR, palette.VERMILION, 5.6)),
         ],
     )

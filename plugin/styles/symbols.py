@@ -79,6 +79,8 @@ def at_level(symbol: QgsSymbol, level: int) -> QgsSymbol:
 
 def legend_heading(*sentences: str) -> str:
     """The quantity with its unit, and then what is assumed."""
+    quantity, *assumed = sentences
+    sentences = (f"{quantity.rstrip('.')}.", *assumed) if any(assumed) else sentences
     bound = (re.sub(r"(?<=\d) (?=[^\W\d]{1,2}\b)", "\N{NO-BREAK SPACE}", one) for one in sentences)  # to their units
     return "\n".join(line for sentence in bound for line in textwrap.wrap(sentence, _LEGEND_CHARACTERS))
 

@@ -13,7 +13,19 @@ from ..writing import Field, Kind, outputs
 
 # What a reader looks for, in that order: when, how good, how exact, and then each layer's own answer.
 _FIRST = (
-    *("time_utc", "quality", "miss_m", "major_m", "p_any", "p_within", "rank", "dist_m", "lag_s", "along_m"),
+    *(
+        "time_utc",
+        "asset_name",
+        "quality",
+        "miss_m",
+        "major_m",
+        "p_any",
+        "rank",
+        "p_within",
+        "dist_m",
+        "lag_s",
+        "along_m",
+    ),
     *("density", "uncertain", "asset", "from_m", "to_m", "expected"),
     *("delay_ns", "dly_se_ns", "sigma_ns", "flash", "stroke_no", "n_strokes", "event", "peak_ka", "n_sensors"),
 )

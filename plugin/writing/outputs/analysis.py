@@ -106,6 +106,7 @@ EXPOSED = Output(
     optional=False,
     copies_input=True,
 )
+_ASSET_NAME = Field("asset_name", TEXT, "Asset name", "From the assets' field called name, label, title or asset")
 NEAR_STRIKES = Output(
     "PAIRS",
     "Strikes near assets",
@@ -141,6 +142,7 @@ NEAR_STRIKES = Output(
             "along_m", REAL, "Distance along the line (m)", "From a line's first vertex to its point nearest the strike"
         ),
         Field("phantom", INTEGER, "At the phantom", "1 if the row is an ambiguous strike's other place"),
+        _ASSET_NAME,
     ),
     style="near_strikes",
 )
@@ -154,6 +156,7 @@ SPANS = Output(
         Field("from_m", REAL, "From (m)", "Where the span begins, along the line from its first vertex"),
         Field("to_m", REAL, "To (m)", "Where it ends"),
         *(field for field in EXPOSED.fields if field.name in ("p_any", "top_event", "expected", "n_strikes", "top_ka")),
+        _ASSET_NAME,
     ),
     style="spans",
 )

@@ -83,6 +83,7 @@ CALIBRATED = Output(
             "determined", INTEGER, "Determined", "0 when the strikes cannot pin its delay to half of the timing error"
         ),
         Field("off_m", REAL, "Off position (m)", "How far it stands from its listed position; 0 if nothing shows that"),
+        Field("wander_ns", REAL, "Clock range (ns)", "How far its clock drifted and jumped; 0 if nothing shows that"),
     ),
     style="calibrated",
     optional=False,

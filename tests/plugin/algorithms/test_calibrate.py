@@ -48,6 +48,7 @@ def test_locating_with_it_is_near_the_ideal_and_hyperbolas_cross_at_the_strikes(
 
 def test_it_shows_what_it_learnt(network):
     assert [row["off_m"] for row in rows(network.layer)] == pytest.approx(2000 * (np.arange(8) == 5), abs=400)
+    assert [row["wander_ns"] for row in rows(network.layer)] == pytest.approx(9000 * (np.arange(8) == 2), abs=500)
     raster, places = QgsRasterLayer(str(network.GROUND)), disc(np.random.default_rng(1), 200, 140)
     delay, error = ([raster.dataProvider().sample(QgsPointXY(*at), band)[0] for at in places] for band in (1, 2))
     assert np.corrcoef(delay, network.terrain.ns_km(places))[0, 1] > 0.7 and 0 < np.median(error) < 7

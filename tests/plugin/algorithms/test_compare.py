@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
-from running import Log, locate, positions, rows, run, write_csv
+from running import Log, locate, memory_layer, positions, rows, run, write_csv
 from scenes import HARD_PLACES, HOME, START_NS, apart, circle, disc, walk
 
 
@@ -150,3 +150,12 @@ def test_located_strikes_against_a_simulations_truth(rng, tmp_path):
     misses = apart(positions(located), positions([truth[row["event"]] for row in located]))
     assert out["MEDIAN_DISTANCE"] == pytest.approx(np.median(misses), abs=0.01)
     assert np.mean([pair["ell_level"] < 0.5 for pair in pairs]) == pytest.approx(0.5, abs=0.05)
+
+
+def test_a_layer_against_itself_and_an_emptied_temporary_layer(storm, tmp_path):
+    log, file = Log(), stroke_file(tmp_path / "a.csv", *storm)
+    compare(file, file, log)
+    assert any("very same strokes" in text for text in log.warnings)
+    with pytest.raises(QgsProcessingException):
+        compare(memory_layer("Point?crs=EPSG:4326&field=time:string", []), file, log)
+    assert any("loses its rows" in text for text in log.warnings)

@@ -102,11 +102,11 @@ def test_map_a_providers_strokes(project):
 def test_find_what_hit_your_line(project):
     log, inputs = Log(), {**task_samples.POWER_LINES.load(project), "OUTPUT": "memory:", "PAIRS": "memory:"}
     results = run("exposure", log, **inputs, ASSET_TIME="trip_time", BEFORE=0.05, AFTER=0.01)
-    names, pairs = {row["asset"]: row["name"] for row in rows(results["OUTPUT"])}, rows(results["PAIRS"])
+    pairs = rows(results["PAIRS"])
     form = (
-        "| {asset}, {0} | {rank} | {p_within:.2f} | {lag_s} s | {dist_m:.0f} m | {along_m:.0f} m | {peak_ka:.0f} kA |"
+        "| {asset_name} | {rank} | {p_within:.2f} | {dist_m:.0f} m | {lag_s} s | {along_m:.0f} m | {peak_ka:.0f} kA |"
     )
-    assert len(pairs) == 3 and all(form.format(names[pair["asset"]], **pair) in page("line") for pair in pairs)
+    assert len(pairs) == 3 and all(form.format(**pair) in page("line") for pair in pairs)
     # The likeliest stroke lies beside the north line's second span.
     span_m = Geod(ellps="WGS84").line_length([10.04, 10.13, 10.17], [48.06, 48.09, 48.0837])
     assert max(pairs, key=lambda pair: pair["p_within"])["along_m"] == pytest.approx(span_m, abs=20)
