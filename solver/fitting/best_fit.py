@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import MEAN_RADIUS_M, Batch, Columns, Floats, Ints, Mask, Radians, Status, Vectors, arange, norm, pick
+from ..core import Batch, Columns, Floats, Ints, Mask, Radians, Status, Vectors, pick
 from ..triads import MOST_TRIADS, Seeds, bearing_fix, seed_from_many_triads, seed_from_triads, spread_triads
-from .fit import BEARING_CAP, evaluate, refine
+from .fit import BEARING_CAP, refine
 from .outliers import (
     FEWEST_IN_COMMON,
     FEWEST_TO_AGREE,
@@ -20,11 +20,11 @@ from .outliers import (
 )
 from .phantoms import Solution, choose_solution
 from .profile_likelihood import keep_in_range, widening_by_profile
+from .ruled_out import add_phantoms
 
 _QUICK_TRIADS = 2
 _TRIADS_OF_MANY = 20  # with over a dozen detections, a few outliers leave most triads clean
 _RIVAL_WINDOWS = 4.0  # a phantom whose mean residual is larger cannot be refined into a rival
-_ONE_POINT_M = 10.0
 
 
 @dataclass
@@ -91,17 +91,6 @@ def _thorough(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed]:
     return solution, _PhantomSeed.of(batch, seeds, seed)
 
 
-def _add_phantoms(batch: Batch, solution: Solution, phantom: _PhantomSeed, phantom_at: Vectors) -> None:
-    """Give the strikes that have no rival their phantom, moved onto the Earth model's own hyperbolas."""
-    index = np.flatnonzero(~solution.has_phantom & (solution.status == Status.USED))
-    timing = replace(batch.take(index), bearing=None)
-    triad = phantom.triad[:, index]
-    at = refine(timing.only(triad), phantom_at[:, index], np.ones(triad.shape, bool), most_steps=6).at
-    exact = evaluate(timing, at, (triad[:, None] == arange(batch.size)[:, None]).any(0))
-    apart = np.flatnonzero(norm(at - solution.fit.at[:, index]) * MEAN_RADIUS_M > _ONE_POINT_M)
-    solution.set_phantom(index[apart], exact.take(apart), solution.fit.used[:, index[apart]])
-
-
 def _weigh_bearings(batch: Batch, bearing: Radians, solution: Solution) -> None:
     """Bearings that are far off do not pull, so try where they cross. Three detections that most deny are doubtful."""
     fit = solution.fit
@@ -147,7 +136,7 @@ def best_fit(batch: Batch, cut: float) -> Solution:
     if batch.bearing is not None:
         _weigh_bearings(batch, batch.bearing, solution)
     if batch.settings.keep_twins:
-        _add_phantoms(batch, solution, phantom, phantom_at)
+        add_phantoms(batch, solution, phantom.triad, phantom_at)
     keep_in_range(batch, fit)
     solution.doubt_m2 += widening_by_profile(batch, fit)
     return solution

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -33,6 +34,7 @@ from .scatter import triads_around
 from .tables import Tables
 
 _MOST_BATCHES_A_STRETCH = 8
+_LEAST_COST_FOR_THREADS = 20_000  # of a batch. On smaller ones, threads only wait for Python's lock
 FARTHEST_HEARD_KM = 10_000  # by the nearest sensor, unless a range is given
 
 
@@ -77,7 +79,10 @@ class Locator:
         # Events of one size are solved together. Where sizes are many, a stretch of events must be long to fill them.
         sizes = min(len(np.unique(self.events.size)), _MOST_BATCHES_A_STRETCH)
         stretches = [self._by_size(stretch, cost) for stretch in self.work.batches(cost / max(sizes, 1))]
-        solved = self.work.part(0.05, 1).map(self._solve, [event for stretch in stretches for event in stretch])
+        batches, work = [event for stretch in stretches for event in stretch], self.work.part(0.05, 1)
+        if cost.sum() < _LEAST_COST_FOR_THREADS * len(batches):
+            work = replace(work, threads=1)
+        solved = work.map(self._solve, batches)
         for stretch in stretches:
             fixes = Fixes.join([Fixes.none(), *islice(solved, len(stretch))])
             if len(stretch) > 1:

@@ -9,7 +9,7 @@ import numpy as np
 from ..core import Altitude, Effects, Events, Heights, Work
 from .echoes import find_echoes
 from .fitted import Fitted, checked_events, fit_sample, spread_sample
-from .heights import learn_heights, shows_heights
+from .heights import could_show_heights, learn_heights, shows_heights
 from .sky import FIRST_GUESS, hints_at_sky, hop_count, improve_sky, is_physical, log_likelihood
 from .tails import learn_tails
 from .timing_error import TimingError, estimate_timing_error
@@ -51,7 +51,7 @@ class Survey:
         altitude = self.events.settings.altitude
         if len(self._sample):
             fitted = self._find_sky(self._fit(self.effects, self.noise), work.part(0, 0.6))
-            if altitude != Altitude.SURFACE:
+            if altitude != Altitude.SURFACE and could_show_heights(fitted):
                 fitted = self._find_heights() or fitted
             work.progress(0.8)
             self._find_tails(fitted)

@@ -53,6 +53,15 @@ def hints_at_heights(fitted: Fitted) -> bool:
     return bool(score.sum() > 2.5 * np.sqrt(len(score)))
 
 
+def could_show_heights(fitted: Fitted) -> bool:
+    """False where hardly any source lies near enough to a sensor, whatever the fit has dropped."""
+    near = 0
+    for batch, solution in fitted:
+        longer_m = np.sqrt(solution.fit.distance_m**2 + USUAL_SQUARE_M2) - solution.fit.distance_m
+        near += (((longer_m / batch.sigma_m) ** 2).sum(0) > _VISIBLE_SIGMAS**2).sum()
+    return bool(near > 2)
+
+
 def shows_heights(fitted: Fitted, sensors: int) -> bool:
     """`fitted` must allow any height."""
     parts = [(replace(batch, heights=None), fit) for batch, fit in sound(fitted)]
