@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -136,30 +135,18 @@ def _seconds_a_trigger(sensors: int, km: float) -> float:
     return timed(partial(associate, Network(*scene.sensors.T), sensor, time_ns))[0] / len(sensor)
 
 
-def to_geopackage(folder: Path) -> None:
-    """Runs in a process of its own, so that the peak of memory is its own."""
-    log, moments = running.Log(), [time.perf_counter()]
-    log.progressChanged.connect(lambda _: moments.append(time.perf_counter()))
-    running.locate(folder / "sensors.csv", folder / "detections.csv", log, STRIKES=folder / "strikes.gpkg")
-    moments.append(time.perf_counter())
-    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    print(moments[-1] - moments[0], peak_gb, np.diff(moments).max())
-
-
 def scale(folder: Path) -> None:
     scene, seconds = Scene.regional(rng, 100_000), []
     event, sensor, time_ns = scene.reports()
     for copies in (1, 10):
-        _, detections = running.scene_files(scene, folder)
+        sensors, detections = running.scene_files(scene, folder)
         with detections.open("a") as file:
             for copy in range(1, copies):
                 later = zip((event + copy * 100_000).tolist(), sensor.tolist(), (time_ns + copy * 10**14).tolist())
                 file.writelines(f"{e},S{s},{t}\n" for e, s, t in later)
-        output = subprocess.check_output([sys.executable, __file__, "--geopackage", folder], text=True)
-        taken, peak_gb, pause = map(float, output.split()[-3:])
-        seconds.append(taken)
-        print(f"{copies * 100_000:,} strikes: {taken:.1f} s, {peak_gb:.2f} GB, longest pause in progress {pause:.1f} s")
-    print(f"ten times the strikes: {seconds[1] / seconds[0]:.1f}x the time")
+        files = {"SENSORS": sensors, "DETECTIONS": detections, "STRIKES": folder / f"strikes-{copies}.gpkg"}
+        seconds.append(benchmark_strokes.measured(f"{copies * 100_000:,} strikes", "locate", **files))
+    print(f"ten times the strikes: {seconds[1] / seconds[0]:.1f}x the CPU time")
 
 
 PARTS = {
@@ -176,11 +163,8 @@ PARTS = {
 
 if __name__ == "__main__":
     headless.start()
-    if sys.argv[1:2] == ["--geopackage"]:
-        to_geopackage(Path(sys.argv[2]))
-    else:
-        for part in sys.argv[1:] or PARTS:
-            with tempfile.TemporaryDirectory() as scratch:
-                PARTS[part](Path(scratch))
-            sys.stdout.flush()
+    for part in sys.argv[1:] or PARTS:
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[part](Path(scratch))
+        sys.stdout.flush()
     headless.stop()

@@ -60,11 +60,11 @@ def _renumber(detections: Detections, skipped_rows: Skipped, number: Ints) -> No
 
 
 def _ids_by_part(
-    ids: list[str], reader: RowReader, detections: Detections, parts: list[Table], part_of_row: Ints
+    ids: list[str], reader: RowReader, detections: Detections, parts: list[Table], ends: list[int]
 ) -> list[str]:
     """Give the events of each file or sheet ids of their own."""
     event = np.concatenate([detections.event, np.array(reader.skipped.event, np.int64)])
-    part = part_of_row[np.concatenate([*reader.row_parts, np.array(reader.skipped.row, np.int64)])]
+    part = np.searchsorted(ends, np.concatenate([*reader.row_parts, np.array(reader.skipped.row, np.int64)]), "right")
     pairs, number = np.unique(np.where(event < 0, -1, part * len(ids) + event), return_inverse=True)
     number -= pairs[0] < 0
     detections.event = number[: len(detections)].astype(np.int32)
@@ -122,8 +122,7 @@ def read_detections(
     _even_out(reader.parts)
     detections, layout, row = Detections.join(reader.parts), layouts[0], np.concatenate(reader.row_parts)
     reader.parts.clear()
-    part_of_row = np.repeat(np.arange(len(ends), dtype=np.int64), np.diff(np.array(ends, np.int64), prepend=0))
-    part, events = part_of_row[row], reader.events.ids()
+    part, events = np.searchsorted(ends, row, "right").astype(np.int64), reader.events.ids()
     time_readers = [time_reader for one in layouts for time_reader in one.time_readers]
     mend_midnight(time_readers, detections.event, detections.time_ns)
     if len(layouts) > 1 and ids_restart(detections, part):
@@ -137,7 +136,7 @@ def read_detections(
             _renumber(detections, reader.skipped, np.full(len(events) + 1, -1, np.int64))
             events, layout = [], replace(layout, event=None)
         else:
-            events = _ids_by_part(events, reader, detections, table.parts, part_of_row)
+            events = _ids_by_part(events, reader, detections, table.parts, ends)
     events, number = join_respelled(events, detections)
     _renumber(detections, reader.skipped, number)
     detected = DetectionTable(

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import count, islice
 
 import effects
@@ -55,7 +56,9 @@ def located(network, given, settings=None, executor=None, **options):
 
 def assert_same(first, second):
     for name, column in vars(first.strikes).items():
-        np.testing.assert_array_equal(column, getattr(second.strikes, name), name)
+        exact = column.dtype.kind != "f"  # floats can differ in their last bits on a 32-bit processor
+        same = np.testing.assert_array_equal if exact else partial(np.testing.assert_allclose, rtol=1e-7, atol=1e-6)
+        same(column, getattr(second.strikes, name), err_msg=name)
 
 
 @pytest.fixture
