@@ -65,6 +65,7 @@ def _ids_by_part(
     """Give the events of each file or sheet ids of their own."""
     event = np.concatenate([detections.event, np.array(reader.skipped.event, np.int64)])
     part = np.searchsorted(ends, np.concatenate([*reader.row_parts, np.array(reader.skipped.row, np.int64)]), "right")
+    part = part.astype(np.int64)
     pairs, number = np.unique(np.where(event < 0, -1, part * len(ids) + event), return_inverse=True)
     number -= pairs[0] < 0
     detections.event = number[: len(detections)].astype(np.int32)

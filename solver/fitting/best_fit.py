@@ -24,6 +24,7 @@ from .ruled_out import add_phantoms
 
 _QUICK_TRIADS = 2
 _TRIADS_OF_MANY = 20  # with over a dozen detections, a few outliers leave most triads clean
+_THOROUGH_AT_ONCE = 4096  # events, whose many triads take much memory
 _RIVAL_WINDOWS = 4.0  # a phantom whose mean residual is larger cannot be refined into a rival
 
 
@@ -108,8 +109,9 @@ def _weigh_bearings(batch: Batch, bearing: Radians, solution: Solution) -> None:
 def robust_fit(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed]:
     """Each event's fit without its outliers, before any rival is tried."""
     solution, phantom, settled = _quick(batch, cut)
-    rest = np.flatnonzero(~settled)
-    if len(rest):
+    unsettled = np.flatnonzero(~settled)
+    for start in range(0, len(unsettled), _THOROUGH_AT_ONCE):
+        rest = unsettled[start : start + _THOROUGH_AT_ONCE]
         for whole, part in zip((solution, phantom), _thorough(batch.take(rest), cut)):
             whole.put(rest, part)
     return solution, phantom

@@ -30,11 +30,10 @@ from ..survey import Survey, estimate_timing_error
 from . import repeats
 from .current import add_currents
 from .published import published
-from .scatter import triads_around
 from .tables import Tables
 
 _MOST_BATCHES_A_STRETCH = 8
-_LEAST_COST_FOR_THREADS = 20_000  # of a batch. On smaller ones, threads only wait for Python's lock
+_LEAST_COST_FOR_THREADS = 12_000  # of a batch. On smaller ones, threads only wait for Python's lock
 FARTHEST_HEARD_KM = 10_000  # by the nearest sensor, unless a range is given
 
 
@@ -75,7 +74,7 @@ class Locator:
             yield Fixes.unlocated(aside[part], self._status[aside[part]])
         size = self.events.size.astype(float)
         # Work and memory grow with the triads in the published method, and with the outliers of a very large event.
-        cost = np.maximum(size, size**3 / 8 if self.settings.method == Method.PUBLISHED else size**2 / 100)
+        cost = np.maximum(0.6 * size, size**3 / 8 if self.settings.method == Method.PUBLISHED else size**2 / 100)
         # Events of one size are solved together. Where sizes are many, a stretch of events must be long to fill them.
         sizes = min(len(np.unique(self.events.size)), _MOST_BATCHES_A_STRETCH)
         stretches = [self._by_size(stretch, cost) for stretch in self.work.batches(cost / max(sizes, 1))]
@@ -107,11 +106,11 @@ class Locator:
         return self._solve_batch(event, batch)
 
     def _solve_batch(self, event: Ints, batch: Batch) -> Fixes:
+        triads = None
         if self.settings.method == Method.PUBLISHED:
             solution, triads = published(batch, self.noise.cut)
         else:
             batch, solution = solve(batch, self.noise.cut, best_fit)
-            triads = triads_around(batch, solution.fit)
         fit = solution.fit
         solution.status[(solution.status == Status.USED) & (fit.n_used < self.settings.min_sensors)] = Status.TOO_FEW
         doubts = {

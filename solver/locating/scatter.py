@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import Batch, Floats, Ints, Mask, Vectors, angle, arc, dot, norm, pick, unit
+from ..core import Batch, Floats, Ints, Mask, Vectors, angle, arc, compass, dot, norm, pick, unit
 from ..fitting import Fit
-from ..triads import MAST_M, cross_triads, spread_triads
+from ..triads import MAST_M, Crossings, cross_triads, near_solutions, spread_triads
 
 TRIADS_KEPT = 10  # by the best fit: all those of five sensors
 
@@ -29,31 +29,73 @@ class TriadSet:
         return dot(self.at[:, 1] - self.at[:, 0], at[:, None]) > 0
 
 
+def _cross_on_sphere(sites: Vectors, resid_m: Floats, at: Vectors, radius_m: Floats) -> tuple[Crossings, Floats]:
+    """Triads of (3, 3, ...) sensors around a strike, with the Earth's departure from a sphere taken out of their times.
+
+    Also gives how long after the strike each solution comes, as a path.
+    """
+    arrival = arc(norm(sites - at[:, None])) + resid_m / radius_m
+    crossings = cross_triads(sites, arrival, least_baseline=MAST_M / radius_m)
+    return crossings, (arrival[0] - crossings.lead) * radius_m
+
+
 def triads_around(batch: Batch, fit: Fit) -> TriadSet:
-    """Spread triads of the detections in use, with the Earth's departure from a sphere taken out of their times."""
-    earth = batch.settings.earth
-    radius_m = earth.radius_m(fit.at)
-    arrival = arc(norm(batch.sites - fit.at[:, None])) + fit.resid_m / radius_m
-    members = spread_triads(batch, TRIADS_KEPT)
-    own = pick(arrival, members)
-    crossings = cross_triads(pick(batch.sites, members), own, least_baseline=MAST_M / radius_m)
+    """Spread triads of the detections in use."""
+    members, radius_m = spread_triads(batch, TRIADS_KEPT), batch.settings.earth.radius_m(fit.at)
+    crossings, late_m = _cross_on_sphere(
+        pick(batch.sites, members), pick(fit.resid_m, members), fit.at[:, None], radius_m
+    )
     solved = crossings.solved & pick(fit.used, members).all(0)
-    triads = TriadSet(members, crossings.at, fit.origin_m + (own[0] - crossings.lead) * radius_m, solved, solved)
+    triads = TriadSet(members, crossings.at, fit.origin_m + late_m, solved, solved)
     triads.second_actual = triads.second_nearer(fit.at)
     return triads
 
 
-def scatter(batch: Batch, triads: TriadSet, fit: Fit) -> tuple[Ints, Floats, Floats, Floats]:
-    """M, δr in m, δt in ns and σr in m. Each is NaN where there are too few triads to give it."""
-    radius_m = batch.settings.earth.radius_m(fit.at)
-    count = triads.solved.sum(0)
-    at = np.where(triads.second_actual, triads.at[:, 1], triads.at[:, 0])
-    origin_m = np.where(triads.second_actual, triads.origin_m[1], triads.origin_m[0])
+@dataclass
+class Scatter:
+    """Sums over each event's actual solutions."""
 
-    mean_at = unit((at * triads.solved).sum(1))  # Eq. 35
-    delta_r = np.where(count > 0, radius_m * angle(fit.at, mean_at), np.nan)  # Eq. 36
-    late_m = ((origin_m - fit.origin_m) * triads.solved).sum(0) / np.where(count > 0, count, np.nan)
-    away = arc(norm(at - fit.at[:, None]))
-    # The paper prints M in Eq. 38, but its tables divide by M - 1.
-    sigma_r = radius_m * np.sqrt((away * away * triads.solved).sum(0) / np.where(count > 1, count - 1, np.nan))
-    return count, delta_r, batch.settings.propagation.time_ns(np.abs(late_m)), sigma_r  # Eq. 37, 38
+    count: Ints
+    at: Vectors
+    late_m: Floats  # after the strike
+    square: Floats  # of the angles from it
+
+    @classmethod
+    def of(cls, triads: TriadSet, fit: Fit) -> Scatter:
+        at = np.where(triads.second_actual, triads.at[:, 1], triads.at[:, 0])
+        late_m = np.where(triads.second_actual, triads.origin_m[1], triads.origin_m[0]) - fit.origin_m
+        away, solved = arc(norm(at - fit.at[:, None])), triads.solved
+        return cls(solved.sum(0), (at * solved).sum(1), (late_m * solved).sum(0), (away * away * solved).sum(0))
+
+    @classmethod
+    def around(cls, batch: Batch, fit: Fit) -> Scatter:
+        """That of `triads_around`, at half the cost: most solutions lie so near the strike that two steps find them."""
+        members, radius_m = spread_triads(batch, TRIADS_KEPT), batch.settings.earth.radius_m(fit.at)
+        east, north, late, near = near_solutions(
+            batch.sites, fit.resid_m / radius_m, members, fit.at, MAST_M / radius_m
+        )
+        used = pick(fit.used, members).all(0)
+        near &= used
+        count, square, axes = near.sum(0), ((east * east + north * north) * near).sum(0), compass(fit.at)
+        at = fit.at * (count - square / 2) + axes[0] * (east * near).sum(0) + axes[1] * (north * near).sum(0)
+        sums = np.vstack([count, at, (late * near).sum(0) * radius_m, square])
+
+        triad, event = np.nonzero(used & ~near)
+        own, strike = members[:, triad, event], fit.at[:, event]
+        crossings, late_m = _cross_on_sphere(
+            batch.sites[:, own, event], fit.resid_m[own, event], strike, radius_m[event]
+        )
+        second = dot(crossings.at[:, 1] - crossings.at[:, 0], strike) > 0
+        at = np.where(second, crossings.at[:, 1], crossings.at[:, 0])
+        terms = np.ones(len(event)), *at, np.where(second, late_m[1], late_m[0]), arc(norm(at - strike)) ** 2
+        sums += [np.bincount(event, term * crossings.solved, batch.count) for term in terms]
+        return cls(sums[0].astype(np.int64), sums[1:4], sums[4], sums[5])
+
+    def measures(self, batch: Batch, fit: Fit) -> tuple[Ints, Floats, Floats, Floats]:
+        """M, δr in m, δt in ns and σr in m. Each is NaN where there are too few triads to give it."""
+        radius_m, count = batch.settings.earth.radius_m(fit.at), self.count
+        delta_r = np.where(count > 0, radius_m * angle(fit.at, unit(self.at)), np.nan)  # Eq. 35, 36
+        late_m = self.late_m / np.where(count > 0, count, np.nan)
+        # The paper prints M in Eq. 38, but its tables divide by M - 1.
+        sigma_r = radius_m * np.sqrt(self.square / np.where(count > 1, count - 1, np.nan))
+        return count, delta_r, batch.settings.propagation.time_ns(np.abs(late_m)), sigma_r  # Eq. 37, 38

@@ -25,7 +25,7 @@ from ..fitting import Solution, beyond_range_m, heights_of, rms
 from ..survey import TimingError
 from .ellipse import half_ellipse, tail_allowance
 from .quality import grade, reasons, widest_gap_deg
-from .scatter import TriadSet, scatter
+from .scatter import Scatter, TriadSet, triads_around
 
 
 @dataclass
@@ -33,7 +33,7 @@ class Tables:
     event: Ints
     batch: Batch
     solution: Solution
-    triads: TriadSet
+    triads: TriadSet | None  # those of the published method
     doubts: dict[Reason, Mask]  # why strikes are doubtful
 
     def fixes(self, noise: TimingError) -> Fixes:
@@ -68,7 +68,7 @@ class Tables:
             *self._places(slice(None), fit.at, fit.origin_m, rms(fit.resid_m, fit.used)),
             n_used,
             batch.size - n_used,
-            *scatter(batch, self.triads, fit),
+            *(Scatter.of(self.triads, fit) if self.triads else Scatter.around(batch, fit)).measures(batch, fit),
             chi2=chi2,
             gap_deg=widest_gap_deg(fit.toward, fit.used),
             major_m=major_m,
@@ -111,8 +111,8 @@ class Tables:
             peak_ka=np.full(len(index), np.nan),
         )
 
-    def _misfit_m2(self) -> Floats:
-        batch, fit, triads = self.batch, self.solution.fit, self.triads
+    def _misfit_m2(self, triads: TriadSet) -> Floats:
+        batch, fit = self.batch, self.solution.fit
         misfit = np.zeros(triads.origin_m.shape)
         along_ground_m = fit.origin_m + fit.distance_m + fit.resid_m if fit.height else batch.path_m
         for site, path_m, used in zip(batch.sites.swapaxes(0, 1), along_ground_m, fit.used):
@@ -121,8 +121,9 @@ class Tables:
         return misfit
 
     def _triads(self) -> Triads:
-        batch, solution, triads = self.batch, self.solution, self.triads
-        misfit = self._misfit_m2() if triads.misfit_m2 is None else triads.misfit_m2
+        batch, solution = self.batch, self.solution
+        triads = self.triads or triads_around(batch, solution.fit)
+        misfit = self._misfit_m2(triads) if triads.misfit_m2 is None else triads.misfit_m2
         kept = triads.solved & (solution.status == Status.USED)
         touching = (triads.at[:, 0] == triads.at[:, 1]).all(0)
         which, triad, side = np.nonzero(np.stack([kept, kept & ~touching]).T)

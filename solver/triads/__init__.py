@@ -1,6 +1,7 @@
 """The paper's closed form for three sensors, and the choice of triads that seed a fit."""
 
-from .closed_form import Hyperbola, cross_triads, pairs_allowed
+from .closed_form import Crossings, Hyperbola, cross_triads, pairs_allowed
+from .nearby import near_solutions
 from .seeds import (
     MAST_M,
     MOST_TRIADS,
@@ -15,11 +16,13 @@ from .seeds import (
 __all__ = [
     "MAST_M",
     "MOST_TRIADS",
+    "Crossings",
     "Hyperbola",
     "Seeds",
     "bearing_fix",
     "cross_triads",
     "far_apart",
+    "near_solutions",
     "pairs_allowed",
     "seed_from_many_triads",
     "seed_from_triads",
