@@ -66,7 +66,8 @@ def comparison_doubts(
 ) -> Iterator[str]:
     """`given_ns` is the offset that the user has had taken off."""
     matched = len(found.pairs.stroke)
-    if matched == len(ours.rows) == len(theirs.rows) and not (found.pairs.distance_m.any() or found.pairs.dt_ns.any()):
+    differ = given_ns or found.pairs.distance_m.any() or found.pairs.dt_ns.any()
+    if matched == len(ours.rows) == len(theirs.rows) and not differ:
         yield tr("Both inputs hold the very same strokes. Choose another layer as the reference.")
     if found.offset_ns is not None:
         within_ns = max(10**6, ours.strokes.step_ns, theirs.strokes.step_ns)

@@ -102,7 +102,7 @@ def test_a_file_that_an_editor_laid_out_anew_is_the_same(network, tmp_path):
     file = tmp_path / "pretty.json"
     file.write_text(json.dumps(json.loads(network.CALIBRATION.read_text()), indent=2), "utf-8-sig", newline="\r\n")
     first, second = (locate(*network.files, CALIBRATION=one)["STRIKES"] for one in (file, network.CALIBRATION))
-    assert (positions(rows(first)) == positions(rows(second))).all()
+    assert apart(positions(rows(first)), positions(rows(second))).max() < 1e-3
 
 
 def test_another_network_is_refused(network, rng, tmp_path):

@@ -15,6 +15,7 @@ from lightning_locator.plugin.desktop import sample, task_samples
 
 TASKS = ["tutorial", "network", "provider", "line"]
 QGIS_WORDS = {
+    *("Make Permanent", "Export", "Save Features As"),
     *("…", "Run", "Plugins", "View", "Panels", "Temporal Controller", "Show Map Tips", "Results Viewer"),
     *("Save to File", "Save to a Temporary File"),
 }
@@ -36,6 +37,7 @@ def test_the_steps_use_the_names_on_the_screen(name):
     known = {*QGIS_WORDS, "Lightning Locator"}
     for tool in QgsApplication.processingRegistry().providerById("lightning").algorithms():
         known |= {tool.displayName(), tool.group()}
+        known |= {field.alias.split(" (")[0] for layer in getattr(tool, "LAYERS", ()) for field in layer.fields}
         known |= {parameter.description().split(" (")[0] for parameter in tool.parameterDefinitions()}
     for path in (ROOT / "plugin" / "desktop").glob("*.py"):
         known |= set(re.findall(r'tr\("([^":…]*)', path.read_text(encoding="utf-8")))

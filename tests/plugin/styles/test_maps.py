@@ -151,7 +151,7 @@ def test_flashes_lie_above_their_strokes(tmp_path):
     strokes, project = write_csv(tmp_path / "s.csv", ["lon", "lat", "time_s"], [(10, 48, 0.5)]), QgsProject()
     _, flashes = load("flashes", project, ["OUTPUT", "FLASHES"], INPUT=strokes, DISTANCE=7)
     assert project.layerTreeRoot().findLayers()[0].layer() == flashes and project.count() == 2
-    assert "Strokes in the flash Within 7 km" in heading(flashes)
+    assert "Strokes in the flash. Within 7 km" in heading(flashes)
 
 
 def test_a_density_legend_says_whether_it_is_corrected():
