@@ -128,17 +128,18 @@ class GeoPackageTarget(LayerFileTarget):
 
     def _complete(self, work: Work) -> None:
         """Gather a new file's tables in the first."""
-        for request, file in self._written.items():
-            if not watched(partial(formats.restore_datetime, file, request.table), request.rows, work.part(0, 0)):
+        for done, (request, file) in enumerate(self._written.items()):
+            own = work.part(0, 0.4).part(done / len(self._written), (done + 1) / len(self._written))
+            if not watched(partial(formats.restore_datetime, file, request.table), request.rows, own):
                 raise request.failure(tr("its times could not be completed"))
         if self._updating:
             return
         first, *others = self.requests
-        if not watched(partial(self._index, self._written[first], first.table), first.rows, work.part(0, 0.5)):
+        if not watched(partial(self._index, self._written[first], first.table), first.rows, work.part(0.4, 0.8)):
             raise first.failure(tr("its spatial index could not be built"))
         if others:
             try:
-                self._copy(self._written[first], others, work.part(0.5, 1))
+                self._copy(self._written[first], others, work.part(0.8, 1))
                 self._commit()
             except BlockedError as error:
                 raise others[0].failure(str(error)) from error
