@@ -5,10 +5,15 @@ from __future__ import annotations
 from qgis.core import QgsExpression, QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
-from ..styles import ROLE, RUN
+from ..styles import ROLE, RUN, publish_selection
 
 # The most strikes that each kind of layer follows. A larger selection is for export, and would only flood the map.
 _FOLLOWERS = {"hyperbolas": 5, "triads": 5, "phantoms": 20, "ellipses": 20}
+
+
+def _publish(layer: QgsVectorLayer) -> None:
+    if layer.customProperty(ROLE) in _FOLLOWERS:
+        publish_selection(layer)
 
 
 class SelectionLink(QObject):
@@ -31,9 +36,11 @@ class SelectionLink(QObject):
         for layer in layers:
             if isinstance(layer, QgsVectorLayer):
                 layer.selectionChanged.connect(self._follow)
+                _publish(layer)  # a saved project keeps the variable, but not the selection
 
     def _follow(self) -> None:
         strikes = self.sender()
+        _publish(strikes)
         if strikes.customProperty(ROLE) != "strikes" or strikes.fields().lookupField("event") < 0:
             return
         count = strikes.selectedFeatureCount()

@@ -8,6 +8,7 @@ from qgis.core import QgsFeatureRenderer, QgsSymbol, QgsSymbolLayer, QgsVectorLa
 
 from ...solver.locating import FAIR_M, GOOD_M, GOOD_PLACES
 from ..common import palette, tr
+from .selected import IS_SELECTED
 from .symbols import (
     CLEAR,
     CROWD,
@@ -73,14 +74,14 @@ def hyperbolas_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRender
             (tr("Both sensors used"), '"used" = 1', line("#3d8fc4", "solid", alpha)),
             (tr("With a dropped sensor"), '"used" = 0', line(palette.VERMILION, "dash", 3 * alpha)),
         ],
-        on_top="is_selected()",
+        on_top=IS_SELECTED,
     )
 
 
 def _ellipse_symbol(fill_alpha: int, line_alpha: int) -> QgsSymbol:
     """A selected one keeps only its outline, since QGIS would fill it with solid yellow."""
     symbol = fill_symbol(translucent(_ELLIPSE, fill_alpha), CLEAR)
-    by_expression(symbol, QgsSymbolLayer.Property.PropertyLayerEnabled, "NOT coalesce(is_selected(), FALSE)")
+    by_expression(symbol, QgsSymbolLayer.Property.PropertyLayerEnabled, f"NOT {IS_SELECTED}")
     outline = fade(line_symbol(_ELLIPSE, 0.2), _ELLIPSE, line_alpha)
     when_selected(outline, QgsSymbolLayer.Property.PropertyStrokeWidth, 0.7, 0.2)
     symbol.appendSymbolLayer(outline.symbolLayer(0).clone())
@@ -101,7 +102,7 @@ def ellipses_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer
             ),
             (
                 tr("Larger") if room == 1 else tr("Larger, when selected"),
-                f'"major_m" > {largest_m}' + " AND is_selected()" * (room < 1),
+                f'"major_m" > {largest_m}' + f" AND {IS_SELECTED}" * (room < 1),
                 _ellipse_symbol(0, 130),
             ),
         ],

@@ -26,6 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ..common import palette
+from .selected import IS_SELECTED
 
 CROWD = 400  # features from which they are drawn smaller and fainter
 CLEAR = "0,0,0,0"
@@ -59,7 +60,7 @@ def by_expression(symbol: QgsSymbol, setting: Any, expression: str) -> QgsSymbol
 
 
 def when_selected(symbol: QgsSymbol, setting: Any, selected: float, otherwise: float) -> QgsSymbol:
-    return by_expression(symbol, setting, f"if(is_selected(), {selected}, {otherwise})")
+    return by_expression(symbol, setting, f"if({IS_SELECTED}, {selected}, {otherwise})")
 
 
 def fade(symbol: QgsSymbol, colour: str, alpha: int) -> QgsSymbol:

@@ -1,8 +1,10 @@
 """What the map, its legend and the attribute table show."""
 
+import re
 import sqlite3
 
 import pytest
+from headless import ROOT
 from osgeo import gdal
 from qgis.core import (
     QgsApplication,
@@ -26,6 +28,7 @@ from scenes import HOME, START_NS, Scene, disc
 
 from lightning_locator.plugin.common import palette
 from lightning_locator.plugin.desktop.sample import sample_sensors, sample_storm
+from lightning_locator.plugin.desktop.selection import SelectionLink
 from lightning_locator.plugin.styles import Style, apply_style
 from lightning_locator.plugin.styles.renderers import STYLES
 from lightning_locator.plugin.writing import outputs
@@ -143,8 +146,19 @@ def test_a_selected_ellipse_is_not_filled():
     )
     centre = next(ellipses.getFeatures()).geometry().centroid().asPoint()
     assert colour_at([ellipses], (centre.x(), centre.y()), WGS84, 0.002) != "#ffffff"
+    link = SelectionLink(project)
+    QgsExpressionContextUtils.setLayerVariable(ellipses, "client", "Grid")
     ellipses.selectAll()
-    assert colour_at([ellipses], (centre.x(), centre.y()), WGS84, 0.002) == "#ffffff" and project.count() == 1
+    assert colour_at([ellipses], (centre.x(), centre.y()), WGS84, 0.002) == "#ffffff"
+    ellipses.removeSelection()
+    assert colour_at([ellipses], (centre.x(), centre.y()), WGS84, 0.002) != "#ffffff"
+    assert ellipses.customProperty("variableNames") == ["client", "lightning_selected"]
+    link.close()
+
+
+def test_no_style_calls_a_function_that_waits_for_the_main_thread():
+    for path in (ROOT / "plugin" / "styles").glob("*.py"):
+        assert not re.search(r"[^`](is_selected|num_selected|layer_property)\(", path.read_text(encoding="utf-8"))
 
 
 def test_flashes_lie_above_their_strokes(tmp_path):

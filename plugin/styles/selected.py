@@ -1,0 +1,23 @@
+"""Which features a style takes for selected.
+
+In newer versions, QGIS's own `is_selected()` waits for the main thread, and freezes QGIS if that is itself waiting for
+the map. So the selection is copied into a variable of the layer, which a style can read at any time.
+"""
+
+from __future__ import annotations
+
+from qgis.core import QgsExpressionContextUtils, QgsVectorLayer
+
+_VARIABLE = "lightning_selected"  # text, which is all that QGIS 3.22 stores: the ids, each between commas
+_MOST = 10_000  # a longer list would slow the map down, and is left to QGIS's own highlight
+IS_SELECTED = f"(strpos(coalesce(@{_VARIABLE}, ''), concat(',', $id, ',')) > 0)"
+
+
+def publish_selection(layer: QgsVectorLayer) -> None:
+    ids = layer.selectedFeatureIds() if layer.selectedFeatureCount() <= _MOST else []
+    text = f",{','.join(map(str, ids))}," if ids else ""
+    scope = QgsExpressionContextUtils.layerScope(layer)
+    own = {name: scope.variable(name) for name in scope.variableNames() if not scope.isReadOnly(name)}
+    if text != own.get(_VARIABLE, ""):
+        QgsExpressionContextUtils.setLayerVariables(layer, {**own, _VARIABLE: text})
+        layer.triggerRepaint()
