@@ -101,7 +101,8 @@ def _blame(health: Health, locator: Locator, learnt: Learnt) -> None:
     noisy = judged & (sigma_ns > expected_ns + np.maximum(_SURE * learnt.sigma_error_ns, expected_ns))
     wander_ns = model.wander_ns()
     # A clock is to blame only if following it mends the sensor: wild detections can pass for jumps.
-    wanders = (wander_ns > 4 * np.median(sigma_ns[judged])) & (learnt.kept_share > 0.5) & (wander_ns > 4 * sigma_ns)
+    mended = (learnt.kept_share > 0.5) & (wander_ns > np.where(noisy, 20, 4) * sigma_ns)
+    wanders = mended & (wander_ns > 4 * np.median(sigma_ns[judged]))
     moved = model.off_m > 2 * settings.propagation.path_m(usual_ns)
     health.late_ns[late], health.noisy_ns[noisy] = late_ns[late], sigma_ns[noisy]
     health.wander_ns[wanders], health.off_m[moved] = wander_ns[wanders], model.off_m[moved]
