@@ -15,6 +15,7 @@ from ..core import (
     Mask,
     Network,
     Settings,
+    Vectors,
     Work,
     arange,
     as_index,
@@ -31,13 +32,23 @@ from .parameters import KNOTS, Parameters, ground_around
 from .priors import choose_with_wide_priors
 from .round import Round
 from .sample import Sample, locate_sample
-from .series import FEWEST_DETECTIONS, steady_faults
+from .series import FEWEST_DETECTIONS, is_erratic, steady_faults
 from .variances import VarianceEquations, Variances
 
 ENSEMBLE = 48
 _MOST_ROUNDS = 12
 _SURVEYED_ROUNDS, _MOST_GROSS_SEARCHES = 4, 4
 _DROPPED_ERROR = 0.2  # of its residual
+
+
+def _toward(events: Events, sensor: int, at: Vectors) -> Floats:
+    """(2, n) east and north parts of the directions from a sensor to these strikes."""
+    return unit(np.stack(compass(events.sites[:, sensor])) @ at)
+
+
+def _is_erratic(events: Events, own: Sample) -> bool:
+    toward = _toward(events, int(own.sensor[0]), own.at)
+    return is_erratic(own.time_ns, own.left_out_ns, own.left_out_sigma_ns, ~own.used, toward)
 
 
 class Learner:
@@ -72,8 +83,13 @@ class Learner:
         return events, sample, equations
 
     def learn(self, work: Work) -> NetworkModel:
-        start = self._start
         events, sample, equations = self._first_sample(work.part(0, 0.1))
+        # No correction can mend an erratic sensor, and the attempt would spoil the others.
+        if erratic := [one for one, rows in sample.series().items() if _is_erratic(events, sample.take(rows))]:
+            self._start = self._start.keeping(~np.isin(self._start.detections.sensor[self._start.rows], erratic))
+            self._gross = GrossFaults(self._start.network, self._plain)
+            events, sample, equations = self._first_sample(work.part(0.1, 0.1))
+        start = self._start
         last: Round | None = None
         for number in range(_MOST_ROUNDS // (1 + self._plain)):
             part = work.part(1 - 0.9 * 0.7**number, 1 - 0.9 * 0.7 ** (number + 1))
@@ -105,7 +121,7 @@ class Learner:
         clock_ns = clock_lateness_ns(last, sample) if last else np.zeros(len(sample.event))
         late_ns, sigma_ns, taken = sample.left_out_ns, sample.left_out_sigma_ns, sample.used.copy()
         for sensor, rows in series.items():
-            toward = unit(np.stack(compass(events.sites[:, sensor])) @ sample.at[:, rows])
+            toward = _toward(events, sensor, sample.at[:, rows])
             taken[rows] |= steady_faults(late_ns[rows], sigma_ns[rows], ~sample.used[rows], toward)
         judged = np.bincount(as_index(sample.sensor[taken]), minlength=len(events.network)) >= FEWEST_DETECTIONS
 

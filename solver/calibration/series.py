@@ -14,6 +14,7 @@ FEWEST_DETECTIONS = 10  # to correct a sensor by
 _WINDOWS = (8, 32, 128)  # detections to each side of a jump
 _MOST_JUMPS = 12
 _SURE = 5.0
+_ERRATIC_SIGMAS = 4.0
 
 
 class Step(NamedTuple):
@@ -85,6 +86,17 @@ def _fit_by_direction(values: Floats, toward: Floats) -> Floats:
     return fitted
 
 
+def is_erratic(time_ns: Floats, values: Floats, sigma_ns: Floats, dropped: Mask, toward: Floats) -> bool:
+    """Whether a sensor is mostly dropped, by amounts that follow neither the time nor the direction."""
+    if len(values) < FEWEST_DETECTIONS or dropped.mean() < 0.5:
+        return False
+    scatter_ns = min(
+        scatter_of(own[1::2] - np.interp(time_ns[1::2], time_ns[::2], own[::2])) / 1.3  # against its two neighbours
+        for own in (values, values - _fit_by_direction(values, toward))
+    )
+    return bool(scatter_ns > _ERRATIC_SIGMAS * np.median(sigma_ns))
+
+
 def steady_faults(values: Floats, sigma_ns: Floats, dropped: Mask, toward: Floats) -> Mask:
     """The dropped detections that are no outliers, since the sensor is as far off at that time or in that direction."""
     if dropped.sum() < FEWEST_DETECTIONS / 2:
@@ -95,4 +107,5 @@ def steady_faults(values: Floats, sigma_ns: Floats, dropped: Mask, toward: Float
     # A trend that is far from exact will do, if it explains most of the fault: the next round is closer.
     rough = np.median(off[dropped]) < 0.2 * np.median(np.abs(values[dropped]))
     tolerance = 4 * np.maximum(sigma_ns, SIGMAS_PER_MAD * np.median(off) * rough)
-    return dropped & (off < tolerance) & (np.abs(trend) > 2 * sigma_ns)
+    # Some wild detections lie on any trend by chance, so most of those around that time must follow it too.
+    return dropped & (np.maximum(off, _running_median(off)) < tolerance) & (np.abs(trend) > 2 * sigma_ns)

@@ -42,6 +42,16 @@ def test_a_gross_offset_stays_with_its_sensor(rng):
     assert abs(np.median(by_layer(result, scene).time_ns - scene.origin_ns)) < 300
 
 
+@pytest.mark.parametrize("from_us, to_us", [(50, 200), (-100, 100), (150, 200)])
+def test_an_erratic_sensor_spoils_no_other(rng, from_us, to_us):
+    scene = Scene.regional(rng, 300)
+    scene.travel_ns[:, 3] += 1e3 * rng.uniform(from_us, to_us, 300)
+    result, before = calibrated(scene), np.median(scene.miss(solve(scene).strikes))
+    assert not result.delay_determined[3] and not result.model.needs_file
+    for strikes in (by_layer(result, scene), solve_with(result.model, scene).strikes):
+        assert np.median(scene.miss(strikes)) < 1.1 * before and scene.share_inside(strikes, 0.95) > 0.9
+
+
 def test_one_report_sets_no_delay(rng):
     scene = Scene.regional(rng, 300, 300, sensors=9)
     scene.travel_ns += np.append(rng.normal(0, 2000, 8), 3000)
