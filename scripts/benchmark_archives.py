@@ -22,11 +22,6 @@ _STRIKES_A_WINDOW, _WINDOW_S = 6000, 600
 _WINDOWS = 10  # of the shorter record
 
 
-def _peak_gb() -> float:
-    status = Path("/proc/self/status").read_text()  # getrusage would count the parent's memory too
-    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
-
-
 def _locate(windows: int, workers: int) -> None:
     """One stretch of a storm comes again and again, so that making the record takes no time."""
     rng = np.random.default_rng(1)
@@ -58,7 +53,7 @@ def _locate(windows: int, workers: int) -> None:
             strikes += len(true)
             misses += int((np.abs(scene.origin_ns[true] - offset_ns) > 20_000).sum())
         taken, cpu = time.perf_counter() - began, cpu_s() - cpu_before
-        peak_gb = max(client.run(_peak_gb).values()) if workers else _peak_gb()
+        peak_gb = max(client.run(headless.peak_memory_gb).values()) if workers else headless.peak_memory_gb()
     heard = windows * int((scene.heard.sum(1) >= 5).sum())
     print(windows * len(sensor), strikes - misses, misses, heard, taken, cpu, peak_gb)
 

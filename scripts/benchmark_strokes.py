@@ -19,11 +19,6 @@ rng = np.random.default_rng(1)
 _REFUSED = "refused:"
 
 
-def peak_memory_gb() -> float:
-    status = Path("/proc/self/status").read_text()  # getrusage would count the parent's memory too
-    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
-
-
 def measured(title: str, algorithm: str, **parameters: Any) -> float:
     """Print the time, the peak of memory and the longest pause of the progress bar. Returns the CPU time."""
     job = json.dumps([algorithm, parameters], default=str)
@@ -119,5 +114,5 @@ if __name__ == "__main__":
     except QgsProcessingException as error:
         print(_REFUSED, error)
     moments.append(time.perf_counter())
-    print(moments[-1] - moments[0], time.process_time() - cpu_before, peak_memory_gb(), np.diff(moments).max())
+    print(moments[-1] - moments[0], time.process_time() - cpu_before, headless.peak_memory_gb(), np.diff(moments).max())
     headless.stop()

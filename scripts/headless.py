@@ -51,3 +51,8 @@ def stop() -> NoReturn:
     sys.stdout.flush()
     _alive[0].cleanup()
     os._exit(0)
+
+
+def peak_memory_gb() -> float:
+    status = Path("/proc/self/status").read_text()  # getrusage would count the parent's memory too
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9

@@ -88,15 +88,7 @@ def _opened(table: Table, column: int, header: str, chosen: bool) -> AmplitudeCo
 
 
 def _only(table: Table, found: Sequence[int]) -> int | None:
-    if len(found) > 1:
-        table.warn(
-            tr(
-                'The columns {names} could each be the amplitude, so none is read. Choose one as "{label}".',
-                names=listed(table.names[column] for column in found),
-                label=tr(columns.AMPLITUDE.label),
-            )
-        )
-    return found[0] if len(found) == 1 else None
+    return columns.only_or_none(table, columns.AMPLITUDE, found, tr("the amplitude"))
 
 
 def find_amplitude(table: Table, chosen: str, taken: Collection[int | None]) -> AmplitudeColumn | None:

@@ -7,7 +7,7 @@ from qgis.core import QgsProcessingFeedback, QgsWkbTypes
 
 from ...solver import InputError
 from ...solver.core import Floats
-from ..common import listed, quoted, tr
+from ..common import quoted, tr
 from .sensors import Sensors
 from .tables import Table, columns, is_empty
 from .values import numbers
@@ -15,19 +15,10 @@ from .values import numbers
 _POSSIBLE_M = (-500.0, 9000.0)
 
 
-def _column(table: Table, chosen: str, feedback: QgsProcessingFeedback) -> int | None:
+def _column(table: Table, chosen: str) -> int | None:
     if chosen:
         return columns.named(table, chosen)
-    found = columns.HEIGHT.exact(table.names)
-    if len(found) > 1:
-        feedback.pushWarning(
-            tr(
-                'The columns {names} could each be the sensors\' height, so none is read. Choose one as "{label}".',
-                names=listed(table.names[column] for column in found),
-                label=tr(columns.HEIGHT.label),
-            )
-        )
-    return found[0] if len(found) == 1 else None
+    return columns.only_or_none(table, columns.HEIGHT, columns.HEIGHT.exact(table.names), tr("the sensors' height"))
 
 
 def _from_column(sensors: Sensors, column: int) -> Floats:
@@ -59,7 +50,7 @@ def _from_points(sensors: Sensors) -> Floats:
 def add_heights(sensors: Sensors, chosen: str, feedback: QgsProcessingFeedback) -> None:
     """From a column, or else from the points' Z. A sensor with none is put at the median of the others."""
     table = sensors.table
-    column = _column(table, chosen, feedback)
+    column = _column(table, chosen)
     if column is None and not QgsWkbTypes.hasZ(table.geometry):
         return
     try:

@@ -116,9 +116,7 @@ class Cutter:
 
     def _rows(self, window: Triggers, first_row: int) -> Rows:
         """With a copy of the triggers, since the caller may fill the same arrays with the next window."""
-        late_ns, position = self._network.delay_ns[window.sensor], arange(len(window))
-        if self._corrections:
-            late_ns += self._corrections.clock_ns(window.sensor, window.time_ns)
+        late_ns, position = self._network.late_ns(window.sensor, window.time_ns, self._corrections), arange(len(window))
         return Rows(window.take(position), first_row + position, window.time_ns - np.rint(late_ns).astype(np.int64))
 
     def _cut(self, complete_ns: int) -> Iterator[Chunk]:

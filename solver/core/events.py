@@ -105,9 +105,7 @@ class Events:
             row = self.rows[self.first[event[where]] + arange(count)[:, None]]
             sensor, time_ns = self.detections.sensor[row], self.detections.time_ns[row]
             start_ns = time_ns[count // 2]  # the median, which a wild detection cannot drag away
-            late_ns = self.network.delay_ns[sensor]
-            if corrections := self.settings.corrections:
-                late_ns += corrections.clock_ns(sensor, start_ns)
+            late_ns = self.network.late_ns(sensor, start_ns, self.settings.corrections)
             path_m = wave.path_m(time_ns - start_ns - late_ns)
             bearing = None if bearing_deg is None else np.radians(bearing_deg[row])
             sites = self.sites.take(sensor, axis=1)

@@ -68,6 +68,10 @@ class Network(Columns):
                 "A detection's sensor must be a position in the network, from 0 to {last}.", last=len(self) - 1
             )
 
+    def late_ns(self, sensor: Ints, time_ns: Ints, corrections: Corrections | None) -> Floats:
+        """How late these sensors are at these times: their delays, and their clocks if those were calibrated."""
+        return self.delay_ns[sensor] + corrections.clock_ns(sensor, time_ns) if corrections else self.delay_ns[sensor]
+
     def sigma_or(self, sigma_ns: float, rounding_ns: float = 0.0) -> Floats:
         """Each sensor's own timing error with the rounding error of the times, or else the run's."""
         return np.where(np.isnan(self.sigma_ns), sigma_ns, np.hypot(self.sigma_ns, rounding_ns))

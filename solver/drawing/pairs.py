@@ -78,9 +78,7 @@ class Pairing:
         self._settings, self._strikes, self._strike = settings, strikes, strike
         self._heard, self._residuals = heard, residuals
         self._sites = earth.vectors(network.lon, network.lat)[:, heard.sensor]
-        self._delay_ns = network.delay_ns[heard.sensor]
-        if settings.corrections:
-            self._delay_ns += settings.corrections.clock_ns(heard.sensor, heard.time_ns)
+        self._delay_ns = network.late_ns(heard.sensor, heard.time_ns, settings.corrections)
 
         at = earth.vectors(strikes.lon, strikes.lat)
         self._distance_m, self._reach_m = earth.distance_m(at[:, strike], self._sites), np.zeros(len(strikes.event))

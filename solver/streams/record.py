@@ -50,10 +50,9 @@ class Record:
         place = np.lexsort((network.lat[present], network.lon[present]))
         sensor = np.argsort(place).astype(np.int32)[sensor]
         self.network = network.take(present[place])
-        late_ns = self.network.delay_ns[sensor]
-        if settings.corrections:
-            corrections = settings.corrections.take(present[place])
-            late_ns += corrections.clock_ns(sensor, time_ns)
+        corrections = settings.corrections and settings.corrections.take(present[place])
+        late_ns = self.network.late_ns(sensor, time_ns, corrections)
+        if corrections:
             settings = replace(settings, corrections=corrections.of_place_alone())
         self.settings, self.wave = settings, settings.propagation
         time_ns = time_ns - np.rint(late_ns).astype(np.int64)

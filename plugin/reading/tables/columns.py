@@ -171,6 +171,20 @@ def only(table: Table, role: Role, found: list[int]) -> int | None:
     return found[0] if found else None
 
 
+def only_or_none(table: Table, role: Role, found: Sequence[int], what: str) -> int | None:
+    """For a column that the run can do without: several give a warning that names `what` it holds, and none is read."""
+    if len(found) > 1:
+        table.warn(
+            tr(
+                'The columns {names} could each be {what}, so none is read. Choose one as "{label}".',
+                names=listed(table.names[column] for column in found),
+                what=what,
+                label=tr(role.label),
+            )
+        )
+    return found[0] if len(found) == 1 else None
+
+
 def find(table: Table, role: Role, chosen: str = "", taken: Sequence[int | None] = ()) -> int | None:
     return named(table, chosen) if chosen else only(table, role, role.candidates(table.names, taken))
 
