@@ -14,11 +14,10 @@ from qgis.core import QgsProcessingFeedback
 from ...solver import InputError
 from ...solver.core import Floats
 from ..common import listed, quoted, tr
-from .tables import Block, Table, columns, is_empty
-from .values import numbers
+from .tables import Block, Table, columns, is_blank
+from .values import decimal_mark, numbers
 
 _NO_VALUE = (999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0, 999999.0)  # of either sign
-_NO_VALUE_WORDS = {"nan", "na", "n/a", "#n/a", "null", "none", "-"}
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class AmplitudeColumn:
         )
         for row in np.flatnonzero(~(np.abs(values) < 1e30)).tolist():
             values[row] = numbers.real(cells[row], self.mark)
-            if np.isnan(values[row]) and not _says_none(cells[row]):
+            if np.isnan(values[row]) and not is_blank(cells[row]):
                 unreadable[str(cells[row])] += 1
         values[(values == 0) | np.isin(np.abs(values), _NO_VALUE)] = np.nan
         return values * self.unit_v_m
@@ -47,10 +46,6 @@ def _quickly(cell: Any) -> float:
         return float(cell)
     except (TypeError, ValueError, OverflowError):
         return np.nan
-
-
-def _says_none(cell: Any) -> bool:
-    return is_empty(cell) or str(cell).strip().casefold() in _NO_VALUE_WORDS
 
 
 def _opened(table: Table, column: int, header: str, chosen: bool) -> AmplitudeColumn | None:
@@ -78,7 +73,7 @@ def _opened(table: Table, column: int, header: str, chosen: bool) -> AmplitudeCo
             )
         )
     try:
-        mark = numbers.decimal_mark(table.sample(column), name)
+        mark = decimal_mark(table, column)
     except InputError as error:
         if chosen:
             raise

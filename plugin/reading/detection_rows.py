@@ -13,7 +13,7 @@ from . import skipped
 from .layout import Layout
 from .sensors import Sensors
 from .skipped import Skipped
-from .tables import Block, columns, is_empty
+from .tables import Block, columns, is_blank
 from .times import NO_TIME
 from .values import EventIndex, SensorIndex, codes, id_text, numbers
 
@@ -57,7 +57,7 @@ class RowReader:
             sound = (sensor >= 0) & (time_ns != NO_TIME) & ~overfull
             for row in np.flatnonzero(~sound).tolist():
                 cells = [block.columns[column][row] for column in time_reader.written]
-                if layout.sensor is not None or not is_empty(block.columns[time_reader.main.column][row]):
+                if layout.sensor is not None or not is_blank(block.columns[time_reader.main.column][row]):
                     # In a wide table, an empty cell is a sensor that did not hear the strike.
                     self._skip(block, row, int(event[row]), int(sensor[row]), cells, bool(overfull[row]))
             column = layout.amplitudes.get(position)
@@ -70,7 +70,7 @@ class RowReader:
         bearing = np.array(list(map(numbers.degrees, cells)), float) * unit
         bearing[np.abs(bearing) > 360] = np.nan  # such as -999 for none
         self.bad_bearings.update(
-            str(cells[row]) for row in np.flatnonzero(np.isnan(bearing)) if not is_empty(cells[row])
+            str(cells[row]) for row in np.flatnonzero(np.isnan(bearing)) if not is_blank(cells[row])
         )
         return bearing
 
@@ -83,6 +83,6 @@ class RowReader:
             status, value = skipped.UNKNOWN_SENSOR, name
         else:
             status, value = (
-                (skipped.EMPTY_TIME, name) if any(map(is_empty, cells)) else (skipped.UNREADABLE_TIME, value)
+                (skipped.EMPTY_TIME, name) if any(map(is_blank, cells)) else (skipped.UNREADABLE_TIME, value)
             )
         self.skipped.add(self.rows + row, event, name, status, value, self.title)

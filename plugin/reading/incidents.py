@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QDate
 from ...solver import InputError
 from ...solver.core import Ints, Mask
 from ..common import listed, quoted, tr
-from .tables import SECOND_NS, Block, Table, columns, is_empty
+from .tables import SECOND_NS, Block, Table, columns, is_blank
 from .times import DAY_NS, DAY_S, NO_TIME, TimeChoice, TimeReader, find_time_reader, warn_of_unread_parts
 
 
@@ -42,7 +42,7 @@ def _days(reader: TimeReader, block: Block) -> tuple[Ints, Mask, Mask]:
     midnight = (wall_ns != NO_TIME) & (wall_ns % DAY_NS == 0)
     if day is reader.main:
         return wall_ns, midnight & np.array(list(map(_is_date, cells)), bool), midnight
-    no_clock = midnight & np.array(list(map(is_empty, block.columns[reader.main.column])), bool)
+    no_clock = midnight & np.array(list(map(is_blank, block.columns[reader.main.column])), bool)
     return wall_ns, no_clock, no_clock
 
 
@@ -72,7 +72,7 @@ def read_incident_times(table: Table, choice: TimeChoice, feedback: QgsProcessin
             )
         )
     feedback.pushInfo(tr("Times of {table}: {time}.", table=quoted(table.title), time=reader.describe()))
-    warn_of_unread_parts(reader, time_ns[(time_ns != NO_TIME) & ~is_date], feedback)
+    warn_of_unread_parts(reader, known)
     if is_date.any():
         feedback.pushInfo(
             tr(

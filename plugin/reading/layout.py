@@ -104,7 +104,12 @@ def _wide(
     ids = {sensor: _id_in(table.names[column], index) for column, sensor in sensors.items()}
     own = find_wide_amplitudes(table, choice.amplitude, ids, layout.columns)
     layout.amplitudes = {at: own[sensor] for at, sensor in enumerate(layout.wide_sensors) if sensor in own}
-    unused = [name for column, name in enumerate(table.names) if column not in layout.columns and name != "fid"]
+    table.note("EVENT", event)
+    table.note("AMPLITUDE", *(amplitude.column for amplitude in own.values()))
+    for time_reader in time_readers:
+        time_reader.note_roles()
+    used = set(layout.columns)
+    unused = [name for column, name in enumerate(table.names) if column not in used and name != "fid"]
     if unused:
         warn(tr("These columns name no sensor and are not read: {names}.", names=listed(unused)))
     layout.description = tr("one row an event, with columns for {count} sensors", count=len(set(layout.wide_sensors)))
@@ -151,12 +156,16 @@ def find_layout(table: Table, index: SensorIndex, choice: DetectionChoice, label
                 words=listed(unknown),
             )
         )
+    table.note("DETECTION_SENSOR", sensor)
+    table.note("EVENT", event)
+    table.note("BEARING", bearing)
     time_reader = find_time_reader(table, choice.time, [sensor, event, bearing])
     if time_reader is None:
         raise columns.missing(table, columns.TIME, "time")
     taken = {tr("sensor"): sensor, tr("event"): event, tr("bearing"): bearing}
     amplitude = find_amplitude(table, choice.amplitude, [*taken.values(), *time_reader.columns]) if labels else None
     taken[tr("amplitude")] = amplitude.column if amplitude else None
+    table.note("AMPLITUDE", amplitude.column if amplitude else None)
     parts = [f"{role} {quoted(table.names[column])}" for role, column in taken.items() if column is not None]
     if isinstance(table, Log):
         parts[0] = tr("sensor from the name of each log")

@@ -9,8 +9,8 @@ from ...solver import InputError
 from ...solver.core import Floats
 from ..common import quoted, tr
 from .sensors import Sensors
-from .tables import Table, columns, is_empty
-from .values import numbers
+from .tables import Table, columns, is_blank
+from .values import decimal_mark, numbers
 
 _POSSIBLE_M = (-500.0, 9000.0)
 
@@ -23,12 +23,12 @@ def _column(table: Table, chosen: str) -> int | None:
 
 def _from_column(sensors: Sensors, column: int) -> Floats:
     name = sensors.table.names[column]
-    cells = list(sensors.table.values(column))
+    cells = [cell for block in sensors.table.blocks([column]) for cell in block.columns[column]]
     cells = [cells[row] for row in sensors.row]
-    mark, metres = numbers.decimal_mark(cells, name), columns.HEIGHT.header(name).unit_size or 1
+    mark, metres = decimal_mark(sensors.table, column), columns.HEIGHT.header(name).unit_size or 1
     height_m = np.array([numbers.real(cell, mark) for cell in cells], float) * metres
     for sensor, cell, value in zip(sensors.ids, cells, height_m):
-        if not is_empty(cell) and not _POSSIBLE_M[0] <= value <= _POSSIBLE_M[1]:
+        if not is_blank(cell) and not _POSSIBLE_M[0] <= value <= _POSSIBLE_M[1]:
             raise InputError(
                 tr(
                     "Sensor {sensor} has {value} in column {column}, which is no height in metres. Correct it, or end "
@@ -63,6 +63,7 @@ def add_heights(sensors: Sensors, chosen: str, feedback: QgsProcessingFeedback) 
     if np.nan_to_num(height_m).any():
         sensors.network.height_m = np.where(np.isnan(height_m), np.nanmedian(height_m), height_m)
         sensors.height_column = column
+        table.note("SENSOR_HEIGHT", column)
         source = tr("the points' Z") if column is None else quoted(table.names[column])
         low_m, high_m = np.nanmin(height_m), np.nanmax(height_m)
         feedback.pushInfo(

@@ -12,8 +12,18 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 from ...solver import WGS84, InputError, Network
 from ...solver.core import Floats, Ints
 from ..common import listed, place, quoted, tr
-from .tables import Table, columns, is_empty
-from .values import SAME_PLACE_M, PositionChoice, PositionReader, SensorIndex, check_length, id_text, loose, numbers
+from .tables import Table, columns, is_blank
+from .values import (
+    SAME_PLACE_M,
+    PositionChoice,
+    PositionReader,
+    SensorIndex,
+    check_length,
+    decimal_mark,
+    id_text,
+    loose,
+    numbers,
+)
 
 MOST_SENSORS = 20_000
 
@@ -78,10 +88,10 @@ def _nanoseconds(table: Table, column: int | None, ids: list[str], values: list[
     if column is None:
         return np.full(len(ids), np.nan)
     name = table.names[column]
-    mark = numbers.decimal_mark(values, name)
+    mark = decimal_mark(table, column)
     result = np.array([numbers.real(value, mark) for value in values], float) * (columns.unit_of(name) or 1)
     for sensor, value, number in zip(ids, values, result):
-        if not is_empty(value) and not (1e-3 if positive else -1e15) <= number < 1e15:
+        if not is_blank(value) and not (1e-3 if positive else -1e15) <= number < 1e15:
             raise InputError(
                 tr(
                     "Sensor {sensor} has {value} in column {column}. Enter {wanted}, or leave the cell empty.",
@@ -155,13 +165,16 @@ def read_sensors(
     id_column = _id_column(table, choice.id, heard) if need_ids else -1
     delay = _timing_column(table, columns.DELAY, choice.delay, feedback)
     sigma = _timing_column(table, columns.SIGMA, choice.sigma, feedback)
+    table.note("SENSOR_ID", id_column if need_ids else None)
+    table.note("SENSOR_DELAY", delay)
+    table.note("SENSOR_SIGMA", sigma)
     cells: dict[int | None, list[Any]] = {column: [] for column in (id_column, delay, sigma)}
     wanted = [column for column in cells if column is not None and column >= 0]
     parts, written, first_row = [], dict[int, str](), 0
     for block in table.blocks(wanted + reader.columns, reader.from_geometry):
         parts.append(reader.read(block))
         for row in np.flatnonzero(np.isnan(parts[-1][0])).tolist():
-            if not reader.columns or not all(is_empty(block.columns[column][row]) for column in reader.columns):
+            if not reader.columns or not all(is_blank(block.columns[column][row]) for column in reader.columns):
                 written[first_row + row] = reader.cells(block, row)
         first_row += block.size
         for column in wanted:

@@ -67,7 +67,7 @@ def _with_ellipses(run: Run, strikes: StrokeTable, rows: Ints) -> tuple[Ints, El
         raise InputError(
             tr(
                 "No strike in {table} has an error ellipse that can be read{first}. Enter the network's median error "
-                'as "{label}". Or choose the ellipse\'s fields, the larger axis first, under the advanced parameters.',
+                'as "{label}". Or choose the ellipse\'s fields, the larger axis first.',
                 table=title,
                 first=tr(": its first values are {values}", values=cells) if cells else "",
                 label=tr(ERROR_LABEL),

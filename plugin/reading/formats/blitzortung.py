@@ -14,12 +14,11 @@ import numpy as np
 
 from ....solver import WGS84, InputError, Work
 from ...common import quoted, tr
-from ..sources import detect_encoding
+from ..sources import DEEPEST_NESTING, detect_encoding
 from ..times import EARLIEST_EPOCH_NS, LATEST_NS
 from ..values import SAME_PLACE_M, check_length, id_text
 
 LONGEST_MESSAGE = 2_000_000  # characters
-DEEPEST_NESTING = 20
 _USED_BY_NETWORK = 8
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*"|[\[\]{}]')
 _MESSAGE_START = re.compile(r'(?<=\n)\{|\{[^{}]*"sig"')

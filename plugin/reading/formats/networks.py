@@ -79,6 +79,16 @@ WITHOUT_HEADER = (
         assumed=translatable("the axes are semi-axes in km"),
     ),
     StrokeFormat(
+        name="USPLN archive",
+        columns="time milliseconds lat lon uspln_amp major_km minor_km angle_deg",
+        row=rf"{_ISO_DATE}[T ]\d\d:\d\d:\d\d \d{{1,3}} {_PLACE} {_NUMBER} ",
+        type=TypeChoice("uspln_amp", ground=EVERY_OTHER, cloud="0"),
+        current=CurrentChoice("uspln_amp", AMPERES),
+        ellipse=_SEMI,
+        zero_is_unknown=True,
+        assumed=translatable("the axes are semi-axes in km"),
+    ),
+    StrokeFormat(
         name="Météorage",
         columns="time lon lat peak_ka - - cloud major_km - axis_ratio angle_deg - - - - -",
         row=rf"\d\d?\.\d\d?\.\d{{4}} {_CLOCK} UTC {_PLACE} ",

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from itertools import chain
+from contextlib import suppress
 from pathlib import Path
 
 from ....solver import InputError
 from ...common import listed, quoted, tr
-from ..sources import File, Hints, Input, Stack, TextTable, detect_encoding, open_table
+from ..sources import USUAL, File, Input, Stack, TextFile, TextLayout, TextTable, detect_encoding, open_table
 from ..tables import Table, columns, is_column_name
 from ..values import id_text
 from .declarations import StrokeFormat
@@ -20,15 +20,6 @@ _HEAD_BYTES = 1 << 15
 _FMI_XML = re.compile(r"\A\W*<.*(?:BsWfsElement|MultiPointCoverage|ExceptionReport|xml\.fmi\.fi)", re.DOTALL)
 _NUMBERED = re.compile(r"field_?\d+", re.IGNORECASE)
 _TEXTS = ("CSV", "GML", "Delimited text file")  # what QGIS calls the storage of a file that may be read here
-
-
-class _SpacedTable(TextTable):
-    """Archives of millions of rows come with spaces between their values, which need no care if no row differs."""
-
-    def _plain_cells(self, lines: list[str]) -> list[str] | None:
-        rows = [line.replace('"', " ").split() for line in lines]
-        is_plain = set(map(len, rows)) == {len(self.names)} and all(row[0][0].isdigit() for row in rows)
-        return list(chain.from_iterable(rows)) if is_plain else None
 
 
 def _fits(known: StrokeFormat, cells: Sequence[str]) -> bool:
@@ -79,17 +70,16 @@ def _own_table(file: File, warn: Callable[[str], None]) -> tuple[Table, StrokeFo
     _refuse_others(file, head)
     if not head:
         return None
-    text = head.decode(detect_encoding(file.path)[0] if b"\0" in head else "utf-8-sig", "replace")
-    if _FMI_XML.match(text):
+    if _FMI_XML.match(head.decode(detect_encoding(file.path)[0] if b"\0" in head else "utf-8-sig", "replace")):
         table = FmiTable(file.path)
         table.warn = warn
         return table, FMI
-    lines = re.split(r"\r\n?|\n", text.replace("\ufeff", ""))[:200]
-    for separator in "\t;|, ":
-        rows = [[cell.strip(' \t"') for cell in line.split(separator.strip(" ") or None)] for line in lines]
-        if found := _without_header(rows):
-            hints = Hints(skip_lines=found[1], delimiter=separator, names=tuple(found[0].names))
-            return (_SpacedTable if separator == " " else TextTable)(file.path, (), hints, warn), found[0]
+    text = TextFile(file.path)
+    with suppress(InputError):  # it is no text, and may be a layer
+        for split in () if text.is_json else map(text.split, USUAL):
+            if found := _without_header([[cell.strip() for cell in row] for row in split.rows]):
+                text.warn = warn
+                return TextTable(text, TextLayout(split.dialect, found[0].names, split.starts[found[1]])), found[0]
     return None
 
 
@@ -151,7 +141,7 @@ def open_strokes(
 ) -> tuple[Table, StrokeFormat]:
     """If the user has `chosen` columns that its format lacks, it is opened as any other table is, by `open_table`."""
     if own := _of_own_files(given, warn, whole_folder):
-        names = [read_as.get(name, name) for name in own[0].names]
+        names = [columns.renamed(name, read_as.get(name, name)) for name in own[0].names]
         if read_as.keys() <= set(own[0].names) and all(
             columns.spelled_like(names, name) is not None for name in chosen
         ):

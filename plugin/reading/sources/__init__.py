@@ -1,21 +1,27 @@
 """Layers, text files, workbooks, folders and archives, opened as tables."""
 
+from .dialects import USUAL
 from .encoding import detect_encoding
+from .json_records import DEEPEST_NESTING
 from .layers import LayerTable
 from .opening import open_table
 from .packed import File
 from .snapshot import Input, LayerSnapshot, existing_path, raw_value
+from .sniffing import TextFile, TextLayout
 from .stack import Log, Stack, sensor_named_by
-from .textfile import Hints, TextTable
+from .textfile import TextTable
 
 __all__ = [
+    "DEEPEST_NESTING",
+    "USUAL",
     "File",
-    "Hints",
     "Input",
     "LayerSnapshot",
     "LayerTable",
     "Log",
     "Stack",
+    "TextFile",
+    "TextLayout",
     "TextTable",
     "detect_encoding",
     "existing_path",

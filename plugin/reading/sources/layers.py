@@ -16,6 +16,7 @@ from ...common import damaged_part, is_shapefile, quoted, tr
 from ..tables import Block, Table, is_empty
 from ..values import id_text
 from .header import HEADER_WITHIN, column_names, find_header, find_lone_header, with_unit_row
+from .milliseconds import Milliseconds
 from .snapshot import LayerSnapshot
 from .unchanged import changed
 
@@ -23,7 +24,7 @@ _BLOCK_ROWS = 16_384
 _COUNTED = {"GPKG", "SQLite", "FlatGeobuf"}  # formats that know how many rows they should hold
 
 
-def _plain(values: Sequence[Any]) -> Sequence[Any]:
+def plain(values: Sequence[Any]) -> Sequence[Any]:
     """With None for NULL."""
     if QVariant not in set(map(type, values)):
         return values
@@ -69,14 +70,17 @@ class LayerTable(Table):
 
     def blocks(self, columns: Sequence[int], geometry: bool = False) -> Iterator[Block]:
         layer, features, done = self.layer, self.layer.features(geometry), 0
+        clocks = Milliseconds(layer)
         while part := list(islice(features, _BLOCK_ROWS)):
             rows = [self._rewrite(feature.id(), feature.attributes()) for feature in part]
             kept = [(feature, row) for feature, row in zip(part, rows) if row is not None]
-            values = {column: _plain([row[column] for _, row in kept]) for column in columns}
+            values = {column: plain([row[column] for _, row in kept]) for column in columns}
             self._check_same((done, -1), len(part))
             for column in set(columns) - set(layer.added):  # a virtual field may differ each time
                 self._check_same((done, column), zlib.crc32(ascii(values[column]).encode()))
             done += len(part)
+            ids = [feature.id() for feature, _ in kept]
+            values.update({c: clocks.mended(values[c], ids, c) for c in columns if c >= self._as_text})
             if kept:
                 geometries = [feature.geometry() for feature, _ in kept] if geometry else []
                 yield Block(len(kept), values, min(done / max(layer.count, 1), 1), geometries=geometries)
@@ -98,7 +102,7 @@ class LayerTable(Table):
         """In a spreadsheet, look for the header below a title, and pass over blank rows and comments."""
         first = list(islice(self.layer.features(), HEADER_WITHIN))
         above = ["" if re.fullmatch(r"Field\d+", name) else name for name in self.names]
-        rows = [above] + [[id_text(value) for value in _plain(feature.attributes())] for feature in first]
+        rows = [above] + [[id_text(value) for value in plain(feature.attributes())] for feature in first]
         header = find_header(rows, sensors)
         position = header[0] if header else max(find_lone_header([row[0] for row in rows if row]) or 0, 0)
         names, taken = with_unit_row(rows[position : position + 2])
@@ -107,7 +111,7 @@ class LayerTable(Table):
         self.preamble = "\n".join(" ".join(row) for row in rows[:position])
 
         def rewrite(key: int, values: list[Any]) -> list[Any] | None:
-            filled = [value for value in _plain(values) if not is_empty(value)]
+            filled = [value for value in plain(values) if not is_empty(value)]
             return values if key > last_skipped and filled and not str(filled[0]).startswith("# ") else None
 
         self._rewrite = rewrite

@@ -10,12 +10,13 @@ from ....solver import InputError
 from ...common import listed, quoted, tr
 from ..tables import Table, columns
 from ..values import SensorIndex
-from .exact_text import from_text, restore_geojson_times, text_behind
+from .exact_text import from_geojson, from_text, text_behind
 from .layers import LayerTable
 from .packed import File, holds_layers, is_layer_file
 from .snapshot import Input
+from .sniffing import TextFile
 from .stack import Stack, choose_like
-from .textfile import TEXT_SUFFIXES, TextTable
+from .textfile import TEXT_SUFFIXES, text_table
 from .workbooks import WORKBOOK_DRIVERS, WORKBOOK_SUFFIXES, sheets
 
 
@@ -33,7 +34,7 @@ class _Opener:
         table.warn = self.warn
         self.seen.update(dict.fromkeys(table.names))
         found = {old: columns.spelled_like(table.names, old) for old in self.read_as}
-        new = {column: self.read_as[old] for old, column in found.items() if column is not None}
+        new = {column: columns.renamed(old, self.read_as[old]) for old, column in found.items() if column is not None}
         self.renamed.update(old for old, column in found.items() if column is not None)
         table.names = [new.get(column, name) for column, name in enumerate(table.names)]
         return table
@@ -55,7 +56,7 @@ class _Opener:
 
     def _tables_of(self, file: File) -> Iterator[tuple[str, Table]]:
         if file.path.suffix.lower() not in WORKBOOK_SUFFIXES:
-            yield file.name, self.ready(TextTable(file.path, self.sensors, warn=self.warn))
+            yield file.name, self.ready(text_table(TextFile(file.path, self.sensors, warn=self.warn)))
             return
         found = sheets(file.path, self.sensors)
         if not found:
@@ -126,7 +127,7 @@ class _Opener:
         elif layer.storage in WORKBOOK_DRIVERS:
             return self.of_workbook(table)
         elif is_geojson:
-            restore_geojson_times(table)
+            from_geojson(table)
         return self.ready(table)
 
     def unopened(self, name: str) -> InputError:

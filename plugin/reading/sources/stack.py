@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import PurePosixPath
 
 from qgis.core import QgsField
@@ -63,8 +64,8 @@ class Log(Table):
 
 def _keys(names: Sequence[str]) -> list[tuple[str, int]]:
     """Columns of one name are told apart by their order."""
-    folded = [name.casefold() for name in names]
-    return [(name, folded[:column].count(name)) for column, name in enumerate(folded)]
+    seen: defaultdict[str, Iterator[int]] = defaultdict(count)
+    return [(name, next(seen[name])) for name in map(str.casefold, names)]
 
 
 class Stack(Table):
@@ -74,7 +75,8 @@ class Stack(Table):
         self.title, self._parts, self.warn = title, list(parts), parts[0].warn
         self.preamble = "\n".join(dict.fromkeys(part.preamble for part in parts))
         self.count = sum(part.count for part in parts) if all(part.count for part in parts) else 0
-        self._keys = list(dict.fromkeys(key for part in parts for key in _keys(part.names)))
+        self._columns = {part: {key: column for column, key in enumerate(_keys(part.names))} for part in parts}
+        self._keys = list(dict.fromkeys(key for own in self._columns.values() for key in own))
         spelled = {key: name for part in reversed(parts) for key, name in zip(_keys(part.names), part.names)}
         self.names = [spelled[key] for key in self._keys]
 
@@ -83,8 +85,8 @@ class Stack(Table):
         return self._parts
 
     def _own(self, part: Table, columns: Sequence[int]) -> dict[int, int]:
-        keys = _keys(part.names)
-        return {column: keys.index(self._keys[column]) for column in columns if self._keys[column] in keys}
+        own = self._columns[part]
+        return {column: own[self._keys[column]] for column in columns if self._keys[column] in own}
 
     def typed_field(self, column: int) -> QgsField | None:
         fields = [part.typed_field(own) for part in self._parts for own in self._own(part, [column]).values()]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,12 +11,8 @@ import numpy as np
 
 from ....solver.core import Floats
 from ...common import listed, quoted, tr
-from ..tables import Block, Table, columns, is_empty, vocabulary, words
-from ..values import by_value, numbers
-from .numeric_columns import telling_decimals
-
-_PERCENT = re.compile(r"(?<!\d)([3-9]\d(?:\.\d+)?)(?!\d)\s*(?:%|pct|percent)?", re.IGNORECASE)
-_BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
+from ..tables import Block, Header, Table, columns, is_blank, pieces, read_header, vocabulary, words
+from ..values import by_value, decimal_mark, numbers
 
 
 @dataclass(frozen=True)
@@ -29,67 +24,76 @@ class Attribute:
     keys: tuple[str, ...]
     qualifiers: tuple[str, ...] = ()
     quantity: str = ""
+    alone: tuple[str, ...] = ()  # units that name it with no further word
+    with_unit: tuple[str, ...] = ()  # keys that name it only beside a unit
 
     @cached_property
     def _meanings(self) -> dict[str, str]:
-        known = {word: key for key in (*self.qualifiers, *self.keys) for word in words.names(key)}
-        units = {symbol: text for symbol, (_, text) in vocabulary.UNITS.get(self.quantity, {}).items()}
-        return {**dict.fromkeys(words.FILLERS, ""), **words.meanings(units), **known}
+        keys = (*self.qualifiers, *self.with_unit, *self.keys)
+        return {**dict.fromkeys(words.FILLERS, ""), **{word: key for key in keys for word in words.names(key)}}
 
-    def parts(self, header: str) -> set[str] | None:
-        """What its words mean, even if they are run together. None if one is not understood."""
-        text = "".join(words.all_words(_PERCENT.sub(" ", header) if self.quantity == "length" else header))[:80]
-        ways: dict[int, set[str]] = {0: set()}  # by the length that they explain; longer words come first
-        for end in range(1, len(text) + 1):
-            start = next((start for start in ways if text[start:end] in self._meanings), None)
-            if start is not None:
-                ways[end] = ways[start] | {self._meanings[text[start:end]]}
-        return ways.get(len(text))
+    @cached_property
+    def _known(self) -> frozenset[str]:
+        return frozenset(self._meanings)
 
-    def said(self, header: str) -> set[str]:
+    def header(self, name: str) -> Header:
+        return read_header(name, self.quantity, self._known)
+
+    def parts(self, name: str) -> set[str] | None:
+        """What the words of a header mean. None if one is not understood."""
+        header = self.header(name)
+        found = pieces("".join(header.words + header.remarks), self._known)
+        return None if found is None or header.hemisphere else {self._meanings[word] for word in found}
+
+    def said(self, name: str) -> set[str]:
         """The same, for a header that the user chose: what is not understood is the user's own."""
-        return self.parts(header) or {self._meanings.get(word, "") for word in words.all_words(header)}
+        header = self.header(name)
+        return self.parts(name) or {self._meanings.get(word, "") for word in header.words + header.remarks}
 
-    def unit(self, header: str) -> float | None:
-        sizes = [size for symbol, (size, _) in vocabulary.UNITS[self.quantity].items() if symbol in self.said(header)]
-        return sizes[0] if len(sizes) == 1 else None
+    def unit(self, name: str) -> float | None:
+        """None if the header names two."""
+        header = self.header(name)
+        units = {words.fold(symbol) for symbol in vocabulary.UNITS[self.quantity]}
+        return (
+            header.unit_size
+            if header.unit in vocabulary.UNITS[self.quantity] and units.isdisjoint(header.remarks)
+            else None
+        )
+
+    def candidates(self, table: Table, taken: Collection[int | None] = ()) -> list[int]:
+        """The columns with its own name, or else with the first of its keys that any has, or else with its unit."""
+        free = {column: name for column, name in enumerate(table.names) if column not in taken}
+        if found := [column for column, name in free.items() if name.casefold() == self.own]:
+            return found
+        said = {column: parts for column, name in free.items() if (parts := self.parts(name)) is not None}
+        for key in (*self.keys, *self.with_unit):
+            found = found or [
+                c for c, parts in said.items() if key in parts and (key in self.keys or self.unit(free[c]))
+            ]
+        return found or [column for column in said if self.header(free[column]).unit in self.alone]
 
     def find(self, table: Table, chosen: str, taken: Collection[int | None] = ()) -> int | None:
         if chosen:
             return columns.named(table, chosen)
-        free = {column: name for column, name in enumerate(table.names) if column not in taken}
-        found = [column for column, name in free.items() if name.casefold() == self.own]
-        for key in self.keys:
-            found = found or [column for column, name in free.items() if key in (self.parts(name) or ())]
-        return columns.only(table, columns.Role(self.label, ()), found)
+        return columns.only(table, columns.Role(self.label, ()), self.candidates(table, taken))
 
     def warn_of_likely(self, table: Table, fits: Callable[[list[Any]], bool] = bool) -> None:
         """Where no column was found: name those that have its word among others, if their first values `fit`."""
         likely = [
             name
             for column, name in enumerate(table.names)
-            if words.names(self.keys[0]).intersection(words.all_words(name)) and fits(table.sample(column))
+            if words.names(self.keys[0]).intersection(self.header(name).words) and fits(table.sample(column))
         ]
         if likely:
             table.warn(
                 tr(
                     "In {table}, these headers are not understood, and their columns are not read: {names}. To read "
-                    'one, choose it as "{label}" under the advanced parameters.',
+                    'one, choose it as "{label}".',
                     table=quoted(table.title),
                     names=listed(likely),
                     label=tr(self.label),
                 )
             )
-
-
-def percent_in(header: str) -> float | None:
-    """The confidence that a header names, as in "major 95% (m)"."""
-    found = _PERCENT.search(header)
-    return float(found[1]) if found else None
-
-
-def is_blank(value: Any) -> bool:
-    return is_empty(value) or str(value).strip().casefold() in _BLANKS
 
 
 class NumberColumn:
@@ -102,8 +106,7 @@ class NumberColumn:
 
     def _number(self, value: Any) -> float:
         if not self._mark and isinstance(value, str) and ("," in value or "." in value):
-            shown = [value, *self._table.sample(self.column), *telling_decimals(self._table)]
-            self._mark = numbers.decimal_mark(shown, self.name)
+            self._mark = decimal_mark(self._table, self.column)
         number = numbers.real(value, self._mark or ".")
         if number != number and not is_blank(value) and len(self.unreadable) < 3:
             self.unreadable.append(value)

@@ -9,12 +9,12 @@ import numpy as np
 from ....solver.core import Floats
 from ...common import listed, quoted, tr
 from ..formats import AMPERES, KILOAMPERES, CurrentChoice
-from ..tables import Block, Table, words
+from ..tables import Block, Table, is_blank, words
 from ..values import by_value, id_text
 from . import labels
-from .attributes import Attribute, NumberColumn, is_blank
+from .attributes import Attribute, NumberColumn
 
-CURRENT = Attribute(labels.CURRENT, "peak_ka", ("current", "peak"), ("stroke", "flash"), "current")
+CURRENT = Attribute(labels.CURRENT, "peak_ka", ("current", "peak"), ("stroke", "flash", "value"), "current", ("kA",))
 POLARITY = Attribute(labels.POLARITY, "polarity", ("polarity",), ("stroke", "flash", "current"))
 # A typical stroke has 3 to 100 kA, so its size tells amperes from kA. Some files write 999 or 9999 for "unknown".
 _TYPICAL_KA, _TYPICAL_A = (1, 300), (1000, 300_000)
@@ -29,6 +29,8 @@ class CurrentReader:
         self._numbers = None if column is None else NumberColumn(table, column)
         self._polarity = None if column is None else POLARITY.find(table, choice.polarity)
         self.columns = [one for one in (column, self._polarity) if one is not None]
+        table.note("CURRENT", column)
+        table.note("POLARITY", self._polarity)
         self._signs, self._unknown_signs = [np.empty(0)], dict[str, None]()
         self.note = ""  # how it was read
         self.converted: list[int] = []  # the columns that the currents make needless
@@ -58,7 +60,7 @@ class CurrentReader:
             self._table.warn(
                 tr(
                     "Column {column} of {table} names no unit. Its typical value is {typical:g}, so {verdict}. If it "
-                    'is a peak current, set "{label}" under the advanced parameters.',
+                    'is a peak current, set "{label}".',
                     column=quoted(name),
                     table=quoted(self._table.title),
                     typical=typical,

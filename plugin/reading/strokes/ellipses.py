@@ -9,16 +9,18 @@ import numpy as np
 from ....solver.core import Floats
 from ...common import quoted, tr, translatable
 from ..formats import Axes, EllipseChoice
-from ..tables import Block, Table, columns, vocabulary, words
+from ..tables import Block, Table, columns, vocabulary
 from . import labels
-from .attributes import Attribute, NumberColumn, percent_in
+from .attributes import Attribute, NumberColumn
 
 _OF_AN_AXIS = ("semi", "whole axis", "ellipse", "error")
 _AXIS_NAMES = {
     "major": (translatable("semi-major axis"), translatable("whole major axis")),
     "minor": (translatable("semi-minor axis"), translatable("whole minor axis")),
 }
-MAJOR = Attribute(labels.MAJOR, "major_m", ("major",), _OF_AN_AXIS, "length")
+MAJOR = Attribute(
+    labels.MAJOR, "major_m", ("major",), (*_OF_AN_AXIS, "location"), "length", with_unit=("location error",)
+)
 MINOR = Attribute(labels.MINOR, "minor_m", ("minor",), _OF_AN_AXIS, "length")
 ANGLE = Attribute(labels.ANGLE, "angle_deg", ("ellipse angle", "bearing"), ("major", *_OF_AN_AXIS), "angle")
 
@@ -43,6 +45,8 @@ class EllipseReader:
                 self._scales["angle"] = ANGLE.unit(table.names[angle]) or 1
                 self.note += ", " + tr("angle {column}", column=quoted(table.names[angle]))
         self.columns = [part.column for part in self._parts.values()]
+        for key, part in self._parts.items():
+            table.note(key.upper(), part.column)
 
     def _add_axis(self, key: str, column: int, axes: Axes | None, major: str | None) -> bool:
         """What the minor axis's header leaves unsaid, the `major` one's may say."""
@@ -52,26 +56,25 @@ class EllipseReader:
         if axes is None and unit_m is None:
             self._table.warn(
                 tr(
-                    'Column {column} of {table} names no unit, so the error ellipses are not read. Set "{label}" under '
-                    "the advanced parameters.",
+                    'Column {column} of {table} names no unit, so the error ellipses are not read. Set "{label}".',
                     column=quoted(name),
                     table=quoted(self._table.title),
                     label=tr(labels.AXES),
                 )
             )
             return False
-        if axes is None and not said and not major and set(words.all_words(name)) - {"m", "km"} != {"major"}:
+        is_radius = MAJOR.said(name) & {"major", "location error"} == {"location error"}
+        if axes is None and not (said or major or is_radius) and MAJOR.header(name).words != ("major",):
             self._table.warn(
                 tr(
-                    'Column {column} of {table} is read as semi-axes. If it holds whole axes, set "{label}" under the '
-                    "advanced parameters.",
+                    'Column {column} of {table} is read as semi-axes. If it holds whole axes, set "{label}".',
                     column=quoted(name),
                     table=quoted(self._table.title),
                     label=tr(labels.AXES),
                 )
             )
         axes = axes or Axes(unit_m or 1, said == {"whole axis"})
-        percent = percent_in(name) or percent_in(major or "") or 50
+        percent = float(attribute.header(name).percent or MAJOR.header(major or "").percent or 50)
         self._parts[key] = NumberColumn(self._table, column)
         self._scales[key] = axes.unit_m / (1 + axes.whole) * math.sqrt(math.log(0.5) / math.log(1 - percent / 100))
         self.note += (", " if major else "") + tr(

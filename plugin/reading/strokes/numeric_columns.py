@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....solver import Work
-from ..tables import Table
+from ..tables import Table, is_blank
+from ..values import file_mark
 
 _MOST_DIGITS = 15  # that a double, and a spreadsheet, keep
 _NUMBER = re.compile(
     r"[-+]?(?P<whole>0|[1-9]\d*|(?=[.,]\d))(?:(?P<mark>[.,])(?P<fraction>\d*))?(?P<power>[eE][-+]\d\d?)?", re.ASCII
 )
-_DECIMAL = re.compile(r"[-+−]?\d+[.,](?:\d\d?|\d{4,})")
-_NO_VALUE = {"", "nan", "na", "n/a", "#n/a", "null"}
 
 
 @dataclass
@@ -50,14 +49,7 @@ class NumberKind:
 
 
 def _text(value: Any) -> str:
-    text = "" if value is None else str(value).strip().replace("−", "-")
-    return "" if text.casefold() in _NO_VALUE else text
-
-
-def telling_decimals(table: Table) -> list[str]:
-    """Some of its first values whose mark can only be decimal. They tell what 1.200 means in another column."""
-    first = (value for column in range(len(table.names)) for value in table.sample(column)[:20])
-    return [value for value in first if isinstance(value, str) and _DECIMAL.fullmatch(value.strip())]
+    return "" if is_blank(value) else str(value).strip().replace("−", "-")
 
 
 def numeric_columns(table: Table, work: Work, dropped: Collection[int] = ()) -> dict[int, NumberKind]:
@@ -69,5 +61,5 @@ def numeric_columns(table: Table, work: Work, dropped: Collection[int] = ()) -> 
             values = block.columns[column]
             if not set(map(type, values)) <= {str, int, float, type(None)} or not all(map(kind.admits, set(values))):
                 del kinds[column]
-    decimal = {"," if "," in value else "." for value in telling_decimals(table)} or {"."}
-    return {c: kind for c, kind in kinds.items() if kind.any_value and (kind.sure or {kind.mark} in ({""}, decimal))}
+    mark = file_mark(table)
+    return {c: kind for c, kind in kinds.items() if kind.any_value and (kind.sure or kind.mark in ("", mark))}

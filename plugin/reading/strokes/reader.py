@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...common import exact_time, listed, place, quoted, tr
 from ..formats import StrokeChoice, StrokeFormat
 from ..tables import Block, Table, columns, words
 from ..times import NO_TIME, TimeReader, find_time_reader, warn_of_unread_parts
-from ..values import EventIndex, PositionChoice, PositionReader, by_value, codes, event_text, numbers
+from ..values import EventIndex, PositionReader, by_value, codes, event_text, numbers
 from . import labels
 from .currents import CURRENT, CurrentReader
 from .ellipses import MAJOR, EllipseReader
@@ -23,35 +22,6 @@ from .table import StrokeTable
 
 FLASH = columns.Role(labels.FLASH, (frozenset({"netflash"}), columns.EVENT.tiers[1]))
 _EXAMPLES = 3
-_POINT = re.compile(r"\s*(?:SRID=4326;)?POINT\s*[ZM]*\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)\s*", re.IGNORECASE)
-
-
-class _WktPositions:
-    """From a column of text such as "POINT (139.1 36.2)", which has the longitude first."""
-
-    from_geometry = False
-    swap_note = ""
-
-    def __init__(self, column: int) -> None:
-        self.columns = [column]
-
-    def cells(self, block: Block, row: int) -> str:
-        return quoted(block.columns[self.columns[0]][row])
-
-    def read(self, block: Block) -> Floats:
-        found = (_POINT.fullmatch(str(cell)) for cell in block.columns[self.columns[0]])
-        lon, lat = np.array([list(map(numbers.real, one.groups())) if one else [np.nan] * 2 for one in found], float).T
-        return np.where((np.abs(lon) <= 180) & (np.abs(lat) <= 90), [lon, lat], np.nan)
-
-
-def _position_reader(
-    table: Table, context: QgsProcessingContext, choice: PositionChoice
-) -> PositionReader | _WktPositions:
-    if table.crs is None and not (choice.lon or choice.lat or columns.LAT.candidates(table.names)):
-        for column in range(len(table.names)):
-            if any(_POINT.fullmatch(str(value)) for value in table.sample(column)[:5]):
-                return _WktPositions(column)
-    return PositionReader(table, context, choice)
 
 
 def measures_strokes(table: Table) -> bool:
@@ -83,7 +53,7 @@ def _label_column(table: Table, chosen: str, flash: int | None) -> int | None:
 
 
 def _unreadable(
-    block: Block, positions: PositionReader | _WktPositions, lon: Floats, times: TimeReader | None, time_ns: Ints
+    block: Block, positions: PositionReader, lon: Floats, times: TimeReader | None, time_ns: Ints
 ) -> Iterator[tuple[int, str]]:
     """Some rows with no position or no time, and what is written there."""
     for row in np.flatnonzero(np.isnan(lon))[:_EXAMPLES].tolist():
@@ -97,7 +67,7 @@ def _check_times(reader: TimeReader, time_ns: Ints, feedback: QgsProcessingFeedb
     """Whether they count from 1970."""
     known = time_ns[time_ns != NO_TIME]
     feedback.pushInfo(tr("Times of {table}: {time}.", table=quoted(reader.table.title), time=reader.describe()))
-    warn_of_unread_parts(reader, known, feedback)
+    warn_of_unread_parts(reader, known)
     return reader.is_absolute(known)
 
 
@@ -121,12 +91,14 @@ def read_strokes(
     """Without `ellipses`, they are not looked for."""
     _name_format(table, stroke_format, feedback)
     choice = stroke_format.completing(choice, table.names)
-    positions = _position_reader(table, context, choice.position)
+    positions = PositionReader(table, context, choice.position)
     types = TypeReader(table, choice.type)
     currents = CurrentReader(table, choice.current, stroke_format.zero_is_unknown)
     errors = EllipseReader(table, choice.ellipse, stroke_format.zero_is_unknown, ellipses)
     flash = _flash_column(table, choice.flash)
     label = _label_column(table, choice.event, flash)
+    table.note("FLASH_ID", flash)
+    table.note("EVENT", label)
     ambiguous, leads = _column_named(table, frozenset({"ambiguous"})), _column_named(table, words.names("multiplicity"))
     taken = [*positions.columns, *types.columns, *currents.columns, *errors.columns, flash, label, ambiguous, leads]
     times = find_time_reader(table, choice.time, taken)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,14 +13,17 @@ from ....solver import InputError
 from ....solver.core import Floats
 from ...common import listed, quoted, tr
 from ..formats import EVERY_OTHER, TypeChoice
-from ..tables import Block, Table, words
+from ..tables import Block, Table, columns, is_blank, words
 from ..values import by_value, id_text, numbers
 from . import labels
-from .attributes import Attribute, is_blank
+from .attributes import Attribute
 
 TYPE = Attribute(labels.TYPE, "cloud", ("cloud", "ground", "stroke type"), ("flag", "stroke", "flash"))
+_IN_A_CELL = replace(TYPE, qualifiers=(*TYPE.qualifiers, "positive", "negative"))
 _GROUND, _CLOUD = 0.0, 1.0
 _MOST_CODES = 8  # that are remembered for a message
+_MOST_SPELLINGS = 20  # two types, with two signs and a few words for "unknown", in any case
+_LONGEST_WORDS = 40  # "negative cloud-to-ground return stroke" has 38 characters
 
 
 def _code(value: Any) -> str:
@@ -31,9 +36,53 @@ def _listed_codes(text: str) -> set[str]:
     return {_code(code) for code in re.split(r"[,;]", text) if code.strip()}
 
 
+def _in_words(value: Any) -> float | None:
+    """Ground or cloud, if the cell says so in a word or a letter."""
+    if not isinstance(value, str) or len(value) > _LONGEST_WORDS or not any(map(str.isalpha, value)):
+        return None
+    code = _code(value)
+    if code in words.names("cloud code", "ground code", "ground"):
+        return _CLOUD if code in words.names("cloud code") else _GROUND
+    named = (_IN_A_CELL.parts(code) or set()) & {"cloud", "ground"}
+    return None if len(named) != 1 else _CLOUD if named == {"cloud"} else _GROUND
+
+
+def _holds_types(table: Table, column: int) -> bool:
+    """All of its values are type words, or most are and both types occur. A lone letter could be anything."""
+    counts = Counter(value for value in table.sample(column) if isinstance(value, str))
+    if len(counts) > _MOST_SPELLINGS:
+        return False
+    meant = {value: _in_words(value) for value in counts if not is_blank(value)}
+    said = set(meant.values())
+    if said >= {_GROUND, _CLOUD}:
+        return 2 * sum(counts[value] for value in meant if meant[value] is not None) > sum(map(counts.get, meant))
+    if not said or None in said:
+        return False
+    return any(len(_code(value)) > 1 for value in meant) or {*map(_in_words, set(table.values(column)))} >= {
+        _GROUND,
+        _CLOUD,
+    }
+
+
+def _type_column(table: Table, choice: TypeChoice) -> int | None:
+    """A header that asks "cloud?" or "ground?" comes first, then a column of type words, then any other "type"."""
+    if choice.column:
+        return columns.named(table, choice.column)
+    found = TYPE.candidates(table)
+    asks = any({"cloud", "ground"} & TYPE.said(table.names[c]) and table.sample(c) for c in found)
+    if len(found) != 1 or not (asks or choice.ground or choice.cloud):
+        worded = [column for column in range(len(table.names)) if _holds_types(table, column)]
+        found = [column for column in worded if column in found] or worded or found
+        rows = set(table.sample_rows(found)) if worded else set()
+        if worded and all(len(set(map(_in_words, row))) == 1 for row in rows):  # the same type twice is no conflict
+            found = found[:1]
+    return columns.only(table, columns.Role(TYPE.label, ()), found)
+
+
 class TypeReader:
     def __init__(self, table: Table, choice: TypeChoice) -> None:
-        self._table, self.column = table, TYPE.find(table, choice.column)
+        self._table, self.column = table, _type_column(table, choice)
+        table.note("TYPE", self.column)
         self.columns = [] if self.column is None else [self.column]
         self._parts = [np.empty(0)]
         self.unknown: list[str] = []
@@ -74,11 +123,8 @@ class TypeReader:
         code = _code(value)
         if code in self._meanings:
             return self._meanings[code]
-        named = (TYPE.parts(code) or set()) & {"cloud", "ground"}
-        if code in words.names("cloud code", "ground code", "ground"):
-            return _CLOUD if code in words.names("cloud code") else _GROUND
-        if len(named) == 1:
-            return _CLOUD if named == {"cloud"} else _GROUND
+        if (meant := _in_words(value)) is not None:
+            return meant
         if (
             EVERY_OTHER not in self._meanings
             and len(self.unknown) <= _MOST_CODES
@@ -101,7 +147,7 @@ class TypeReader:
                 tr(
                     "Column {column} of {table} has codes whose meaning is not known: {codes}. Strokes of unknown "
                     "type: {count:,}. They are kept, so cloud pulses may be counted as ground strokes. Enter "
-                    '"{ground}" and "{cloud}" under the advanced parameters.',
+                    '"{ground}" and "{cloud}".',
                     column=quoted(self._table.names[self.column]),
                     table=quoted(self._table.title),
                     codes=listed(self.unknown),

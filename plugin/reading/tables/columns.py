@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from ....solver import InputError
 from ...common import listed, quoted, tr
-from .headers import Header, read_header
+from .headers import UNREAD, Header, read_header
 from .table import Table
 from .words import all_words, names
 
 SECOND_NS = 10**9
+NOT_READ = "-"  # in place of another header
 
 
 class AmbiguousColumns(InputError):
@@ -56,19 +58,21 @@ class Role:
         if header.whole in tier and header.whole:
             return True
         # A time may go by its qualifier alone: "seconds", "UTC" or "hhmmss".
-        alone = header.unit or header.form == "hhmmss" or header.zone[3:4] in ("+", "-") or header.scale
+        alone = header.unit or header.form in ("hhmmss", "hhmm") or header.zone[3:4] in ("+", "-") or header.scale
         return header.name in tier and bool(header.name or (alone and header.whole not in ("z", "gps")))
 
     def exact(self, names: Sequence[str], taken: Sequence[int | None] = ()) -> list[int]:
         """The columns that have one of its names, of the best tier that has any."""
-        free = [column for column in range(len(names)) if column not in taken]
+        free = sorted(set(range(len(names))).difference(taken))
         return next(filter(None, ([c for c in free if self._in_tier(names[c], tier)] for tier in self.tiers)), [])
 
     def candidates(self, names: Sequence[str], taken: Sequence[int | None] = ()) -> list[int]:
-        if found := self.exact(names, taken):
-            return found
+        return self.exact(names, taken) or self.mentions(names, taken)
+
+    def mentions(self, names: Sequence[str], taken: Sequence[int | None] = ()) -> list[int]:
+        """The columns that have one of its words among others, and no word of another role."""
         others = set().union(*(role.among for role in (TIME, LON, LAT, BEARING, DELAY, SIGMA))) - self.among
-        free = {column: set(self.header(name).words) for column, name in enumerate(names) if column not in taken}
+        free = {c: set(self.header(names[c]).words) for c in sorted(set(range(len(names))).difference(taken))}
         return [column for column, own in free.items() if self.among & own and not others & own]
 
 
@@ -95,6 +99,7 @@ WEEK = role("Time base field", "week", quantity="time")
 BEARING = role("Bearing field", "bearing", among="bearing", quantity="angle")
 LON = role("Longitude field", "lon|whole lon", "x", among="lon", quantity="angle")
 LAT = role("Latitude field", "lat", "y", among="lat", quantity="angle")
+POSITION = role("", "location", quantity="angle")  # both coordinates in one cell
 DELAY = role("Sensor delay field", "delay", among="delay", quantity="time")
 SIGMA = role("Sensor timing error field", "sigma", among="sigma", quantity="time")
 HEIGHT = role("Sensor height field", "height", quantity="length")
@@ -103,6 +108,7 @@ AMPLITUDE = role("Amplitude field", "amplitude", quantity="field")
 _FAMILIAR = (SENSOR, EVENT, TIME, DATE, BEARING, LON, LAT, DAY_COUNT, WEEK)
 
 
+@lru_cache(maxsize=1 << 16)
 def is_column_name(text: str) -> bool:
     """Whether a cell is a familiar name. A unit alone, such as "s", is none: it may stand in a row below the names."""
     return len(text) < 100 and any(
@@ -153,13 +159,18 @@ def other_names(text: str) -> dict[str, str]:
     return {old.strip().strip('"'): new.strip().strip('"') for old, _, new in pairs}
 
 
+def renamed(name: str, read_as: str) -> str:
+    """The header by which a column goes, if the user has it read as another."""
+    return UNREAD + name if read_as == NOT_READ else read_as
+
+
 def only(table: Table, role: Role, found: list[int]) -> int | None:
     """The one column found, if any. With several, of which none is plainer than the rest, the run stops."""
     headers = [role.header(table.names[column]) for column in found]
     if sum(header.is_plain for header in headers) == 1 and role.quantity:
         found = [column for column, header in zip(found, headers) if header.is_plain]
     if len(found) > 1:
-        cure = tr('Choose one as "{label}" under the advanced parameters.', label=tr(role.label))
+        cure = tr('Choose one as "{label}".', label=tr(role.label))
         raise AmbiguousColumns(
             tr(
                 "In {table}, the columns {names} could each be the one to read. {cure}",
@@ -193,7 +204,7 @@ def missing(table: Table, role: Role, usual: str) -> InputError:
     return InputError(
         tr(
             '{table} has no column named "{usual}" or the like; its columns are {names}. Name one so in a header '
-            'row, or choose it as "{label}" under the advanced parameters.',
+            'row, or choose it as "{label}".',
             table=quoted(table.title),
             usual=usual,
             names=listed(table.names, 20) or tr("none"),

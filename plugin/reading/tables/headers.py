@@ -6,6 +6,7 @@ What a qualifier means depends on the quantity: the "s" of "time_s" is a second,
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -24,6 +25,7 @@ REGION = re.compile(
 HEMISPHERES = meanings(vocabulary.HEMISPHERES)
 OPPOSITE = {"N": "S", "S": "N", "E": "W", "W": "E"}
 LOCAL = "local"
+UNREAD = "(not read) "  # begins the name of a column that the user has set aside
 
 _BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]?")
 _ORIGIN = re.compile(
@@ -39,6 +41,8 @@ _SIGNS = str.maketrans(
 _FIELD_UNIT = re.compile(
     r"(?<![^\W_])([mkuµμ]?v|(?:м|мк|к)?в)\s*(?:/|_per_|_|\s)\s*([mм])(?:\^?[-−⁻][1¹])?(?![^\W_])", re.I
 )
+_CURRENT_UNIT = re.compile(r"[kк][AА](?:mps?)?(?![a-zа-я])")
+_PERCENT = re.compile(r"(?<!\d)([3-9]\d(?:\.\d+)?)(?!\d)\s*(?:%|pct|percent)?", re.I)
 _NEGATIVE = entries(vocabulary.NEGATIVE)
 _WORDLIKE = entries(vocabulary.WORDLIKE_ZONES)
 _HARMLESS = entries(vocabulary.HARMLESS) | names("sensor", "event", "flash", "id", "date")
@@ -49,6 +53,9 @@ _NAMED = {
     "time": names("time", "whole time", "date", "week", "second of week"),
     "angle": names("lon", "lat", "whole lon"),
 }
+
+_TOO_SHORT = frozenset(name for some in _NAMED.values() for name in some if len(name) < 3)
+_LONGEST_NAME = 80  # letters; the longest of any format has 30
 
 
 def _of_kind(kind: str, words: dict[str, str]) -> dict[str, tuple[str, str]]:
@@ -90,6 +97,7 @@ class Header:
     scale: str = ""  # a key of `vocabulary.SCALES`
     origin: str = ""  # the year or the date after "since"
     hemisphere: str = ""  # its letter, or two for a header such as "N/S"
+    percent: str = ""  # the confidence of a length, as in "major 95% (m)"
 
     @property
     def name(self) -> str:
@@ -139,9 +147,21 @@ def _angle_phrases(text: str) -> str:
     return _BRACKETS.sub(lambda part: re.sub(sign, " negative ", part[0]).replace("+", " positive "), text)
 
 
-def _parted(word: str, quantity: str) -> list[str]:
-    """A name and a qualifier that were run together, as in "UTCDATETIME" or "latdeg"."""
-    named, qualifiers = {name for name in _NAMED.get(quantity, ()) if len(name) > 2}, _QUALIFIERS.get(quantity, {})
+def pieces(text: str, *known: Container[str]) -> list[str] | None:
+    """Folded text as known words that were run together, the longer ones first. None if it has anything else."""
+    ways: dict[int, list[str]] = {0: []}  # by the length that they explain
+    for end in range(1, min(len(text), _LONGEST_NAME) + 1):
+        start = next((start for start in ways if any(text[start:end] in words for words in known)), None)
+        if start is not None:
+            ways[end] = [*ways[start], text[start:end]]
+    return ways.get(len(text))
+
+
+def _parted(word: str, quantity: str, known: frozenset[str]) -> list[str]:
+    """Names and qualifiers that were run together, as in "UTCDATETIME", "latdeg" or "ERRSEMIMAJORKM"."""
+    named, qualifiers = _NAMED.get(quantity, frozenset()) - _TOO_SHORT, _QUALIFIERS.get(quantity, {})
+    if known:
+        return pieces(fold(word), known, qualifiers) or [word]
     if len(word) < 30 and fold(word) not in named and fold(word) not in qualifiers:
         for cut in range(2, len(word)):
             left, right = fold(word[:cut]), fold(word[cut:])
@@ -182,9 +202,14 @@ def _settle_time(words: list[str], remarks: list[str], found: dict[str, list[str
         found["zone"] = offsets[-1:] or ["/".join(zones)]  # of "CET/CEST" the user will be asked
 
 
-@lru_cache(maxsize=4096)
-def read_header(text: str, quantity: str = "") -> Header:
-    """`quantity` is a key of `vocabulary.UNITS`, or empty for ids. Line ends count as spaces."""
+@lru_cache(maxsize=1 << 17)  # a spreadsheet's 16,384 columns, each tried in eight ways
+def read_header(text: str, quantity: str = "", known: frozenset[str] = frozenset()) -> Header:
+    """`quantity` is a key of `vocabulary.UNITS`, or empty for ids. Line ends count as spaces.
+
+    `known` are words that may be run together in any number.
+    """
+    if text.startswith(UNREAD):
+        return Header("notread", ("notread",))
     text = " ".join(text[:300].split())
     whole = "".join(word for word in all_words(text) if word not in FILLERS)
     found: dict[str, list[str]] = {}
@@ -194,11 +219,15 @@ def read_header(text: str, quantity: str = "") -> Header:
         text = _angle_phrases(text)
     elif quantity == "field":
         text = _FIELD_UNIT.sub(lambda unit: f" {unit[1]}{unit[2]} ".lower(), text)
+    elif quantity == "current":
+        text = _CURRENT_UNIT.sub(" ka ", text)
+    elif quantity == "length" and known and (percent := _PERCENT.search(text)):
+        found["percent"], text = [percent[1]], _PERCENT.sub(" ", text)
     qualifiers = _QUALIFIERS.get(quantity, {})
     words: list[str] = []
     remarks: list[str] = []
     for others, part in ((words, _BRACKETS.sub(" ", text)), (remarks, " ".join(_BRACKETS.findall(text)))):
-        for spelled in (piece for word in spelled_words(part) for piece in _parted(word, quantity)):
+        for spelled in (piece for word in spelled_words(part) for piece in _parted(word, quantity, known)):
             word = fold(spelled)
             kind, meaning = qualifiers.get(word, ("", ""))
             if kind and not (kind == "zone" and word in _WORDLIKE and not spelled.isupper()):

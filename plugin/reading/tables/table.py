@@ -10,7 +10,11 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsGeometry, QgsWkbTypes
 
-_SAMPLED_ROWS = 2000
+from . import vocabulary
+from .headers import UNREAD
+
+SAMPLED_ROWS = 2000
+_BLANKS = frozenset(["", *vocabulary.BLANKS.split()])
 
 
 @dataclass
@@ -22,7 +26,6 @@ class Block:
     share_done: float
     overfull: list[int] = field(default_factory=list)  # rows with more values than the header has names
     geometries: list[QgsGeometry] = field(default_factory=list)
-    lines: Sequence[int] = ()  # where each row starts in a text file, from 1
 
 
 class Table(ABC):
@@ -50,25 +53,38 @@ class Table(ABC):
         return None
 
     @cached_property
-    def _first_rows(self) -> Block | None:
+    def roles(self) -> dict[int, str]:
+        """What the readers have taken its columns for: each is the name of the parameter that would choose it."""
+        return {}
+
+    def note(self, role: str, *columns: int | None) -> None:
+        """The first role that a column is given stays."""
+        for column in columns:
+            if column is not None:
+                self.roles.setdefault(column, role)
+
+    @cached_property
+    def first_rows(self) -> Block | None:
+        """The rows whose values help to tell what a column holds."""
         block = next(self.blocks(range(len(self.names))), None)
         if block is None:
             return None
-        cells = {column: values[:_SAMPLED_ROWS] for column, values in block.columns.items()}
-        return Block(min(block.size, _SAMPLED_ROWS), cells, 0)
+        cells = {column: values[:SAMPLED_ROWS] for column, values in block.columns.items()}
+        return Block(min(block.size, SAMPLED_ROWS), cells, 0)
 
     def forget_sample(self) -> None:
         """Those of a thousand files would fill the memory."""
-        vars(self).pop("_first_rows", None)
+        vars(self).pop("first_rows", None)
 
     def sample(self, column: int) -> list[Any]:
         """Some of the column's first values that are not empty."""
-        values = self._first_rows.columns[column] if self._first_rows else ()
+        is_read = not self.names[column].startswith(UNREAD)
+        values = self.first_rows.columns[column] if self.first_rows and is_read else ()
         return [value for value in values if not is_empty(value)]
 
     def sample_rows(self, columns: Sequence[int]) -> list[tuple[Any, ...]]:
         """These columns of some of the first rows."""
-        return list(zip(*(self._first_rows.columns[column] for column in columns))) if self._first_rows else []
+        return list(zip(*(self.first_rows.columns[column] for column in columns))) if self.first_rows else []
 
     def values(self, column: int) -> Iterator[Any]:
         """All of them."""
@@ -77,3 +93,8 @@ class Table(ABC):
 
 def is_empty(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
+
+
+def is_blank(value: Any) -> bool:
+    """Empty, or a word for no value. It is not asked of ids, since a sensor may be called NA."""
+    return value is None or str(value).strip().casefold() in _BLANKS

@@ -339,6 +339,23 @@ NAMES: dict[str, Words] = {
         "pt": "ângulo",
         "fr": "angle inclinaison",
     },
+    "location error": {
+        "en": "err error uncertainty accuracy",
+        "ru": "ошибка погрешность",
+        "de": "fehler genauigkeit",
+        "es": "error incertidumbre",
+        "pt": "erro incerteza",
+        "fr": "erreur incertitude",
+    },
+    "location": {
+        "en": "location loc position pos horizontal coordinates coords point geo gps",
+        "ru": "координаты положение",
+        "de": "position ort ortungs koordinaten",
+        "es": "ubicación posición localización coordenadas",
+        "pt": "localização posição coordenadas",
+        "fr": "position localisation coordonnées",
+    },
+    "value": {"en": "value", "ru": "значение", "de": "wert", "es": "valor", "pt": "valor", "fr": "valeur"},
     "multiplicity": {
         "en": "multiplicity multi",
         "ru": "кратность",
@@ -348,6 +365,9 @@ NAMES: dict[str, Words] = {
         "fr": "multiplicité",
     },
 }
+
+# What people and programs write in a cell that has no value. These count letter for letter, but for their case.
+BLANKS = "nan na n/a #n/a null none nat - -- — –"
 
 # Words that join others, and are dropped from every name.
 FILLERS: Words = {
@@ -362,7 +382,8 @@ FILLERS: Words = {
 HARMLESS: Words = {
     "en": "detection detected trigger pulse peak ltg obs observation recorded reception received rx iso iso8601 8601 "
     "unix posix stamp decimal dec wgs wgs84 84 epsg 4326 epsg4326 etrs89 gps gnss geographic geo coord coordinate "
-    "antenna position pos positive is msl asl amsl signed 24h 12h trip fault outage incident fire ignition",
+    "antenna position pos positive is msl asl amsl signed 24h 12h trip fault outage incident fire ignition "
+    "discovery alarm",
     "ru": "прихода регистрации десятичные географическая",
     "de": "dezimal geographische geografische geogr",
     "es": "llegada decimal decimales",
@@ -411,6 +432,7 @@ UNITS: dict[str, dict[str, tuple[float, str]]] = {
 FORMS: dict[str, dict[str, str]] = {
     "time": {
         "hhmmss": "hhmmss ччммсс",
+        "hhmm": "hhmm ччмм",
         "dmy": "ddmmyy ddmmyyyy ddmmaa ddmmaaaa ttmmjj ttmmjjjj jjmmaa jjmmaaaa ддммгг ддммгггг",
         "mdy": "mmddyy mmddyyyy",
         "ymd": "yymmdd yyyymmdd aaaammdd jjjjmmtt ггггммдд",
@@ -445,6 +467,14 @@ MONTHS = (
     "november nov ноябрь ноября ноя noviembre novembro novembre",
     "december dec декабрь декабря дек dezember dez diciembre dic dezembro décembre",
 )
+WEEKDAYS: Words = {
+    "en": "monday mon tuesday tue tues wednesday wed thursday thu thur thurs friday fri saturday sat sunday sun",
+    "ru": "понедельник пн вторник вт среда ср четверг чт пятница пт суббота сб воскресенье вс",
+    "de": "montag mo dienstag di mittwoch mi donnerstag do freitag fr samstag sa sonntag so",
+    "es": "lunes lun martes mar miércoles mié jueves jue viernes vie sábado sáb domingo dom",
+    "pt": "segunda seg terça ter quarta qua quinta qui sexta sex sábado sáb domingo dom",
+    "fr": "lundi lun mardi mar mercredi mer jeudi jeu vendredi ven samedi sam dimanche dim",
+}
 HALF_DAYS = {"am": "am дп vorm", "pm": "pm пп nachm"}
 
 SCALES = {"UTC": "utc gmt ut z zulu", "GPS": "gps gpst", "TAI": "tai"}

@@ -51,6 +51,11 @@ class DateParts:
     def columns(self) -> tuple[int, ...]:
         return self.date + self.clock
 
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """What each of its columns holds."""
+        return (_ORDINAL if len(self.date) == len(_ORDINAL) else _DATE)[: len(self.date)] + _CLOCK[: len(self.clock)]
+
     def _nanoseconds(self, cells: Sequence[Any]) -> int | None:
         values = [numbers.real(cell) for cell in cells]
         if not all(value.is_integer() for value in values):

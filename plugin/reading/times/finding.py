@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -14,13 +17,15 @@ from ..tables import SECOND_NS, Header, Table, columns, words
 from ..values import numbers
 from .choice import TimeChoice
 from .date_parts import DateParts
-from .time_column import TimeColumn
+from .rivals import best_columns, holds_flags, holds_instants
+from .time_column import TimeColumn, UnknownUnit
 from .time_reader import TimeReader
 from .timestamps import DAY_NS, DateOrder
 from .units import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, WEEK_NS, is_named, unit_in
 
 EXACT = "exact_ns"  # a column of this name holds the whole time, and nothing else bears on it
 _WEEKS_A_YEAR = 53
+_OF_ANY_TIME = columns.TIME.tiers[0] | words.names("date", "fraction")
 
 
 def _unit(table: Table, column: int) -> int | None:
@@ -98,19 +103,38 @@ def _week(table: Table, header: Header, taken: Sequence[int | None]) -> list[int
     ]
 
 
+def _date_columns(table: Table) -> list[int]:
+    """Those with "date" among their words, and counts of days."""
+    dated = (c for c, name in enumerate(table.names) if words.names("date").intersection(columns.words(name)))
+    return [*dated, *columns.DAY_COUNT.exact(table.names)]
+
+
+def _holds_days(table: Table, column: int, choice: TimeChoice) -> bool:
+    """Dates with no time of day."""
+    try:
+        day = TimeColumn(table, column, choice.for_other_columns)
+    except UnknownUnit:
+        return False
+    times = day.parse(table.sample(column))
+    return day.dated and not (times[times != NO_TIME] % DAY_NS).any()
+
+
 def _date(
     table: Table, main: TimeColumn, taken: Sequence[int | None], has_clock: bool, choice: TimeChoice
 ) -> TimeColumn | None:
     found = columns.DATE.candidates(table.names, taken)
     found.sort(key=lambda column: columns.DATE.header(table.names[column]).zone != main.header.zone)
-    if not found and has_clock:  # "strike_date" goes with "strike_time"
-        own = set(main.header.words) - columns.TIME.among
-        others = (set(columns.words(name)) ^ own for name in table.names)
-        found = [c for c, other in enumerate(others) if own and len(other) == 1 and other <= words.names("date")]
+    if has_clock:  # "strike_date" goes with "strike_time"
+        own = _own_words(main.header_text)
+        found = [
+            c for c in _date_columns(table) if own and c not in taken and _own_words(table.names[c]) == own
+        ] or found
     for column in found + columns.DAY_COUNT.exact(table.names, taken):
         day = TimeColumn(table, column, choice, day_only=has_clock or column not in found)
-        if not day.dated and main.form == "hhmmss" and not choice.date_order:
+        if (not day.dated or day.unit_ns) and main.form == "hhmmss" and not choice.date_order:
             day = TimeColumn(table, column, replace(choice, date_order=DateOrder.DAY_FIRST), day_only=True)
+            if day.unit_ns:
+                return day
             day.assumptions.append(
                 tr(
                     "The date {value} in column {column} is read as day, month and year, as NMEA has it. If it is not, "
@@ -142,8 +166,13 @@ def time_reader_of(
     last = columns.TIME.header(headers[-1])
     if not unit_in(last) and _week(table, last, taken) and 0 <= _first_number(table, chain[-1]) * SECOND_NS < WEEK_NS:
         headers[-1] += " (s)"  # beside a GPS week, a bare "time" is in seconds
-    parts = [TimeColumn(table, chain[0], choice, header=headers[0])]
-    parts += [TimeColumn(table, c, other, SECOND_NS, header=header) for c, header in zip(chain[1:], headers[1:])]
+    dates = [column for column in _date_columns(table) if column not in chain]
+    beside_date = bool(dates or DateParts.of(table, date=True, clock=False).date)
+    beside_date |= len(chain) > 1 and _holds_days(table, chain[-1], choice)
+    parts = [TimeColumn(table, chain[0], choice, header=headers[0], beside_date=beside_date)]
+    for column, header in zip(chain[1:], headers[1:]):
+        is_day = not parts[0].unit_ns and not parts[0].dated and _holds_days(table, column, choice)
+        parts.append(TimeColumn(table, column, other, SECOND_NS, is_day, header, beside_date=bool(dates)))
     if any(part.dated for part in parts):
         return TimeReader(table, parts, DateParts(), choice, taken)
     times = np.concatenate([part.parse(table.sample(part.column)) for part in parts])
@@ -169,31 +198,98 @@ def _not_times(table: Table) -> list[int]:
     return found + [column for column in hours if _first_number(table, column) <= 24]
 
 
-def find_time_reader(table: Table, choice: TimeChoice, taken: Sequence[int | None] = ()) -> TimeReader | None:
-    """The table's times, if it has a column for them. The columns that are `taken` serve other ends."""
+def _own_words(name: str) -> set[str]:
+    """Those that say whose time or date it is, as "rise" does."""
+    own = columns.words(name)
+    return set() if "".join(own) in columns.TIME.tiers[0] else set(own) - _OF_ANY_TIME
+
+
+def _chain(table: Table, found: Sequence[int], choice: TimeChoice) -> list[int]:
+    """As `split_time`. A rise time in µs is no part of the event's time, and a flag is one only as a last resort."""
+    owners = Counter(frozenset(_own_words(table.names[column])) for column in found)
+
+    def belongs(column: int) -> bool:
+        own = _own_words(table.names[column])
+        return not own or owners[frozenset(own)] > 1 or not _are_fractions(table, column)
+
+    found = list(filter(belongs, found))
+    unflagged = [column for column in found if not holds_flags(table, column)]
+    chain = split_time(table, unflagged, choice) if len(unflagged) > 1 else []
+    return chain or (split_time(table, found, choice) if len(found) > max(len(unflagged), 1) else [])
+
+
+def _clock_of(table: Table, day: int, choice: TimeChoice, taken: Sequence[int | None]) -> TimeReader | None:
+    """Where a column holds only dates: the reader of the one clock column that is named to go with it."""
+    free, own = [*taken, day], _own_words(table.names[day])
+    clocks = {*columns.TIME.exact(table.names, free), *columns.TIME.mentions(table.names, free)}
+    is_only_date = _date_columns(table) in ([], [day])
+    fitting = [c for c in clocks if _own_words(table.names[c]) == own] or [
+        c for c in clocks if is_only_date and not _own_words(table.names[c])
+    ]
+    if not fitting or not _holds_days(table, day, choice):
+        return None
+    readers = []
+    for column in fitting:
+        with suppress(UnknownUnit):
+            readers.append(time_reader_of(table, [column, day], choice, taken))
+    readers = [reader for reader in readers if reader.has_time_of_day and table.sample(reader.main.column)]
+    return readers[0] if len(readers) == 1 else None
+
+
+def _by_values(
+    table: Table, choice: TimeChoice, passed: Sequence[int | None], taken: Sequence[int | None]
+) -> list[int]:
+    """The columns that could be the time, of those that are not `passed` over."""
+    counts = columns.DAY_COUNT.exact(table.names, passed)
+    dates = [c for c in counts if _first_number(table, c) % 1] or columns.DATE.candidates(table.names, passed) or counts
+    named = [columns.TIME.exact(table.names, passed), columns.TIME.mentions(table.names, passed), dates]
+    others = set(range(len(table.names))).difference(passed, *named)
+    unnamed = [column for column in sorted(others) if holds_instants(table, column)]
+    found = best_columns(table, [*named, unnamed], cache(lambda column: time_reader_of(table, [column], choice, taken)))
+    if len(found) == 1 and found[0] in unnamed:
+        table.warn(
+            tr(
+                "Column {column} of {table} is read as the time, going by its values alone. To end this warning, or to "
+                'read another, choose it as "Time field".',
+                column=quoted(table.names[found[0]]),
+                table=quoted(table.title),
+            )
+        )
+    return found
+
+
+def _find(table: Table, choice: TimeChoice, taken: Sequence[int | None]) -> TimeReader | None:
     base = columns.named(table, choice.base) if choice.base else None
     chosen = columns.named(table, choice.column) if choice.column else None
     if EXACT in table.names and choice.column in ("", EXACT) and base is None:
         return time_reader_of(table, [table.names.index(EXACT)], TimeChoice(), range(len(table.names)))
-    found = columns.TIME.candidates(table.names, [*taken, base, *_not_times(table)])
-    if chosen is None and not found and base is None:  # a "date" column may hold the whole time
-        found = columns.DAY_COUNT.exact(table.names, taken)
-        found = (
-            [c for c in found if _first_number(table, c) % 1] or columns.DATE.candidates(table.names, taken) or found
-        )
+    passed = [*taken, base, *_not_times(table)]
+    found = columns.TIME.candidates(table.names, passed)
+    if found and not any(columns.stem(table.names[column]) for column in found):  # "event_time" beside "ms"
+        found += columns.TIME.mentions(table.names, passed)
     others = [c for c in second_columns(table) if EARLIEST_EPOCH_NS <= _first_number(table, c) * SECOND_NS < LATEST_NS]
     others = [column for column in others if column not in (*taken, *found)]
-    both = list(dict.fromkeys([*found, *others * (len(others) == 1), *fraction_columns(table)]))
-    if chosen is not None and chosen not in both:
-        both.append(chosen)
-    chain = split_time(table, [c for c in both if c not in taken], choice) if base is None and len(both) > 1 else []
+    both = dict.fromkeys([*found, *others * (len(others) == 1), *fraction_columns(table), chosen])
+    chain = _chain(table, [c for c in both if c is not None and c not in taken], choice) if base is None else []
     if chain and chosen in (None, *chain[: None if not choice.unit_ns else 1]):
         return time_reader_of(table, chain, choice, taken)
+    if chosen is None and base is None:
+        found = _by_values(table, choice, passed, taken)
     column = columns.only(table, columns.TIME, found) if chosen is None else chosen
-    if column is not None and column == base:
+    if column is None:
+        return None
+    if column == base:
         raise InputError(
             tr("Column {column} cannot be both the time and its base. Choose two columns.", column=quoted(choice.base))
         )
-    if column is None:
-        return None
-    return time_reader_of(table, [column] if base is None else [column, base], choice, taken)
+    if base is not None:
+        return time_reader_of(table, [column, base], choice, taken)
+    return _clock_of(table, column, choice, taken) or time_reader_of(table, [column], choice, taken)
+
+
+def find_time_reader(table: Table, choice: TimeChoice, taken: Sequence[int | None] = ()) -> TimeReader | None:
+    """The table's times, if it has a column for them. The columns that are `taken` serve other ends."""
+    reader = _find(table, choice, taken)
+    if reader:
+        reader.note_roles()
+    return reader

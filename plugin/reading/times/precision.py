@@ -54,7 +54,7 @@ def unit_cure(column: TimeColumn, better_ns: int) -> str:
         'The likely cause is the time unit: column {column} was read in {unit}, and {better} would fit. Set "Time '
         'unit".',
         column=quoted(column.name),
-        unit=UNIT_NAMES[column.unit_ns or 1],
+        unit=UNIT_NAMES.get(column.unit_ns or 1) or column.description,
         better=UNIT_NAMES[better_ns],
     )
 
@@ -79,7 +79,7 @@ def check_unit(
         )
     else:
         return
-    unit_ns = time_reader.main.unit_ns if time_reader.main.unit_ns in UNIT_NAMES else None
+    unit_ns = time_reader.main.unit_ns
     better = [unit for unit in UNIT_NAMES if unit_ns and 0.003 < ratio * unit / unit_ns < 3]
     if unit_ns and better:
         cause = unit_cure(time_reader.main, better[0])

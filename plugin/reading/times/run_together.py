@@ -1,4 +1,4 @@
-"""Dates and times whose digits are run together, as in 140626 and 140000.5."""
+"""Dates and times whose digits are run together, as in 140626 and 140000.5, and clocks such as 14.31.45."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ from typing import Any
 from ..values import id_text
 from .timestamps import DateOrder, day_text, timestamp_text
 
-CLOCK, DATE_AND_CLOCK = "hhmmss", "yyyymmddhhmmss"
+CLOCK, DATE_AND_CLOCK, SHORT_CLOCK, DOTTED_CLOCK = "hhmmss", "yyyymmddhhmmss", "hhmm", "hh.mm.ss"
+_SHORT = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d|2400")
+_DOTTED = re.compile(r"([01]?\d|2[0-4])\.([0-5]\d)\.([0-5]\d|60)((?:[.,]\d+)?(?:\s*[^\W\d].*)?)")
 _CLOCK_DIGITS = re.compile(r"(\d{1,6})([.,]\d*)?(\s*[^\W\d].*)?")
 _VALID_CLOCK = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d(?:[0-5]\d|60)")
 _DATE_AND_CLOCK_DIGITS = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d[0-5]\d[0-6]\d(?:[.,]\d+)?\s*[A-Z]*)")
@@ -29,6 +31,25 @@ def form_of(sample: Sequence[Any], may_be_whole: bool) -> str:
     return (
         CLOCK if any(len(one[1]) == 6 and (one[2] or may_be_whole) for one in clocks) and could_be_clocks(texts) else ""
     )
+
+
+def are_short_clocks(sample: Sequence[Any]) -> bool:
+    """As 1530, or 845 for a quarter to nine. Numbers that all lie under 100 are no such clocks."""
+    texts = [text for text in map(id_text, sample) if text[:1].isdigit()]
+    return any(len(text) > 2 for text in texts) and all(_SHORT.fullmatch(text.zfill(4)) for text in texts)
+
+
+def are_dotted_clocks(sample: Sequence[Any]) -> bool:
+    return 2 * sum(bool(_DOTTED.fullmatch(timestamp_text(value))) for value in sample) > len(sample)
+
+
+def with_colons(value: Any, form: str) -> str:
+    """A clock of the form SHORT_CLOCK or DOTTED_CLOCK. Empty for a value that has neither that form nor colons."""
+    text = id_text(value)
+    if form == SHORT_CLOCK and _SHORT.fullmatch(digits := text.zfill(4)) and text:
+        return f"{digits[:2]}:{digits[2:]}"
+    dotted = _DOTTED.fullmatch(text)
+    return dotted.expand(r"\1:\2:\3\4") if dotted else timestamp_text(value) if ":" in timestamp_text(value) else ""
 
 
 def date_and_clock_text(value: Any) -> str:

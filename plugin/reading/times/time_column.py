@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,24 @@ import numpy as np
 from ....solver import InputError
 from ....solver.core import Ints
 from ...common import quoted, tr, utc
-from ..tables import SECOND_NS, Table, columns, words
-from ..values import id_text, numbers
+from ..tables import SECOND_NS, Table, columns, is_blank, words
+from ..values import decimal_mark, id_text, numbers
 from .choice import TimeChoice
-from .run_together import CLOCK, DATE_AND_CLOCK, clock_text, could_be_clocks, date_and_clock_text, date_text, form_of
+from .day_counts import JD_NS, MJD_NS, SPREADSHEET_NS, as_typed, origin_by_size
+from .run_together import (
+    CLOCK,
+    DATE_AND_CLOCK,
+    DOTTED_CLOCK,
+    SHORT_CLOCK,
+    are_dotted_clocks,
+    are_short_clocks,
+    clock_text,
+    could_be_clocks,
+    date_and_clock_text,
+    date_text,
+    form_of,
+    with_colons,
+)
 from .timestamps import (
     DAY_NS,
     DateOrder,
@@ -30,15 +44,18 @@ from .timestamps import (
 from .units import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, UNIT_NAMES, WEEK_NS, as_times, is_named, unit_in
 from .zones import GPS_EPOCH_NS, Zone
 
-_MJD_NS, _JD_NS = -40_587 * DAY_NS, -4_881_175 * DAY_NS // 2  # where their days count from
 _ORDERS = {"dmy": DateOrder.DAY_FIRST, "mdy": DateOrder.MONTH_FIRST, "ymd": DateOrder.YEAR_FIRST}
+
+
+class UnknownUnit(InputError):
+    """A column holds plain numbers, and nothing says what they count."""
 
 
 class TimeColumn:
     """One column. Its header and first values decide whether it holds numbers, dates with times, or times of day.
 
     `last_resort_ns` is the unit of numbers that show none. With `day_only`, only the date is taken from each value.
-    `header` stands in for the column's own, where that also names a sensor.
+    `header` stands in for the column's own, where that also names a sensor. `beside_date`: another has the date.
     """
 
     def __init__(
@@ -49,6 +66,7 @@ class TimeColumn:
         last_resort_ns: int | None = None,
         day_only: bool = False,
         header: str = "",
+        beside_date: bool = False,
     ) -> None:
         self.column, self.name, self.header_text = column, table.names[column], header or table.names[column]
         self.header = columns.TIME.header(self.header_text)
@@ -59,13 +77,26 @@ class TimeColumn:
         self.double_step_ns = 0.0  # where the numbers have been through a double, or count days
         self.leap_seconds_ns: set[int] = set()
         self.assumptions: list[str] = []  # of which the user must be warned
-        sample = (table.sample(column) or list(islice(table.values(column), 2000)))[:300]
+        filled = filterfalse(is_blank, table.sample(column) or table.values(column))
+        sample = list(islice(filled, 300))
         self.example = timestamp_text(sample[0]) if sample else ""
         unit_ns = choice.unit_ns or unit_in(self.header)
         is_count = any(role.exact([self.header_text]) for role in (columns.DAY_COUNT, columns.WEEK))
-        is_date = not is_count and (day_only or bool(columns.DATE.candidates([self.header_text])))
+        own = set(self.header.words)  # "discovery_date" names a date, and "date_time" a time
+        names_date = columns.DATE.candidates([self.header_text]) or (
+            own & words.names("date") and not own & columns.TIME.among
+        )
+        is_date = not is_count and (day_only or bool(names_date))
         if not choice.unit_ns and not is_count:
-            self._settle_form(sample, bool(unit_ns or day_only), bool(last_resort_ns))
+            self._settle_form(sample, bool(unit_ns or day_only), bool(last_resort_ns) or beside_date)
+        if not (self.form or unit_ns or is_count or is_date):
+            self._settle_clock(sample, beside_date, bool(last_resort_ns))
+        if is_date and not (self.form or self.header.form) and self._counts_its_dates(sample, choice):
+            self._mark = decimal_mark(table, column)
+            values = sorted(number for value in sample if (number := numbers.exact(value, self._mark)) is not None)
+            self._settle_unit(values, None, None, choice, is_date=True)
+            self.dated = True
+            return
         spelled = 2 * sum(map(looks_like_timestamp, sample)) > sum(numbers.exact(v) is not None for v in sample)
         if is_date or spelled or self.form:
             self._order = order = choice.date_order or _ORDERS.get(self.header.form, DateOrder.AUTOMATIC)
@@ -75,21 +106,22 @@ class TimeColumn:
             timestamps = list(filter(None, map(self._parser, map(self._text, sample))))
             self.dated = 2 * sum(timestamp.dated for timestamp in timestamps) > len(timestamps)
             return
-        marked = any(isinstance(value, str) and ("," in value or value.count(".") > 1) for value in sample)
         is_whole = is_count or is_named(self.header, "nanosecond of millisecond")
         self._mark = numbers.mark_beside_groups(sample) if is_whole else ""
-        self._mark = self._mark or (numbers.decimal_mark(table.values(column), self.name) if marked else ".")
+        self._mark = self._mark or decimal_mark(table, column)
         values = sorted(number for value in sample if (number := numbers.exact(value, self._mark)) is not None)
         if is_count:
             self._settle_count(values)
         else:
-            self._settle_unit(values, unit_ns, last_resort_ns, choice)
+            self._settle_unit(values, unit_ns, last_resort_ns, choice, None if beside_date else False)
 
     @property
     def description(self) -> str:
         """How it is read, if not as plain dates and times."""
-        if self.unit_ns in (WEEK_NS, DAY_NS):
-            return tr("GPS week") if self.unit_ns == WEEK_NS else "MJD" if self.origin_ns == _MJD_NS else "JD"
+        if self.unit_ns == WEEK_NS:
+            return tr("GPS week")
+        if self.unit_ns == DAY_NS:
+            return {MJD_NS: "MJD", JD_NS: "JD"}.get(self.origin_ns) or tr("a spreadsheet's days")
         if self.unit_ns and self.origin_ns:
             return tr("{unit} since {day}", unit=UNIT_NAMES[self.unit_ns], day=utc(self.origin_ns)[:10])
         return UNIT_NAMES[self.unit_ns] if self.unit_ns else self.form
@@ -110,16 +142,58 @@ class TimeColumn:
                 )
             )
 
+    def _settle_clock(self, sample: list[Any], beside_date: bool, is_base: bool) -> None:
+        """Whether it holds clocks that look like a date or a number: 09.05.03 or 1530."""
+        values = {"column": quoted(self.name), "value": quoted(self.example)}
+        if are_dotted_clocks(sample):
+            if beside_date or not all(map(TimestampParser(), sample)):
+                self.form = DOTTED_CLOCK
+            elif columns.TIME.candidates([self.header_text]):
+                self.assumptions.append(
+                    tr(
+                        "The {value} in column {column} is read as a date. If it is a time of day, choose the column "
+                        'of its date as "Time base field".',
+                        **values,
+                    )
+                )
+        elif self.header.form == SHORT_CLOCK or (beside_date and not is_base and are_short_clocks(sample)):
+            self.form = SHORT_CLOCK
+            if not self.header.form and not any(
+                id_text(value).startswith("0") and len(id_text(value)) == 4 for value in sample
+            ):
+                self.assumptions.append(
+                    tr(
+                        "Column {column} names no unit, and its {value} is read as hours and minutes. If it is a plain "
+                        'number, set "Time unit". If not, "hhmm" in its name ends this warning.',
+                        **values,
+                    )
+                )
+
+    def _counts_its_dates(self, sample: list[Any], choice: TimeChoice) -> bool:
+        """Whether a column of dates holds day numbers or Unix times. 040625 is the digits of a date."""
+        values = [number for value in sample if (number := numbers.exact(value)) is not None]
+        if 2 * len(values) <= len(sample) or self.example.startswith("0"):
+            return False
+        if origin_by_size(values[0]):
+            return not (
+                choice.date_order and TimestampParser(choice.date_order)(date_text(sample[0], choice.date_order))
+            )
+        units = [unit for unit in UNIT_NAMES if EARLIEST_EPOCH_NS <= values[0] * unit < LATEST_NS]
+        return bool(units) and not (self._day_only and any(int(value * units[0]) % DAY_NS for value in values))
+
+    def _count_days(self, values: list[Decimal], origin_ns: int) -> None:
+        decimals = max((-int(value.as_tuple().exponent) for value in values), default=0)
+        self.unit_ns, self.origin_ns, self.dated = DAY_NS, origin_ns, True
+        self.double_step_ns = DAY_NS / 10**decimals
+
     def _settle_count(self, values: list[Decimal]) -> None:
         """GPS weeks or Julian dates. The size tells a modified one."""
         typical, self.dated = values[len(values) // 2] if values else 0, True
         if columns.WEEK.exact([self.header_text]):
             self.unit_ns, self.origin_ns, self.scale = WEEK_NS, GPS_EPOCH_NS, self.scale or "GPS"
         else:
-            self.unit_ns, self.origin_ns = DAY_NS, _JD_NS if typical > 10**6 else _MJD_NS
-            decimals = max((-int(value.as_tuple().exponent) for value in values), default=0)
-            self.double_step_ns = DAY_NS / 10**decimals
-        if values and not 0 <= typical * self.unit_ns + self.origin_ns < LATEST_NS:
+            self._count_days(values, JD_NS if typical > 10**6 else MJD_NS)
+        if values and not 0 <= typical * (self.unit_ns or 0) + self.origin_ns < LATEST_NS:
             raise InputError(
                 tr(
                     "Column {column} holds {value}, which as {kind} is not between 1970 and 2115. Check the column.",
@@ -164,20 +238,39 @@ class TimeColumn:
         self.dated = bool(since or self.origin_ns)
 
     def _settle_unit(
-        self, values: list[Decimal], unit_ns: int | None, last_resort_ns: int | None, choice: TimeChoice
+        self,
+        values: list[Decimal],
+        unit_ns: int | None,
+        last_resort_ns: int | None,
+        choice: TimeChoice,
+        is_date: bool | None,
     ) -> None:
+        """`is_date` is None where another column has the date, so that this one cannot count days."""
         typical = values[len(values) // 2] if values else Decimal(0)
+        may_count_days = is_date is not None and not unit_ns and not last_resort_ns
+        if may_count_days and (origin_ns := origin_by_size(typical)) and (is_date or any(v % 1 for v in values)):
+            self._count_days(values, origin_ns)
+            if not is_date:
+                self.assumptions.append(
+                    tr(
+                        "Column {column} names no unit, and its {value} is read as a number of days, which makes it "
+                        '{time}. If it is not, set "Time unit". If it is, "date" as its name ends this warning.',
+                        column=quoted(self.name),
+                        value=quoted(self.example),
+                        time=utc(self._number(self.example) or 0),
+                    )
+                )
+            return
         epochs = [unit for unit in UNIT_NAMES if EARLIEST_EPOCH_NS <= typical * unit < LATEST_NS]
         # A fraction is of a second, unless it is a count of something.
         if not unit_ns and words.names("fraction") & set(self.header.words):
             last_resort_ns = SECOND_NS if typical < 1 else None
         self.unit_ns = unit_ns or (epochs[0] if epochs else last_resort_ns if values else 1)
         if self.unit_ns is None:
-            raise InputError(
+            raise UnknownUnit(
                 tr(
                     'Column {column} holds numbers such as {value}, and their unit is unknown. Set "Time unit", or end '
-                    'the column\'s name with the unit, as in "time_us" or "time_hhmmss". Dates that became numbers '
-                    "must be exported as text.",
+                    'the column\'s name with the unit, as in "time_us" or "time_hhmmss".',
                     column=quoted(self.name),
                     value=quoted(self.example),
                 )
@@ -243,12 +336,16 @@ class TimeColumn:
         if number is None:
             return None
         ns = int((number * unit_ns).to_integral_value(ROUND_HALF_UP)) + self.origin_ns
+        if self.origin_ns == SPREADSHEET_NS and number % 1:
+            ns = as_typed(ns, self.double_step_ns)
         return ns - ns % DAY_NS if self._day_only else ns
 
     def _text(self, value: Any) -> Any:
         """In a spelling that the parser knows."""
         if self.form == CLOCK:
             return clock_text(value)
+        if self.form in (SHORT_CLOCK, DOTTED_CLOCK):
+            return with_colons(value, self.form)
         if self.form:
             return date_and_clock_text(value)
         if self._day_only or (self._is_date and id_text(value).isdigit()):

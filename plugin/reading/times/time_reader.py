@@ -56,6 +56,14 @@ class TimeReader:
         """Its columns in the order in which a time is written: the date first, and the zone last."""
         return [*(column for column in self.columns[::-1] if column not in self.clock.columns), *self.clock.columns]
 
+    def note_roles(self) -> None:
+        self.table.note("TIME", self.main.column)
+        self.table.note("TIME_BASE", *(part.column for part in self.parts[1:]))
+        for column, part in zip(self._spread.columns, self._spread.parts):
+            self.table.note(part, column)
+        self.table.note("am_pm", self.clock.half_day)
+        self.table.note("time_zone", self.clock.zone_column)
+
     def describe(self) -> str:
         how = {part.column: f" ({part.description})" for part in self.parts if part.description}
         added = " + ".join(quoted(self.table.names[column]) + how.get(column, "") for column in self.written)

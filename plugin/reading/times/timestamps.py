@@ -32,6 +32,10 @@ _TIMESTAMP = re.compile(
                |[(\[]?(?P<zone>[^\W\d_]{1,5}|[a-z]+/[-+\w/]+)[)\]]?)?)?""",
     re.VERBOSE | re.IGNORECASE,
 )
+_WEEKDAYS = words.entries(vocabulary.WEEKDAYS)
+_FIRST_WORD = re.compile(r"([^\W\d_]{2,12})(?:-feira)?\.?,?\s+(?:den\s+)?")
+_YEAR_LAST = re.compile(r"([^\W\d_]{3,10}) +(\d\d?) (\d\d?:\S+(?: \S+)?) (\d{4})")  # Jun 19 03:05:07 UTC 2026
+_DOTTED_CLOCK = re.compile(r"(?<=\d)(?:,? +(?:klo? )?|T)(\d\d?)\.(\d\d)\.(\d\d)(?!\d)")  # after a date
 _FRACTION = re.compile(r"(.*:\d\d:\d\d)[.,](\d{1,9})(?![\d.,:])(.*)")
 
 
@@ -66,7 +70,14 @@ def timestamp_text(value: Any) -> str:
 
 
 def _match(text: str) -> re.Match[str] | None:
-    return _TIMESTAMP.fullmatch(text) if 0 < len(text) < 90 else None
+    """The text as it stands, or else without its weekday and in the usual order, with colons in its clock."""
+    if not 0 < len(text) < 90:
+        return None
+    if found := _TIMESTAMP.fullmatch(text):
+        return found
+    first = _FIRST_WORD.match(text)
+    text = text[first.end() :] if first and words.fold(first[1]) in _WEEKDAYS else text
+    return _TIMESTAMP.fullmatch(_DOTTED_CLOCK.sub(r" \1:\2:\3", _YEAR_LAST.sub(r"\1 \2 \4 \3", text)))
 
 
 def looks_like_timestamp(value: Any) -> bool:
@@ -74,6 +85,11 @@ def looks_like_timestamp(value: Any) -> bool:
     return bool(
         found and (found["h"] or found["hms"] or (found["a"] and len(found["a"] + found["b"] + found["c"]) < 18))
     )
+
+
+def has_date_and_clock(value: Any) -> bool:
+    found = _match(timestamp_text(value))
+    return bool(found and (found["h"] or found["hms"]) and (found["a"] or found["packed"] or found["doy"]))
 
 
 def has_open_order(value: Any) -> bool:
@@ -93,8 +109,8 @@ def date_order(values: Iterable[Any], column: str) -> DateOrder:
     if unclear:
         raise InputError(
             tr(
-                'In column {column}, the date of {value} could be day/month or month/day. Set "Date order" under the '
-                "advanced parameters, or write the dates as year-month-day.",
+                'In column {column}, the date of {value} could be day/month or month/day. Set "Date order", '
+                "or write the dates as year-month-day.",
                 column=quoted(column),
                 value=quoted(unclear),
             )
@@ -134,7 +150,7 @@ def day_text(value: Any) -> str:
     """The date as it is written, without its clock and zone."""
     text = timestamp_text(value)
     found = _match(text)
-    return text[: max(found.end("c"), found.end("packed"), found.end("doy"), 0)] if found else text
+    return found.string[: max(found.end("c"), found.end("packed"), found.end("doy"), 0)] if found else text
 
 
 def _zone(found: re.Match[str]) -> Zone | None:

@@ -6,18 +6,17 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-from qgis.core import QgsProcessingFeedback
 
 from ....solver.core import Ints
 from ...common import listed, quoted, tr
 from ..tables import LOCAL, SECOND_NS, Table, columns, words
 from ..values import numbers
-from .date_parts import part_columns
+from .date_parts import DateParts, part_columns
 from .finding import second_columns
 from .time_reader import TimeReader
 from .timestamps import DAY_NS, TimestampParser
-from .units import EARLIEST_EPOCH_NS, WEEK_NS, is_named, unit_in
-from .wall_clock import half_day_column, holds_zone_names
+from .units import EARLIEST_EPOCH_NS, NO_TIME, WEEK_NS, is_named, unit_in
+from .wall_clock import half_day_column, holds_zone_names, is_time_mark
 from .zones import zone_named
 
 _PARTS = ("date", "week", "mjd", "jd", "year", "month", "day", "day of year", "hour", "minute", "fraction")
@@ -77,7 +76,7 @@ def _unread_columns(time_reader: TimeReader, time_ns: Ints) -> Iterator[str]:
     if names:
         yield tr(
             "{names} may belong to the time, and is not read. If it does, give it a known name such as "
-            '"nanoseconds" or "time_zone" under the advanced parameters, or correct the times themselves.',
+            '"nanoseconds" or "time_zone" in "Read columns as", or correct the times themselves.',
             names=listed(names),
         )
     is_added_to_day = time_reader.dated and time_reader.main.unit_ns and not time_reader.main.dated
@@ -128,6 +127,11 @@ def _zone(time_reader: TimeReader, is_absolute: bool) -> Iterator[str]:
             'Times without an offset in column {column} are read as UTC. If they are local, set "Time zone".',
             column=column,
         )
+    if is_time_mark(time_reader.headers) and clock.zone_column is None and not choice.scale:
+        yield tr(
+            'These u-blox time marks have neither "timeBase" nor "flags", and are read as GPS time. A receiver may be '
+            'set to UTC, and then they are read 18 s early. Set "Time scale" to say which it is.'
+        )
     loosely = [
         name
         for name in time_reader.headers
@@ -158,6 +162,31 @@ def _zone(time_reader: TimeReader, is_absolute: bool) -> Iterator[str]:
                 )
 
 
+def _unread_clocks(time_reader: TimeReader) -> Iterator[str]:
+    """Where only dates were read."""
+    table, main = time_reader.table, time_reader.main
+    if time_reader.has_time_of_day or not main.dated:
+        return
+    shown = main.parse(table.sample(main.column))
+    if (shown[shown != NO_TIME] % DAY_NS).any():
+        return
+    named = {*columns.TIME.exact(table.names), *columns.TIME.mentions(table.names)}
+    named.update(DateParts.of(table, date=False, clock=True).clock)
+    clocks = (
+        c
+        for c in time_reader.unread
+        for one in map(TimestampParser(), table.sample(c)[:1])
+        if c in named or (one and not one.dated)
+    )
+    if names := [table.names[column] for column in clocks]:
+        yield tr(
+            "Column {column} holds only dates, and {names} is not read. If that is their time of day, choose it as "
+            '"Time field", and the dates as "Time base field".',
+            column=quoted(main.name),
+            names=listed(names),
+        )
+
+
 def time_doubts(time_reader: TimeReader, time_ns: Ints) -> list[str]:
     """`time_ns` are the times that it has read."""
     if not len(time_ns):
@@ -168,9 +197,10 @@ def time_doubts(time_reader: TimeReader, time_ns: Ints) -> list[str]:
         *_zone(time_reader, is_absolute),
         *(() if is_absolute else _missing_dates(time_reader, time_ns)),
         *_unread_columns(time_reader, time_ns),
+        *_unread_clocks(time_reader),
     ]
 
 
-def warn_of_unread_parts(time_reader: TimeReader, time_ns: Ints, feedback: QgsProcessingFeedback) -> None:
+def warn_of_unread_parts(time_reader: TimeReader, time_ns: Ints) -> None:
     for doubt in time_doubts(time_reader, time_ns):
-        feedback.pushWarning(doubt)
+        time_reader.table.warn(doubt)

@@ -22,6 +22,7 @@ _HALVES = words.meanings(vocabulary.HALF_DAYS)
 _UBLOX_TIME_BASES = {"0": "GPS", "1": "GPS", "2": "UTC"}
 _HALF_DAY_NS, _HOUR_NS = DAY_NS // 2, 3600 * SECOND_NS
 _ZONE_NAME = re.compile(r"\s*(?:[^\W\d]{3}|[-+]\d\d:\d\d)")  # and no mere number
+_FLAGS = re.compile(r"0[xX][0-9a-fA-F]{1,2}|\d{1,3}", re.ASCII)
 _SAMPLE = 50
 
 
@@ -45,6 +46,9 @@ def holds_zone_names(table: Table, column: int) -> bool:
 
 def _zone_in_cell(header: Header, value: Any) -> Zone | None:
     text = id_text(value)
+    if header.whole == "flags":  # bits 3 and 4 of a u-blox time mark's
+        bits = int(text, 16 if "x" in text.lower() else 10) if _FLAGS.fullmatch(text) else None
+        return None if bits is None else zone_named(_UBLOX_TIME_BASES.get(str(bits >> 3 & 3), ""))
     return zone_named(
         _UBLOX_TIME_BASES.get(text, "" if text.isdigit() else text) if header.whole == "timebase" else text
     )
@@ -59,14 +63,20 @@ def zone_column(table: Table, taken: Collection[int | None]) -> int | None:
             return column
         if (is_named(header, "zone, perhaps") or header.name.startswith("field")) and holds_zone_names(table, column):
             return column
-    return None
+    wholes = [columns.TIME.header(name).whole for name in table.names]
+    return wholes.index("flags") if "flags" in wholes and is_time_mark(table.names) else None
+
+
+def is_time_mark(names: Sequence[str]) -> bool:
+    """Whether these are columns of u-blox's TIM-TM2."""
+    return any(columns.TIME.header(name).whole == "towmsr" for name in names)
 
 
 def _unclear(zone: str, place: str) -> InputError:
     return InputError(
         tr(
-            'The zone {zone} in {place} is unknown, or stands for several. Set "Time zone" under the advanced '
-            "parameters, as UTC-6 or America/Chicago.",
+            'The zone {zone} in {place} is unknown, or stands for several. Set "Time zone", '
+            "as UTC-6 or America/Chicago.",
             zone=quoted(zone),
             place=place,
         )

@@ -2,7 +2,9 @@
 
 from . import numbers
 from .cells import by_value, codes
+from .decimal_sign import decimal_mark, file_mark
 from .ids import FORMULA, EventIndex, SensorIndex, check_length, event_text, id_text, loose, unguarded
+from .placed import placed
 from .positions import SAME_PLACE_M, PositionChoice, PositionReader, swap_cure, to_wgs84
 
 __all__ = [
@@ -15,10 +17,13 @@ __all__ = [
     "by_value",
     "check_length",
     "codes",
+    "decimal_mark",
     "event_text",
+    "file_mark",
     "id_text",
     "loose",
     "numbers",
+    "placed",
     "swap_cure",
     "to_wgs84",
     "unguarded",

@@ -8,7 +8,7 @@ from typing import Any
 
 from ....solver import InputError
 from ...common import quoted, tr
-from ..tables import Table, is_empty, vocabulary, words
+from ..tables import Table, is_blank, vocabulary, words
 from .angles import Angle, from_parts, hemisphere_letters, parse_angle
 from .coordinate_columns import SIDES, CoordinateColumns
 
@@ -51,13 +51,13 @@ class Coordinate:
             return angle
         if found.minutes is not None:
             given = cells[1 : 2 + (found.seconds is not None)]
-            parts = [Angle(0, False) if is_empty(cell) else _smaller_part(cell) for cell in given]
+            parts = [Angle(0, False) if is_blank(cell) else _smaller_part(cell) for cell in given]
             sound = [part for part in (angle, *parts) if part]
             size = from_parts(*[*(part.size for part in sound), 0, 0][:3])
-            if None in parts or math.isnan(size) or (is_empty(given[-1]) and not sound[1].size % 1):
+            if None in parts or math.isnan(size) or (is_blank(given[-1]) and not sound[1].size % 1):
                 return None
             angle = Angle(size, any(part.negative for part in sound), max(part.letter for part in sound))
-        if found.letters is None or (is_empty(cells[-1]) and (angle.letter or angle.negative or self.usual)):
+        if found.letters is None or (is_blank(cells[-1]) and (angle.letter or angle.negative or self.usual)):
             return angle
         letters = hemisphere_letters(cells[-1])
         letter = next((one for one in letters if one in self.sides), letters)
@@ -77,8 +77,8 @@ class Coordinate:
         raise InputError(
             tr(
                 "In {table}, the O that goes with the longitude {value} is east in German and west in Spanish, "
-                'Portuguese and French. Write E or W, or read column {column} as "lon (E)" or "lon (W)" under the '
-                "advanced parameters.",
+                'Portuguese and French. Write E or W, or read column {column} as "lon (E)" or "lon (W)" in '
+                '"Read columns as".',
                 table=quoted(self._table.title),
                 value=quoted(cell),
                 column=quoted(self.name),

@@ -84,7 +84,7 @@ def _no_positions(table: Table) -> InputError:
     return InputError(
         tr(
             '{table} has no positions; its columns are {names}. Use a point layer, name two columns "lon" and "lat", '
-            'or choose them as "{lon}" and "{lat}" under the advanced parameters.',
+            'or choose them as "{lon}" and "{lat}".',
             table=quoted(table.title),
             names=listed(table.names, 20) or tr("none"),
             lon=tr(columns.LON.label),

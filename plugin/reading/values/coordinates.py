@@ -35,6 +35,12 @@ class CoordinateReader:
         self._is_plain = len(self.columns) == 2 and not self._form
         self._is_plain &= all(one.usual in "NE" and one.header.unit in ("", "deg") for one in self._axes)
 
+    def note_roles(self) -> None:
+        for axis, found in zip(("lon", "lat"), (one.found for one in self._axes)):
+            self._table.note(axis.upper(), found.degrees)
+            for part, column in (("min", found.minutes), ("sec", found.seconds), ("hemisphere", found.letters)):
+                self._table.note(f"{axis}_{part}", column)
+
     def _run_together_form(self) -> str:
         """Metres look the same as digits that are run together, so a letter or the header must vouch for them."""
         bare = [(one, cells, angle) for one in self._axes for cells, angle in one.sample if angle.digits]
@@ -81,7 +87,7 @@ class CoordinateReader:
             table.warn(
                 tr(
                     "In {table}, {names} may belong to the position, and is not read. If it does, read it as "
-                    '"lat_min", "lat_sec", "NS", "EW" or the like under the advanced parameters.',
+                    '"lat_min", "lat_sec", "NS", "EW" or the like in "Read columns as".',
                     table=quoted(table.title),
                     names=listed(table.names[column] for column in unread),
                 )

@@ -8,8 +8,6 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from ....solver import InputError
-from ...common import quoted, tr
 from .angles import parse_angle
 
 _DECORATION = str.maketrans({"−": "-", **dict.fromkeys(" \t'’_\u00a0\u202f\u2009")})
@@ -25,33 +23,21 @@ def _undecorated(text: str) -> str:
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
-def decimal_mark(values: Iterable[Any], column: str) -> str:
-    """The column's decimal mark, from the first value that shows it. Values such as 1,234 alone do not."""
-    unclear = None
-    for value in values:
-        text = _undecorated(value) if isinstance(value, str) else ""
-        marks = [mark for mark in ".," if mark in text]
-        if not marks or not _NUMBER.fullmatch(text.replace(",", "").replace(".", "")):
-            continue
-        if len(marks) == 2:
-            return max(marks, key=text.rindex)
-        if text.count(marks[0]) > 1:
-            if _GROUPED[marks[0]].fullmatch(text):
-                return ",."[marks[0] == ","]
-        elif not _GROUPED[marks[0]].fullmatch(text):
-            return marks[0]
-        elif marks[0] == ",":
-            unclear = value
-    if unclear:
-        raise InputError(
-            tr(
-                "In column {column}, {value} could have a decimal comma or a thousands separator. "
-                "Save the numbers with a decimal point and no separators.",
-                column=quoted(column),
-                value=quoted(unclear),
-            )
-        )
-    return "."
+def mark_shown(value: Any) -> str:
+    """The decimal sign that a number shows beyond doubt. Empty for 1,234 and 1.234, and for what is no number."""
+    text = _undecorated(value) if isinstance(value, str) and ("," in value or "." in value) else ""
+    marks = [mark for mark in ".," if mark in text]
+    if len(marks) != 1:
+        last = max(marks, key=text.rindex, default="")
+        return last if last and exact(text, last) is not None else ""
+    if _GROUPED[marks[0]].fullmatch(text):
+        return ",."[marks[0] == ","] if text.count(marks[0]) > 1 else ""
+    return marks[0] if _NUMBER.fullmatch(text.replace(",", ".")) else ""
+
+
+def may_be_grouped(value: Any, mark: str) -> bool:
+    """Whether this mark could be a thousands separator in it."""
+    return isinstance(value, str) and mark in value and bool(_GROUPED[mark].fullmatch(_undecorated(value)))
 
 
 def mark_beside_groups(values: Iterable[Any]) -> str:

@@ -18,6 +18,7 @@ from ....solver.core import Floats
 from ...common import listed, quoted, tr, wgs84
 from ..tables import AmbiguousColumns, Block, Table, columns
 from . import numbers
+from .coordinate_pairs import Halves, holds_pairs, pair_column
 from .coordinates import CoordinateReader
 
 SAME_PLACE_M = 100.0  # a GPS position wanders by less
@@ -44,7 +45,7 @@ def to_wgs84(table: Table, context: QgsProcessingContext) -> QgsCoordinateTransf
 
 def swap_cure() -> str:
     return tr(
-        'In a table, exchange the two headers, or choose "{lon}" and "{lat}" under the advanced parameters. For a '
+        'In a table, exchange the two headers, or choose "{lon}" and "{lat}". For a '
         'layer, run "Swap X and Y coordinates".',
         lon=tr(columns.LON.label),
         lat=tr(columns.LAT.label),
@@ -96,6 +97,16 @@ def _misread_by_qgis(table: Table) -> CoordinateReader | None:
     return reader
 
 
+def _halves(table: Table, choice: PositionChoice) -> Halves | None:
+    """Where one column holds both coordinates. Choosing it as both says so."""
+    if choice.lon or choice.lat or table.crs is not None:
+        column = columns.named(table, choice.lon) if choice.lon and choice.lon == choice.lat else None
+        column = column if column is not None and holds_pairs(table, column) else None
+    else:
+        column = pair_column(table)
+    return None if column is None else Halves(table, column)
+
+
 class PositionReader:
     """Reads each row's position. Ask the table for `columns`, and for geometry if `from_geometry`."""
 
@@ -104,20 +115,30 @@ class PositionReader:
         self._title = table.title
         self._placed = self._only_swapped = self._only_as_given = 0  # rows, by the order in which they are possible
         self._coordinates: CoordinateReader | None = None
-        if table.crs is None or choice.lon or choice.lat:
+        self._halves = _halves(table, choice)
+        if self._halves:
+            self._coordinates = CoordinateReader(self._halves)
+        elif table.crs is None or choice.lon or choice.lat:
             self._coordinates = CoordinateReader(table, choice.lon, choice.lat)
         else:
             self._transform = to_wgs84(table, context)
             self._coordinates = _misread_by_qgis(table)
         self.from_geometry = self._coordinates is None
         self.columns = self._coordinates.columns if self._coordinates else []
+        if self._halves:
+            self.columns = [self._halves.column]
+            table.note(", ".join(self._halves.order), *self.columns)
         if self._coordinates:
+            self._coordinates.note_roles()
             self._coordinates.warn_of_doubts()
+
+    def _own(self, block: Block) -> Block:
+        return self._halves.parted(block) if self._halves else block
 
     def cells(self, block: Block, row: int) -> str:
         """A row's position as it is written, for a message."""
         if self._coordinates:
-            return self._coordinates.cells(block, row)
+            return self._coordinates.cells(self._own(block), row)
         return tr("geometry {wkt}", wkt=quoted(block.geometries[row].asWkt(6)))
 
     @property
@@ -145,7 +166,7 @@ class PositionReader:
         if self._coordinates is None:
             lon, lat = np.array([self._point(geometry) for geometry in block.geometries], float).T
         else:
-            lon, lat = self._coordinates.read(block)
+            lon, lat = self._coordinates.read(self._own(block))
             lon[block.overfull] = np.nan
         possible = (lon >= -180) & (lon <= 360) & (np.abs(lat) <= 90)
         swapped = (lat >= -180) & (lat <= 360) & (np.abs(lon) <= 90)

@@ -14,7 +14,7 @@ from scenes import Scene, apart
 from solving import SAMPLES
 
 from lightning_locator.plugin.reading.formats.blitzortung import Messages
-from lightning_locator.plugin.reading.sources.textfile import TextTable
+from lightning_locator.plugin.reading.sources import TextFile, TextTable
 from lightning_locator.plugin.reading.times.choice import TimeChoice
 from lightning_locator.plugin.reading.times.finding import find_time_reader
 from lightning_locator.solver import InputError, Work
@@ -50,7 +50,7 @@ SPELLINGS = [
 @settings(max_examples=20)
 @given(st.lists(st.integers(4 * 10**17, 4 * 10**18), min_size=1, max_size=5))
 def test_every_spelling_round_trips(tmp_path, spell, times):
-    table = TextTable(write_csv(tmp_path / "t.csv", ["sensor", "time"], [("a", spell(ns)) for ns in times]))
+    table = TextTable(TextFile(write_csv(tmp_path / "t.csv", ["sensor", "time"], [("a", spell(ns)) for ns in times])))
     clock = find_time_reader(table, TimeChoice())
     assert clock.parse(next(table.blocks(clock.columns))).tolist() == times
 

@@ -142,7 +142,7 @@ def test_bad_rows_are_listed_and_change_nothing(case):
     bad = [
         (0, "Nowhere", first[2]),
         (0, "S1", ""),
-        (0, "S1", "n/a"),
+        (0, "S1", "late"),
         first,
         (0, "S0", first[2] - 70_000),
         (0, "S2", first[2], 5),
@@ -182,9 +182,9 @@ def test_epoch_doubles_warn_and_count_in_the_error(rng, tmp_path):
         (["time"], lambda t: [clock(t)[:-6]], "only milliseconds"),
         (["time_us"], lambda t: [t - START_NS], "likely cause is the time unit"),
         (["time"], lambda t: [(t - START_NS) % 10**8], "unit is unknown"),
-        (["time", "timestamp"], lambda t: [t, t], '"time", "timestamp"'),
+        (["time", "timestamp"], lambda t: [t, t + 10**9], '"time", "timestamp"'),
         (["when"], lambda t: [t], "no column named"),
-        (["time"], lambda t: ["x" * 200_000], "100\u00a0000 characters"),
+        (["time"], lambda t: ["x" * 1_100_000 * (t % 2)], "1\u00a0000\u00a0000 characters"),
     ],
 )
 def test_bad_detections_are_refused_with_the_cause(case, header, spell, words):

@@ -11,7 +11,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from running import write_csv
 
-from lightning_locator.plugin.reading.sources import TextTable
+from lightning_locator.plugin.reading.sources import TextFile, TextTable
 from lightning_locator.plugin.reading.times import NO_TIME, TimeChoice, find_time_reader, mend_midnight, time_doubts
 from lightning_locator.solver import InputError
 
@@ -47,7 +47,9 @@ def mjd(ns):
 
 
 def read(folder, header, table, **choice):
-    source = TextTable(write_csv(folder / "t.csv", ["sensor", *header.split("|")], [("a", *row) for row in table]))
+    source = TextTable(
+        TextFile(write_csv(folder / "t.csv", ["sensor", *header.split("|")], [("a", *row) for row in table]))
+    )
     reader = find_time_reader(source, TimeChoice(**choice), [0])
     if reader is None:
         return None, []
@@ -133,6 +135,8 @@ INSTANTS = st.lists(st.integers(1_500_000_000 * S, 1_750_000_000 * S), min_size=
 def test_every_form_round_trips(tmp_path, header, times):
     times = [JUNE, *times]
     got, doubts = read(tmp_path, header, map(FORMS[header], times))
+    if "towMsR" in header and "timeBase" not in header:
+        assert "neither" in doubts.pop()
     assert (got == times and not doubts) or ("Berlin" in header and "repeat or skip" in doubts[0])
 
 
@@ -145,11 +149,8 @@ def test_leap_seconds_are_those_of_the_day(tmp_path, day, ahead):
 
 
 def test_an_event_across_a_leap_second_stays_whole(tmp_path):
-    table = TextTable(
-        write_csv(
-            tmp_path / "t.csv", ["id", "GPST"], [(1, "2017-01-01 00:00:17.9999"), (1, "2017-01-01 00:00:18.0001")]
-        )
-    )
+    times = [(1, "2017-01-01 00:00:17.9999"), (1, "2017-01-01 00:00:18.0001")]
+    table = TextTable(TextFile(write_csv(tmp_path / "t.csv", ["id", "GPST"], times)))
     reader = find_time_reader(table, TimeChoice())
     times = reader.parse(next(table.blocks(reader.columns)))
     mend_midnight([reader], np.zeros(2, np.int32), times)
@@ -222,7 +223,7 @@ def test_nmea_dates_and_times_are_read_with_a_word(tmp_path):
 
 def test_a_zone_above_the_header_is_named(tmp_path):
     (tmp_path / "t.csv").write_text("# All times in CEST\nsensor,time\na,2026-06-14 16:00:00.5\n")
-    reader = find_time_reader(TextTable(tmp_path / "t.csv"), TimeChoice())
+    reader = find_time_reader(TextTable(TextFile(tmp_path / "t.csv")), TimeChoice())
     (doubt,) = time_doubts(reader, reader.parse(next(reader.table.blocks(reader.columns))))
     assert "All times in CEST" in doubt
 
