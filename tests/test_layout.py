@@ -25,7 +25,18 @@ ORDER = {
         )
     ],
     ("plugin",): [
-        *("desktop", "provider.py", "models", "algorithms", "running", "styles", "report", "writing", "geometry"),
+        *(
+            "desktop",
+            "dialogs",
+            "provider.py",
+            "models",
+            "algorithms",
+            "running",
+            "styles",
+            "report",
+            "writing",
+            "geometry",
+        ),
         *("reading", "manual", "common"),
     ],
     ("plugin", "reading"): ["strokes", "formats", "times", "sources", "values", "tables"],

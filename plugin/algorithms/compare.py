@@ -93,8 +93,8 @@ class Compare(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         work = run.progress.phase(tr("Reading"), 0, 35)
         offset_ns = round((run.parameters.optional_number("OFFSET") or 0) * 1e9)
-        ours = _side(run, strokes_of(run, "INPUT", work.part(0, 0.5)), offset_ns)
-        theirs = _side(run, strokes_of(run, "REFERENCE", work.part(0.5, 1), "REF_"), 0)
+        ours = _side(run, "INPUT", strokes_of(run, "INPUT", work.part(0, 0.5)), offset_ns)
+        theirs = _side(run, "REFERENCE", strokes_of(run, "REFERENCE", work.part(0.5, 1), "REF_"), 0)
         rule = _rule(run, ours.strokes, theirs.strokes)
         found = compare_strokes(_strokes(ours), _strokes(theirs), rule, run.progress.phase(tr("Matching"), 35, 55))
         ours.paired, theirs.paired = found.pairs.stroke, found.pairs.reference
@@ -128,8 +128,9 @@ class Compare(Algorithm):
         return dict(zip(_NUMBERS, (matched, median_m, *figures)))
 
 
-def _side(run: Run, strokes: StrokeTable, offset_ns: int) -> Compared:
-    rows = strokes.counted(run.feedback, need_times=True, ground_only=ground_only(run))
+def _side(run: Run, name: str, strokes: StrokeTable, offset_ns: int) -> Compared:
+    with run.inputs.about(name):
+        rows = strokes.counted(run.feedback, need_times=True, ground_only=ground_only(run))
     if not len(rows):
         raise InputError(
             tr(

@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsWk
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import InputError
-from ..common import tr, utc
+from ..common import quoted, tr, utc
 from ..geometry import in_degrees
 from ..reading import Block, Table, id_text, numeric_columns, to_wgs84
 from ..running import (
@@ -21,6 +21,7 @@ from ..running import (
     Asset,
     ExposureCalculator,
     Run,
+    assets_of,
     check_strikes_and_assets,
     declare,
     incidents_of,
@@ -51,16 +52,20 @@ class Exposure(Algorithm):
     LAYERS = (outputs.EXPOSED, outputs.NEAR_STRIKES, outputs.SPANS)
 
     def inputs(self) -> list[Parameter]:
-        of_assets = [
-            one for one in reading_parameters.time_columns("ASSETS") if one.name() in ("DATE_ORDER", "TIME_ZONE")
-        ]
+        of_times = [reading_parameters.time_unit(), *reading_parameters.time_columns("ASSETS")]
+        of_times = [one for one in of_times if one.name() not in ("TIME", "ASSETS_AS")]
+        of_places = [*reading_parameters.position_columns("ASSETS"), reading_parameters.read_as("ASSETS")]
         return [
             declare.table(
                 "STRIKES",
                 "Strikes",
                 "From Locate strikes, or any points with a 50% error ellipse." + stroke_parameters.ANY_FILE,
             ),
-            declare.table("ASSETS", "Assets", "Points, lines or polygons in any CRS.", spatial=True),
+            declare.table(
+                "ASSETS",
+                "Assets",
+                "Points, lines or polygons in any CRS, or a table with longitude and latitude columns.",
+            ),
             declare.number(
                 "DISTANCE",
                 "Distance (m)",
@@ -82,7 +87,8 @@ class Exposure(Algorithm):
                 "ASSET_TIME",
                 "Incident time field",
                 "ASSETS",
-                "Each asset's own time. A date alone covers that whole day. Empty: all strikes count.",
+                "Each asset's own time. A date is joined to its clock column, and alone covers that whole day. "
+                "Empty: all strikes count.",
             ),
             declare.optional(
                 declare.number(
@@ -109,14 +115,15 @@ class Exposure(Algorithm):
                     "From the same run of Locate strikes, to weigh both places of ambiguous strikes.",
                     optional=True,
                 ),
-                *stroke_parameters.prefixed(of_assets, "ASSETS", "ASSET_", "{label} of the incidents"),
+                *stroke_parameters.prefixed(of_times, "ASSETS", "ASSET_", "{label} of the incidents"),
+                *stroke_parameters.prefixed(of_places, "ASSETS", "ASSET_", "Assets: {label}"),
                 *stroke_parameters.all_columns("STRIKES"),
             ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        assets, distance_m = run.inputs.table("ASSETS"), run.parameters.number("DISTANCE")
-        check_strikes_and_assets(run, assets)
+        check_strikes_and_assets(run)
+        assets, distance_m = assets_of(run), run.parameters.number("DISTANCE")
         transform = to_wgs84(assets, run.context)
         if not distance_m and QgsWkbTypes.geometryType(assets.geometry) != QgsWkbTypes.GeometryType.PolygonGeometry:
             raise InputError(tr("No strike falls exactly on a point or a line. Enter a distance above 0."))
@@ -149,6 +156,8 @@ class Exposure(Algorithm):
                 unplaced, doubtful = unplaced + (shape is None), doubtful + bool(values["n_ambig"])
                 row = {name: [value] for name, value in {**values, "asset": asset}.items()}
                 sink.write(row, [QgsGeometry() if shape is None else geometry], copier.values(block, [position]))
+        if not sink.count:
+            raise InputError(tr("{table} has no rows. Check its filter or selection.", table=quoted(assets.title)))
         struck = np.stack([strikes.lon, strikes.lat])
         for doubt in swap_doubts(strikes.table.title, struck, assets.title, np.reshape(corners, (-1, 2)).T):
             run.feedback.pushWarning(doubt)
@@ -157,7 +166,7 @@ class Exposure(Algorithm):
             run.outputs.leave_unloaded(outputs.SPANS.name)
         if unplaced:
             run.feedback.pushWarning(
-                tr("Assets with no geometry, or none that fits their CRS, have no result: {count:,}.", count=unplaced)
+                tr("Assets with no position, or none that fits their CRS, have no result: {count:,}.", count=unplaced)
             )
         if doubtful:
             run.feedback.pushWarning(

@@ -8,6 +8,7 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ...solver import InputError
 from ...solver.core import Ints
 from ..common import quoted, tr
 from ..geometry import points
@@ -55,6 +56,13 @@ class ImportStrokes(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         strokes = strokes_of(run, "INPUT", run.progress.phase(tr("Reading"), 0, 25))
         rows = strokes.counted(run.feedback, need_times=True)
+        if not len(rows):
+            raise InputError(
+                tr(
+                    "No row of {table} has both a position and a time. Check its columns.",
+                    table=quoted(strokes.table.title),
+                )
+            )
         run.outputs.expect(outputs.IMPORTED, len(rows))
         table, work = strokes.table, run.progress.phase(tr("Writing"), 25, 99)
         dropped = {*strokes.converted, *strokes.time_columns}
@@ -70,13 +78,8 @@ class ImportStrokes(Algorithm):
             work.progress(0.15 + 0.85 * block.share_done)
 
         cloud = int((strokes.cloud[rows] == 1).sum())
-        if len(rows):
-            counts = tr(
-                "Strokes: {count:,}, of which {cloud:,} are marked as cloud pulses.", count=len(rows), cloud=cloud
-            )
-            run.feedback.pushInfo(f"{counts} {strokes.span(rows)}" if strokes.absolute else counts)
-        else:
-            run.feedback.pushWarning(tr("{table} holds no stroke.", table=quoted(table.title)))
+        counts = tr("Strokes: {count:,}, of which {cloud:,} are marked as cloud pulses.", count=len(rows), cloud=cloud)
+        run.feedback.pushInfo(f"{counts} {strokes.span(rows)}" if strokes.absolute else counts)
         usable = int((np.isfinite(strokes.lon) & strokes.timed).sum())
         return {"STROKE_COUNT": len(rows), "CLOUD_COUNT": cloud, "REPEAT_COUNT": usable - len(rows)}
 

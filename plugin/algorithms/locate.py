@@ -100,23 +100,30 @@ class Locate(Algorithm):
                     "As from crossed loops with no electric antenna.",
                 ),
                 *solver_parameters.propagation(),
-                declare.number(
-                    "HYPERBOLA_RANGE",
-                    "Hyperbola range (km)",
-                    None,
-                    (0, 21_000),
-                    "Drawn this far around the strike and its phantom. Empty: enough to reach the sensors. 0: the "
-                    "whole closed curve.",
-                ),
-                declare.choice(
-                    "HYPERBOLA_PAIRS",
-                    "Hyperbola pairs",
-                    ["First sensor against each other one", "All pairs"],
-                    f"Which pairs of sensors get a hyperbola. All pairs can be drawn for events of at most "
-                    f"{MOST_SENSORS_FOR_ALL_PAIRS} sensors.",
-                ),
-                declare.number(
-                    "HYPERBOLA_LIMIT", "Most events with hyperbolas", 1000, (0, 2e9), "Later events get none. 0: all."
+                *declare.group(
+                    "Hyperbolas",
+                    declare.number(
+                        "HYPERBOLA_RANGE",
+                        "Hyperbola range (km)",
+                        None,
+                        (0, 21_000),
+                        "Drawn this far around the strike and its phantom. Empty: enough to reach the sensors. 0: the "
+                        "whole closed curve.",
+                    ),
+                    declare.choice(
+                        "HYPERBOLA_PAIRS",
+                        "Hyperbola pairs",
+                        ["First sensor against each other one", "All pairs"],
+                        f"Which pairs of sensors get a hyperbola. All pairs can be drawn for events of at most "
+                        f"{MOST_SENSORS_FOR_ALL_PAIRS} sensors.",
+                    ),
+                    declare.number(
+                        "HYPERBOLA_LIMIT",
+                        "Most events with hyperbolas",
+                        1000,
+                        (0, 2e9),
+                        "Later events get none. 0: all.",
+                    ),
                 ),
             ),
         ]

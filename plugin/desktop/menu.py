@@ -22,9 +22,11 @@ from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from ..common import MODEL_FILES, icon_path, tr, wgs84
+from ..dialogs import short_dialog
 from ..manual import manual_url
 from ..models import MODELS, ShippedModel
 from ..provider import PROVIDER_ID
+from ..running import OwnDialog
 from .dialogs import close_dialogs
 from .sample import backdrop
 from .selection import SelectionLink
@@ -41,6 +43,7 @@ def _model_provider() -> Any:
 class Desktop:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
+        OwnDialog.make = partial(short_dialog, parent=iface.mainWindow())
         self._link = SelectionLink(QgsProject.instance())
         self._dialogs: list[Any] = []  # without a Python reference, a dialog's Run button does nothing
         self.actions: list[QAction] = []
@@ -62,6 +65,7 @@ class Desktop:
         self.actions.append(action)
 
     def close(self) -> None:
+        OwnDialog.make = None
         close_dialogs(PROVIDER_ID)
         self._link.close()
         for action in self.actions:

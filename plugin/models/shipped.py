@@ -20,7 +20,7 @@ from ...solver import InputError
 from ..common import MODEL_FILES, tr
 from ..manual import help_url
 from ..reading import LayerSnapshot, LayerTable
-from ..running import Inputs, Run, declare, parameter_faults, with_files_let_through
+from ..running import Inputs, OwnDialog, Run, declare, parameter_faults, with_files_let_through
 from ..styles import Style, density_assumptions, style_output
 from ..writing import Output, outputs
 from .translation import translate_model
@@ -93,6 +93,9 @@ class ShippedModel(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> ShippedModel:
         return ShippedModel(self._id)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        return OwnDialog.of(self)
 
     def _with_defaults(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """Outside its dialog, QGIS runs a model without the defaults that it declares."""

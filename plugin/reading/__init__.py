@@ -15,14 +15,14 @@ from .formats import (
     is_fmi_xml,
     open_strokes,
 )
-from .incidents import read_incident_times
+from .incidents import IncidentTimes, read_incident_times
 from .layout import WHOLE_FOLDER, DetectionChoice
 from .sensor_heights import add_heights
-from .sensors import SensorChoice, Sensors, read_sensors
+from .sensors import MOST_SENSORS, SensorChoice, Sensors, read_sensors
 from .skipped import MEANINGS, STATUS_NAMES, summary
 from .sources import Input, LayerSnapshot, LayerTable, existing_path, open_table, raw_value
 from .strokes import NumberKind, StrokeTable, labels, measures_strokes, numeric_columns, read_strokes
-from .tables import ZONE, Block, Table, columns
+from .tables import SAMPLED_ROWS, UNREAD, ZONE, Block, FirstRows, Table, columns
 from .times import (
     DAY_NS,
     DAY_S,
@@ -42,7 +42,7 @@ from .times import (
     checked_resolution_ns,
     unit_cure,
 )
-from .values import FORMULA, PositionChoice, id_text, loose, swap_cure, to_wgs84, unguarded
+from .values import FORMULA, PositionChoice, id_text, loose, placed, swap_cure, to_wgs84, unguarded
 
 __all__ = [
     "AXES",
@@ -55,12 +55,15 @@ __all__ = [
     "LARGEST_OFFSET_S",
     "LATEST_NS",
     "MEANINGS",
+    "MOST_SENSORS",
     "NO_TIME",
     "QUARTER_HOUR_S",
+    "SAMPLED_ROWS",
     "SCALES",
     "STATUS_NAMES",
     "UNITS_NS",
     "UNIT_NAMES",
+    "UNREAD",
     "WHOLE_FOLDER",
     "ZONE",
     "Block",
@@ -70,6 +73,8 @@ __all__ = [
     "DetectionChoice",
     "DetectionTable",
     "EllipseChoice",
+    "FirstRows",
+    "IncidentTimes",
     "Input",
     "LayerSnapshot",
     "LayerTable",
@@ -105,6 +110,7 @@ __all__ = [
     "open_strokes",
     "open_table",
     "own_content",
+    "placed",
     "raw_value",
     "read_detections",
     "read_incident_times",

@@ -9,29 +9,38 @@ from . import (
     storm_parameters,
     stroke_parameters,
 )
-from .algorithm import Algorithm, with_files_let_through
+from .algorithm import Algorithm, OwnDialog, with_files_let_through
 from .calibration_steps import with_calibration
 from .current_steps import check_currents
 from .exposure_steps import ERROR_LABEL, places_of
 from .exposure_sums import Asset, ExposureCalculator
-from .incident_steps import incidents_of
+from .incident_steps import assets_of, incidents_of
 from .locating_steps import assumed_timing, check_sizes, explain_quality, explain_rows, limits_reached, signs_of_failure
 from .mixups import check_strikes_and_assets
 from .parameter_checks import parameter_faults
+from .preview import Preview, Previewer
 from .reading_steps import sensors_of
 from .run import Run
 from .run_inputs import Inputs
 from .slips import range_doubts, swap_doubts
 from .solver_steps import ensure_events, group_triggers, read_inputs, settings_of
 from .stroke_steps import ground_only, strokes_of
+from .table_parameters import READ_AS, TableKind, TableParameters, table_parameters, usual_labels
 
 __all__ = [
     "ERROR_LABEL",
+    "READ_AS",
     "Algorithm",
     "Asset",
     "ExposureCalculator",
     "Inputs",
+    "OwnDialog",
+    "Preview",
+    "Previewer",
     "Run",
+    "TableKind",
+    "TableParameters",
+    "assets_of",
     "assumed_timing",
     "check_currents",
     "check_sizes",
@@ -59,6 +68,8 @@ __all__ = [
     "stroke_parameters",
     "strokes_of",
     "swap_doubts",
+    "table_parameters",
+    "usual_labels",
     "with_calibration",
     "with_files_let_through",
 ]

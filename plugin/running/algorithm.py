@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -33,6 +34,16 @@ def with_files_let_through(
     sources = [definition.name() for definition in algorithm.parameterDefinitions() if definition.type() == "source"]
     stand_in = QgsVectorLayer("Point", "", "memory")
     return {**parameters, **{name: stand_in for name in sources if existing_path(parameters.get(name), context)}}
+
+
+class OwnDialog:
+    """The desktop lends the algorithms its dialog. Without one, QGIS opens its plain dialog."""
+
+    make: ClassVar[Callable[[QgsProcessingAlgorithm], Any] | None] = None
+
+    @classmethod
+    def of(cls, algorithm: QgsProcessingAlgorithm) -> Any:
+        return cls.make(algorithm) if cls.make else None
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -93,6 +104,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def helpUrl(self) -> str:
         return help_url(self.ID)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        return OwnDialog.of(self)
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         for item in [*self.inputs(), *map(sink, self.LAYERS), *self.other_outputs()]:

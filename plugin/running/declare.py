@@ -22,6 +22,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..common import tr
 from ..writing import Output
 
+GROUP = "group"  # in a parameter's metadata
 _UNLIMITED = 1e300
 _Source = QgsProcessing.SourceType
 _LAYER_TYPES = {
@@ -50,9 +51,17 @@ def optional(parameter: Parameter) -> Parameter:
     return parameter
 
 
-def table(name: str, label: str, help_text: str, optional: bool = False, spatial: bool = False) -> Parameter:
-    kind = _Source.TypeVectorAnyGeometry if spatial else _Source.TypeVector
-    return helped(QgsProcessingParameterFeatureSource(name, tr(label), [kind], optional=optional), help_text)
+def group(title: str, *parameters: Parameter) -> list[Parameter]:
+    """Related settings, which the dialog folds away under this title."""
+    for parameter in parameters:
+        parameter.setMetadata({**parameter.metadata(), GROUP: tr(title)})
+    return list(parameters)
+
+
+def table(name: str, label: str, help_text: str, optional: bool = False) -> Parameter:
+    return helped(
+        QgsProcessingParameterFeatureSource(name, tr(label), [_Source.TypeVector], optional=optional), help_text
+    )
 
 
 def raster(name: str, label: str, help_text: str) -> Parameter:

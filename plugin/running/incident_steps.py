@@ -8,7 +8,16 @@ from ...solver import Incident, InputError
 from ...solver.core import Ints
 from ...solver.locating import resolution_ns
 from ..common import quoted, tr
-from ..reading import DAY_NS, NO_TIME, DateOrder, StrokeTable, Table, TimeChoice, read_incident_times
+from ..reading import (
+    DAY_NS,
+    NO_TIME,
+    IncidentTimes,
+    StrokeTable,
+    Table,
+    placed,
+    read_incident_times,
+)
+from .reading_steps import position_choice, time_choice
 from .run import Run
 
 
@@ -22,8 +31,9 @@ def _warn_of_gaps(run: Run, strikes: StrokeTable, record: Ints, from_ns: Ints, t
         run.feedback.pushWarning(
             tr(
                 "Assets whose time lies outside the record, so that their probability is 0 for lack of data: "
-                "{count:,}. {span} Check the assets' time zone.",
+                "{count:,}. {span} Check {zone}.",
                 count=int(outside.sum()),
+                zone=quoted(run.inputs.label("ASSET_TIME_ZONE")),
                 span=strikes.span(record),
             )
         )
@@ -38,14 +48,20 @@ def _warn_of_gaps(run: Run, strikes: StrokeTable, record: Ints, from_ns: Ints, t
         )
 
 
+def assets_of(run: Run) -> Table:
+    """With geometry, which a plain table has in its columns."""
+    with run.inputs.about("ASSETS"):
+        return placed(run.inputs.table("ASSETS"), run.context, position_choice(run, "ASSETS"))
+
+
+def incident_times(run: Run, assets: Table) -> IncidentTimes:
+    with run.inputs.about("ASSETS"):
+        return read_incident_times(assets, time_choice(run, "ASSET_"), run.feedback)
+
+
 def incidents_of(run: Run, assets: Table, strikes: StrokeTable) -> list[Incident | None]:
     """One for every asset; None where it has no time."""
-    choice = TimeChoice(
-        run.parameters.text("ASSET_TIME"),
-        date_order=DateOrder(run.parameters.choice("ASSET_DATE_ORDER")),
-        zone=run.parameters.text("ASSET_TIME_ZONE"),
-    )
-    times = read_incident_times(assets, choice, run.feedback)
+    times = incident_times(run, assets)
     before_ns, after_ns = (round(run.parameters.number(name) * 1e9) for name in ("BEFORE", "AFTER"))
     timed, record = times.time_ns != NO_TIME, np.flatnonzero(strikes.timed)
     if timed.any() and len(record):

@@ -76,7 +76,8 @@ def _mixup(run: Run, name: str, wanted: Content) -> str:
 def naming_mixups(run: Run, name: str, wanted: Content) -> Iterator[None]:
     """If this input cannot be read, say first that it seems to be another kind of table."""
     try:
-        yield
+        with run.inputs.about(name):
+            yield
     except InputError as error:
         run.progress.check_cancelled()
         if mixup := _mixup(run, name, wanted):
@@ -98,9 +99,9 @@ def warn_of_network_table(run: Run, name: str, strokes: StrokeTable) -> None:
         run.feedback.pushWarning(_misplaced(run, name, strokes.table, found))
 
 
-def check_strikes_and_assets(run: Run, assets: Table) -> None:
-    strikes, phantoms = _look(run, "STRIKES"), _look(run, "PHANTOMS")
-    if strikes is None:
+def check_strikes_and_assets(run: Run) -> None:
+    strikes, assets, phantoms = (_look(run, name) for name in ("STRIKES", "ASSETS", "PHANTOMS"))
+    if strikes is None or assets is None:
         return
     if phantoms is not None and (own_content(strikes), own_content(phantoms)) == (Content.PHANTOMS, Content.STROKES):
         raise InputError(_swapped(run, "STRIKES", "PHANTOMS"))

@@ -34,7 +34,8 @@ def read_as(parent: str) -> Parameter:
     return declare.text(
         f"{parent}_AS",
         "Read sensor columns as" if is_sensors else "Read columns as",
-        f"Other headers for columns whose own are not understood, such as {example}. The file is not changed.",
+        f"Other headers for columns whose own are not understood, such as {example}. X=- leaves X unread. "
+        "The file is not changed.",
     )
 
 

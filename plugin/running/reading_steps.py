@@ -59,7 +59,9 @@ def sensors_of(run: Run, need_ids: bool = True) -> Sensors:
     return sensors
 
 
-def read_tables(run: Run, until: float, labels: bool = True) -> tuple[Sensors, DetectionTable]:
+def read_tables(
+    run: Run, until: float, labels: bool = True, name: str = "DETECTIONS"
+) -> tuple[Sensors, DetectionTable]:
     """Read the sensors and the detections, taking the progress bar to `until`."""
     work = run.progress.phase(tr("Reading"), 0, until)
     sensors = sensors_of(run)
@@ -70,6 +72,6 @@ def read_tables(run: Run, until: float, labels: bool = True) -> tuple[Sensors, D
         time_choice(run),
         run.parameters.text("AMPLITUDE"),
     )
-    with naming_mixups(run, "DETECTIONS", Content.DETECTIONS):
-        table = run.inputs.table("DETECTIONS", sensors.ids, geometry=False)
+    with naming_mixups(run, name, Content.DETECTIONS):
+        table = run.inputs.table(name, sensors.ids, geometry=False)
         return sensors, read_detections(table, sensors, choice, run.feedback, work, labels)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from ..reading import (
     open_table,
     raw_value,
 )
+from .table_parameters import Cures, table_parameters
 
 
 class Inputs:
@@ -59,6 +61,7 @@ class Inputs:
             for name in self._inputs
             if given.get(f"{name}_FOLDER") and algorithm.parameterAsBoolean(values, f"{name}_FOLDER", context)
         }
+        self._cures = {name: Cures(table_parameters(algorithm, name)) for name in self._inputs}
         self._feedback, self._warned = feedback, set[str]()
 
     def locations(self) -> dict[str, Location]:
@@ -84,12 +87,26 @@ class Inputs:
 
     def table(self, name: str, sensors: Collection[str] = (), geometry: bool = True) -> Table:
         """`sensors` are ids that it may hold. Without `geometry`, only its columns are wanted."""
-        return self._open(name, self._warn_once, sensors, geometry)
+        return self._open(name, self._warning_about(name), sensors, geometry)
 
     def strokes(self, name: str, chosen: Sequence[str]) -> tuple[Table, StrokeFormat]:
         """A table that may be in a network's own format. `chosen` are the columns that the user has named."""
         read_as = columns.other_names(self._read_as.get(name, ""))
-        return open_strokes(self._input(name), self._warn_once, chosen, read_as, name in self._whole_folders)
+        return open_strokes(self._input(name), self._warning_about(name), chosen, read_as, name in self._whole_folders)
+
+    @contextmanager
+    def about(self, name: str) -> Iterator[None]:
+        """An error in here is about this table, and names its own parameters."""
+        try:
+            yield
+        except InputError as error:
+            if name not in self._cures:
+                raise
+            raise InputError(self._cures[name].named_in(tr(error.text, **error.values))) from None
+
+    def _warning_about(self, name: str) -> Callable[[str], None]:
+        cures = self._cures.get(name)
+        return lambda text: self._warn_once(cures.named_in(text) if cures else text)
 
     def mentioned(self, name: str) -> set[str]:
         """The loose ids that a table of detections seems to hold. Without the sensors' ids this is a guess."""

@@ -11,7 +11,8 @@ from . import declare
 
 
 def propagation() -> list[Parameter]:
-    return [
+    return declare.group(
+        "Earth and propagation",
         declare.choice(
             "EARTH", "Earth model", ["WGS84 ellipsoid", "Sphere"], "The surface that the waves travel along."
         ),
@@ -29,7 +30,7 @@ def propagation() -> list[Parameter]:
             (100_000, 400_000),
             "The speed of light by default. VLF networks use 99% to 100.5% of it.",
         ),
-    ]
+    )
 
 
 def calibration(effect: str = "It has the delays, timing errors and speed, so none need be entered.") -> Parameter:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...solver import Work
+from ...solver import InputError, Work
+from ..common import quoted, tr
 from ..reading import (
     AXES,
     CURRENT_UNITS,
@@ -35,10 +36,19 @@ def strokes_of(run: Run, name: str, work: Work, prefix: str = "", ellipses: bool
         position_choice(run, name),
     )
     wanted = Content.PHANTOMS if name == "PHANTOMS" else Content.STROKES
-    table, stroke_format = run.inputs.strokes(name, choice.chosen_columns)
+    with run.inputs.about(name):
+        table, stroke_format = run.inputs.strokes(name, choice.chosen_columns)
     warn_of_own_layer(run, name, table, wanted)
     with naming_mixups(run, name, wanted):
         strokes = read_strokes(table, stroke_format, choice, run.context, run.feedback, work, ellipses)
+    if not len(strokes) and wanted == Content.STROKES:  # a run may well have left no phantoms
+        raise InputError(
+            tr(
+                "{table} has no rows, so there are no strokes to work on. Check its filter or selection, or that the "
+                "export covers a time with lightning.",
+                table=quoted(table.title),
+            )
+        )
     warn_of_network_table(run, name, strokes)
     return strokes
 

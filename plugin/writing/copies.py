@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsField
 
-from ..reading import Block, NumberKind, Table, unguarded
+from ..reading import UNREAD, Block, NumberKind, Table, unguarded
 from .outputs import Kind, Output, qgs_field
 
 
@@ -33,7 +33,7 @@ class Copier:
         self._to_text: set[int] = set()
         taken = {field.name for field in output.fields} | {"fid", "geom"}  # the last two are a GeoPackage's own
         for column in self.columns:
-            name = (renamed or {}).get(column, table.names[column])
+            name = (renamed or {}).get(column, table.names[column].removeprefix(UNREAD))
             while name.casefold() in taken:
                 name += "_in"
             taken.add(name.casefold())

@@ -2,6 +2,7 @@
 
 from . import columns, vocabulary, words
 from .columns import SECOND_NS, AmbiguousColumns, is_column_name
+from .first_rows import FirstRows
 from .headers import HEMISPHERES, LOCAL, UNREAD, ZONE, Header, pieces, read_header
 from .table import SAMPLED_ROWS, Block, Table, is_blank, is_empty
 
@@ -14,6 +15,7 @@ __all__ = [
     "ZONE",
     "AmbiguousColumns",
     "Block",
+    "FirstRows",
     "Header",
     "Table",
     "columns",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -14,6 +14,7 @@ from .table import Table
 from .words import all_words, names
 
 SECOND_NS = 10**9
+_ENTRY = re.compile(r'(?: *"[^"\n]*"(?= *=))?[^;\n]*')  # a header in quotes may hold a semicolon
 NOT_READ = "-"  # in place of another header
 
 
@@ -146,7 +147,7 @@ def named(table: Table, name: str) -> int:
 
 def other_names(text: str) -> dict[str, str]:
     """From the user's "G=lat; M=lat_min"."""
-    pairs = [entry.rpartition("=") for entry in re.split(r"[;\n]", text) if entry.strip()]
+    pairs = [entry.rpartition("=") for entry in _ENTRY.findall(text) if entry.strip()]
     for pair in pairs:
         if not (pair[0].strip() and pair[2].strip()):
             raise InputError(
@@ -157,6 +158,11 @@ def other_names(text: str) -> dict[str, str]:
                 )
             )
     return {old.strip().strip('"'): new.strip().strip('"') for old, _, new in pairs}
+
+
+def other_names_text(names: Mapping[str, str]) -> str:
+    """The reverse of `other_names`."""
+    return "; ".join(f'"{old}"={new}' if ";" in old else f"{old}={new}" for old, new in names.items())
 
 
 def renamed(name: str, read_as: str) -> str:

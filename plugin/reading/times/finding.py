@@ -171,8 +171,8 @@ def time_reader_of(
     beside_date |= len(chain) > 1 and _holds_days(table, chain[-1], choice)
     parts = [TimeColumn(table, chain[0], choice, header=headers[0], beside_date=beside_date)]
     for column, header in zip(chain[1:], headers[1:]):
-        is_day = not parts[0].unit_ns and not parts[0].dated and _holds_days(table, column, choice)
-        parts.append(TimeColumn(table, column, other, SECOND_NS, is_day, header, beside_date=bool(dates)))
+        is_day = not parts[-1].unit_ns and not parts[-1].dated and _holds_days(table, column, choice)
+        parts.append(TimeColumn(table, column, other, SECOND_NS, is_day, header, beside_date and not is_day))
     if any(part.dated for part in parts):
         return TimeReader(table, parts, DateParts(), choice, taken)
     times = np.concatenate([part.parse(table.sample(part.column)) for part in parts])
@@ -270,9 +270,12 @@ def _find(table: Table, choice: TimeChoice, taken: Sequence[int | None]) -> Time
     others = [c for c in second_columns(table) if EARLIEST_EPOCH_NS <= _first_number(table, c) * SECOND_NS < LATEST_NS]
     others = [column for column in others if column not in (*taken, *found)]
     both = dict.fromkeys([*found, *others * (len(others) == 1), *fraction_columns(table), chosen])
-    chain = _chain(table, [c for c in both if c is not None and c not in taken], choice) if base is None else []
+    chain = _chain(table, [c for c in both if c is not None and c not in (*taken, base)], choice)
     if chain and chosen in (None, *chain[: None if not choice.unit_ns else 1]):
-        return time_reader_of(table, chain, choice, taken)
+        if base is None:
+            return time_reader_of(table, chain, choice, taken)
+        if _mostly_below(_sampled_ns(table, chain[-1], choice), 2 * DAY_NS) and _holds_days(table, base, choice):
+            return time_reader_of(table, [*chain, base], choice, taken)
     if chosen is None and base is None:
         found = _by_values(table, choice, passed, taken)
     column = columns.only(table, columns.TIME, found) if chosen is None else chosen

@@ -10,6 +10,12 @@ from headless import ROOT
 SCENARIOS = [
     "run_works_after_a_second_dialog_opens",
     "each_tasks_sample_opens_once_and_runs",
+    "chinese_headers_are_read_by_the_drop_downs_alone",
+    "a_network_in_json_is_read_by_the_drop_downs",
+    "every_dialog_is_short_and_keeps_every_parameter",
+    "a_reopened_step_keeps_its_columns",
+    "the_plain_dialog_opens_where_processing_has_changed",
+    "a_dialog_may_be_closed_while_it_reads",
     "help_opens_the_manual",
     "a_copy_of_a_model_gives_a_styled_layer",
     "disabling_closes_a_dialog_from_the_menu",
@@ -45,6 +51,7 @@ def start(home, *command, **variables):
     environment = {
         "PATH": "/usr/bin",
         "HOME": home,
+        "LANG": "C.UTF-8",
         "QGIS_CUSTOM_CONFIG_PATH": home,
         "QT_QPA_PLATFORM": "offscreen",
         "PYTHONDONTWRITEBYTECODE": "1",

@@ -4,6 +4,7 @@ A scenario is a generator. It yields a condition to wait for, since a dialog's o
 """
 
 import gc
+import json
 import os
 import sys
 import time
@@ -17,7 +18,18 @@ from qgis.gui import QgsModelDesignerDialog, QgsProcessingAlgorithmDialogBase, Q
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop, QObject, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu, QPushButton, QTextEdit
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QApplication,
+    QComboBox,
+    QGroupBox,
+    QMenu,
+    QPushButton,
+    QTextEdit,
+    QToolButton,
+    QWidget,
+)
 
 PLUGIN = "lightning_locator"
 PATIENCE_S = 60
@@ -137,6 +149,183 @@ def each_tasks_sample_opens_once_and_runs():
         yield from run_to_the_end(dialog)
         assert project.mapLayersByName(result)[0].featureCount() == count
         dialog.close()
+
+
+def table_line(dialog, name):
+    from lightning_locator.plugin.dialogs import TableLine
+
+    gc.collect()
+    return dialog.findChild(TableLine, name)
+
+
+def pick(box, text):
+    """From the open list, with the keyboard."""
+    position = box.findText(text)
+    assert position >= 0, f"{text} is not among {[box.itemText(n) for n in range(min(box.count(), 40))]}"
+    box.showPopup()
+    box.view().setCurrentIndex(box.model().index(position, 0))
+    QTest.keyClick(box.view(), Qt.Key.Key_Return)
+
+
+def set_columns(line, roles, settings):
+    line.button.click()
+    for header, role in roles.items():
+        yield lambda: line.is_current
+        grid = line.columns.grid
+        headers = [grid.horizontalHeaderItem(column).text() for column in range(grid.columnCount())]
+        pick(grid.cellWidget(0, headers.index(header)), role)
+    for name, text in settings.items():
+        yield lambda: line.is_current
+        pick(line.columns.findChild(QComboBox, name), text)
+    yield lambda: line.is_current
+    line.columns.close()
+
+
+def chinese_headers_are_read_by_the_drop_downs_alone():
+    import processing
+
+    path = Path("闪电.csv").resolve()
+    strokes = [f"2026-06-09,22:00:0{n},250,30.{n},114.25,-{n}500,{'云闪' if n == 3 else '地闪'}\n" for n in (1, 2, 3)]
+    path.write_text("日期,时刻,毫秒,纬度,经度,强度,类型\n" + "".join(strokes), encoding="utf-8")
+    dialog = yield from from_toolbox("lightning:importstrokes")
+    dialog.setParameters({"INPUT": str(path)})
+    line = table_line(dialog, "INPUT")
+    yield lambda: line.is_current
+    assert "has no positions" in line.text.text()
+    roles = {"纬度": "Longitude field", "经度": "Longitude field"}  # a slip, which the next choice mends
+    yield from set_columns(line, roles, {})
+    roles = {"纬度": "Latitude field", "时刻": "Time field", "日期": "Date, or time base field", "毫秒": "Milliseconds"}
+    roles.update({"强度": "Peak current field", "类型": "Stroke type field"})
+    settings = {"TIME_ZONE": "Asia/Shanghai", "CURRENT_UNIT": "Amperes", "GROUND_CODES": "地闪", "CLOUD_CODES": "云闪"}
+    yield from set_columns(line, roles, settings)
+    first = "First row: 2026-06-09 14:00:01.250000000 UTC, 30.100000° N, 114.250000° E, ground stroke, -1.5 kA."
+    assert line.text.text() == first, line.text.text()
+
+    def read(layer):
+        return [[row[name] for name in ("time_s", "time_ns", "lat", "peak_ka", "cloud")] for row in layer.getFeatures()]
+
+    right = [[1781013600 + n, 250_000_000, float(f"30.{n}"), -n - 0.5, int(n == 3)] for n in (1, 2, 3)]
+    yield from run_to_the_end(dialog)
+    assert read(QgsProject.instance().mapLayersByName("Strokes")[0]) == right
+    command = dialog.algorithm().asPythonCommand(dialog.createProcessingParameters(), QgsProcessingContext())
+    dialog.close()
+    assert read(eval(command, {"processing": processing})["OUTPUT"]) == right
+    again = eval(command.replace(".run(", ".createAlgorithmDialog("), {"processing": processing})  # as History does
+    again.show()
+    line = table_line(again, "INPUT")
+    yield lambda: line.is_current
+    assert line.text.text() == first
+    line.button.click()
+    next(button for button in line.columns.findChildren(QPushButton) if button.text() == "Reset").click()
+    yield lambda: line.is_current
+    assert "has no positions" in line.text.text() and line.button.text() == "Columns…"
+
+
+def a_network_in_json_is_read_by_the_drop_downs():
+    """QGIS can open neither file, so its own lists of fields would be empty."""
+    from lightning_locator.plugin.common import SAMPLES
+
+    inputs = {}
+    for name, file, keys in (("SENSORS", "sensors", "站 甲 乙"), ("DETECTIONS", "arrivals", "事件 站 时")):
+        table = [line.split(",") for line in (SAMPLES / f"{file}.csv").read_text().splitlines()[1:]]
+        inputs[name] = str(Path(f"{file}.json").resolve())
+        Path(inputs[name]).write_text(json.dumps([dict(zip(keys.split(), row)) for row in table]))
+    dialog = yield from from_toolbox("lightning:locate")
+    dialog.setParameters(inputs)
+    roles = {"站": "Detection sensor field", "事件": "Event field", "时": "Time field"}
+    yield from set_columns(table_line(dialog, "DETECTIONS"), roles, {"TIME_UNIT": "Seconds"})
+    roles = {"站": "Sensor id field", "甲": "Longitude field", "乙": "Latitude field"}
+    yield from set_columns(table_line(dialog, "SENSORS"), roles, {})
+    line = table_line(dialog, "DETECTIONS")
+    yield lambda: line.is_current
+    assert 'sensor "Almaty"' in line.text.text(), line.text.text()
+    yield from run_to_the_end(dialog)
+    assert QgsProject.instance().mapLayersByName("Strikes")[0].featureCount() == 3
+
+
+def every_dialog_is_short_and_keeps_every_parameter():
+    import processing
+
+    for tool in QgsApplication.processingRegistry().providerById("lightning").algorithms():
+        inputs = [one for one in tool.parameterDefinitions() if not one.isDestination()]
+        texts = {one.name(): "x" for one in inputs if one.type() in ("field", "string")}
+        values = {**texts, **{one.name(): 1 for one in inputs if one.type() == "enum"}}
+        dialog = processing.createAlgorithmDialog(tool.id(), values)
+        dialog.show()
+        yield pause(0.05)
+        for box in dialog.findChildren(QGroupBox):
+            if box.title() == "Advanced Parameters" and box.property("collapsed"):
+                box.findChild(QToolButton, "collapseButton", Qt.FindChildOption.FindDirectChildrenOnly).click()
+        wrappers = dialog.mainWidget().wrappers
+        assert {name: wrappers[name].parameterValue() for name in values} == values
+        widgets = filter(None, (wrappers[one.name()].wrappedWidget() for one in inputs))
+        assert 0 < sum(widget.isVisible() for widget in widgets) <= 15, tool.id()
+        if tool.name() == "locate":
+            assert wrappers["METHOD"].wrappedWidget().isVisible() and not wrappers["SPEED"].wrappedWidget().isVisible()
+        dialog.close()
+
+
+def a_reopened_step_keeps_its_columns():
+    from qgis.core import QgsProcessingModelChildParameterSource as Source
+
+    choose("Edit Model: Raw triggers")
+    (builder,) = shown(QgsModelDesignerDialog)
+    key = next(key for key, step in builder.model().childAlgorithms().items() if "locate" in step.algorithmId())
+    values = {"TIME": "时刻", "TIME_ZONE": "UTC+8", "TIME_UNIT": 3, "DETECTIONS_AS": "a=b", "HYPERBOLA_LIMIT": 7}
+    for name, value in values.items():
+        builder.model().childAlgorithm(key).addParameterSources(name, [Source.fromStaticValue(value)])
+    builder.repaintModel()
+    items = (item for item in builder.view().scene().items() if hasattr(item, "component"))
+    steps = (item for item in items if hasattr(item.component(), "algorithmId"))
+    later(next(item for item in steps if item.component().childId() == key).editComponent)
+    yield QApplication.activeModalWidget
+    QApplication.activeModalWidget().okPressed()
+    yield pause()
+    sources = builder.model().childAlgorithm(key).parameterSources()
+    builder.setDirty(False)
+    kept = {name: sources[name][0].staticValue() for name in values}
+    builder.close()
+    assert kept == values, kept
+
+
+def the_plain_dialog_opens_where_processing_has_changed():
+    from qgis import gui
+
+    for owner, name in (
+        (sys.modules["processing.gui.AlgorithmDialog"], "AlgorithmDialog"),
+        (gui, "QgsProcessingHiddenWidgetWrapper"),
+    ):
+        kept = getattr(owner, name)
+        delattr(owner, name)
+        try:
+            dialog = (
+                QgsApplication.processingRegistry()
+                .createAlgorithmById("lightning:locate")
+                .createCustomParametersWidget(None)
+            )
+        finally:
+            setattr(owner, name, kept)
+        assert dialog is None
+    delattr(gui, name)
+    try:
+        dialog = yield from from_toolbox("lightning:locate")
+    finally:
+        setattr(gui, name, kept)
+    assert dialog.findChild(QWidget, "SENSORS") is None
+    assert dialog.mainWidget().wrappers["TIME"].wrappedWidget() is not None
+
+
+def a_dialog_may_be_closed_while_it_reads():
+    path, tasks = Path("long.json").resolve(), QgsApplication.taskManager()
+    path.write_text('{"time": "2026-06-09T14:00:00Z", "lon": 10, "lat": 48}\n' * 100_000)
+    dialog = yield from from_toolbox("lightning:importstrokes")
+    dialog.setParameters({"INPUT": str(path)})
+    yield tasks.countActiveTasks
+    dialog.close()
+    disable()
+    yield lambda: not tasks.countActiveTasks()
+    yield pause()
+    assert not shown()
 
 
 class Browser(QObject):

@@ -1,0 +1,56 @@
+"""What a column can be read as. A role is the key of a parameter, or else a header for "Read columns as"."""
+
+from __future__ import annotations
+
+from ..common import tr
+from ..reading import columns
+from ..running import TableKind, TableParameters, usual_labels
+
+
+def _of_places() -> dict[str, str]:
+    return {
+        "lat, lon": tr("Latitude, then longitude"),
+        "lon, lat": tr("Longitude, then latitude"),
+        "lat_min": tr("Minutes of latitude"),
+        "lat_sec": tr("Seconds of latitude"),
+        "lat_hemisphere": tr("North or south"),
+        "lon_min": tr("Minutes of longitude"),
+        "lon_sec": tr("Seconds of longitude"),
+        "lon_hemisphere": tr("East or west"),
+    }
+
+
+def _of_times() -> dict[str, str]:
+    return {
+        "year": tr("Year"),
+        "month": tr("Month"),
+        "day": tr("Day"),
+        "day of year": tr("Day of the year"),
+        "hour": tr("Hour"),
+        "minute": tr("Minute"),
+        "seconds": tr("Seconds"),
+        "milliseconds": tr("Milliseconds"),
+        "microseconds": tr("Microseconds"),
+        "nanoseconds": tr("Nanoseconds"),
+        "gps_week": tr("GPS week"),
+        "am_pm": tr("AM or PM"),
+        "time_zone": tr("Zone of the time"),
+    }
+
+
+def roles_of(table: TableParameters) -> list[dict[str, str]]:
+    """Their labels, in groups."""
+    usual = usual_labels() if table.prefix else {}
+    usual["TIME_BASE"] = tr("Date, or time base field")
+    if table.kind == TableKind.ASSETS:  # its own label says that it turns the assets into incidents
+        del usual["TIME"]
+    groups = [{key: usual.get(key, parameter.description()) for key, parameter in table.columns.items()}]
+    if table.kind != TableKind.DETECTIONS:
+        groups.append(_of_places())
+    if table.kind != TableKind.SENSORS:
+        groups.append(_of_times())
+    elif "SENSOR_DELAY" in table.columns:
+        groups.append(
+            {"delay_us": tr("Delay in µs"), "sigma_us": tr("Timing error in µs"), "height_ft": tr("Height in feet")}
+        )
+    return [*groups, {columns.NOT_READ: tr("Do not read")}]
