@@ -82,7 +82,8 @@ class Attribute:
         likely = [
             name
             for column, name in enumerate(table.names)
-            if words.names(self.keys[0]).intersection(self.header(name).words) and fits(table.sample(column))
+            if words.names(self.keys[0]).intersection(self.header(name).words) or self.header(name).unit in self.alone
+            if fits(table.sample(column))
         ]
         if likely:
             table.warn(

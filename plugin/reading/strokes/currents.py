@@ -14,7 +14,9 @@ from ..values import by_value, id_text
 from . import labels
 from .attributes import Attribute, NumberColumn
 
-CURRENT = Attribute(labels.CURRENT, "peak_ka", ("current", "peak"), ("stroke", "flash", "value"), "current", ("kA",))
+CURRENT = Attribute(
+    labels.CURRENT, "peak_ka", ("current", "peak"), ("stroke", "flash", "value", "current, perhaps"), "current", ("kA",)
+)
 POLARITY = Attribute(labels.POLARITY, "polarity", ("polarity",), ("stroke", "flash", "current"))
 # A typical stroke has 3 to 100 kA, so its size tells amperes from kA. Some files write 999 or 9999 for "unknown".
 _TYPICAL_KA, _TYPICAL_A = (1, 300), (1000, 300_000)

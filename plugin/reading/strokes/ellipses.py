@@ -30,6 +30,7 @@ class EllipseReader:
         self._table, self._zero_is_unknown = table, zero_is_unknown
         self._parts: dict[str, NumberColumn] = {}
         self._scales: dict[str, float] = {}
+        self._is_radius = False
         self.note = ""  # how it was read
         major = MAJOR.find(table, choice.column) if wanted else None
         if major is None and wanted:
@@ -64,6 +65,7 @@ class EllipseReader:
             )
             return False
         is_radius = MAJOR.said(name) & {"major", "location error"} == {"location error"}
+        self._is_radius |= is_radius
         if axes is None and not (said or major or is_radius) and MAJOR.header(name).words != ("major",):
             self._table.warn(
                 tr(
@@ -111,5 +113,5 @@ class EllipseReader:
             ratio = size("ratio")
             minor_m = major_m / np.where(ratio >= 1, ratio, np.nan)
         else:
-            minor_m = size("minor")
+            minor_m = major_m if self._is_radius and "minor" not in self._parts else size("minor")
         return major_m, minor_m, np.where(np.abs(angle_deg) <= 360, angle_deg % 180, np.nan).round(9)

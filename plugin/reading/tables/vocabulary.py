@@ -280,6 +280,7 @@ NAMES: dict[str, Words] = {
         "pt": "corrente intensidade amplitude",
         "fr": "courant intensité amplitude",
     },
+    "current, perhaps": {"en": "i signal"},  # beside kA
     "peak": {"en": "peak", "ru": "пиковый", "de": "spitzen scheitel", "es": "pico", "pt": "pico", "fr": "crête pic"},
     "polarity": {
         "en": "polarity pol sign",

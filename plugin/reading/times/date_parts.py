@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from ..tables import Block, Table, columns, words
@@ -16,7 +17,12 @@ _EPOCH = datetime.date(1970, 1, 1)
 
 
 def _found(table: Table, roles: Sequence[str]) -> list[int | None]:
-    headers = [columns.TIME.header(name) for name in table.names]
+    return _found_among(tuple(table.names), tuple(roles))
+
+
+@lru_cache(maxsize=32)  # in a wide table, each sensor asks
+def _found_among(names: tuple[str, ...], roles: tuple[str, ...]) -> list[int | None]:
+    headers = [columns.TIME.header(name) for name in names]
     spelled = [header.name or header.whole if not header.unit else "" for header in headers]
     for column in range(1, len(spelled)):
         if spelled[column] in words.names("month or minute"):

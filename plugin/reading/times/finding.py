@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -105,8 +105,13 @@ def _week(table: Table, header: Header, taken: Sequence[int | None]) -> list[int
 
 def _date_columns(table: Table) -> list[int]:
     """Those with "date" among their words, and counts of days."""
-    dated = (c for c, name in enumerate(table.names) if words.names("date").intersection(columns.words(name)))
-    return [*dated, *columns.DAY_COUNT.exact(table.names)]
+    return list(_dates_among(tuple(table.names)))
+
+
+@lru_cache(maxsize=8)  # in a wide table, each sensor asks
+def _dates_among(names: tuple[str, ...]) -> tuple[int, ...]:
+    dated = (column for column, name in enumerate(names) if words.names("date").intersection(columns.words(name)))
+    return *dated, *columns.DAY_COUNT.exact(names)
 
 
 def _holds_days(table: Table, column: int, choice: TimeChoice) -> bool:
@@ -212,7 +217,7 @@ def _chain(table: Table, found: Sequence[int], choice: TimeChoice) -> list[int]:
         own = _own_words(table.names[column])
         return not own or owners[frozenset(own)] > 1 or not _are_fractions(table, column)
 
-    found = list(filter(belongs, found))
+    found = [column for column in found if table.sample(column) and belongs(column)]
     unflagged = [column for column in found if not holds_flags(table, column)]
     chain = split_time(table, unflagged, choice) if len(unflagged) > 1 else []
     return chain or (split_time(table, found, choice) if len(found) > max(len(unflagged), 1) else [])

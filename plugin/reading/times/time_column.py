@@ -328,7 +328,7 @@ class TimeColumn:
 
     def _number(self, value: Any) -> int | None:
         unit_ns = self.unit_ns or 1
-        if type(value) is str and len(value) < 40 and not self._day_only:
+        if type(value) is str and len(value) < 40 and not self._day_only and self.origin_ns != SPREADSHEET_NS:
             whole, _, fraction = value.partition(self._mark)
             if (whole + fraction).isdecimal() and 10 ** len(fraction) <= min(unit_ns, SECOND_NS):
                 return int(whole + fraction) * (unit_ns // 10 ** len(fraction)) + self.origin_ns

@@ -37,7 +37,7 @@ class TimeReader:
             table, self.headers, next(filter(None, scales), ""), choice, [*taken, *added], by_calendar
         )
         self.columns = [*added, *self.clock.columns]
-        self.unread = [column for column in range(len(table.names)) if column not in (*taken, *self.columns)]
+        self.unread = sorted(set(range(len(table.names))).difference(taken, self.columns))
 
     def parse(self, block: Block) -> Ints:
         """In UTC. NO_TIME where a value is empty or unreadable."""

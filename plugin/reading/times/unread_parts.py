@@ -12,11 +12,10 @@ from ...common import listed, quoted, tr
 from ..tables import LOCAL, SECOND_NS, Table, columns, words
 from ..values import numbers
 from .date_parts import DateParts, part_columns
-from .finding import second_columns
 from .time_reader import TimeReader
 from .timestamps import DAY_NS, TimestampParser
 from .units import EARLIEST_EPOCH_NS, NO_TIME, WEEK_NS, is_named, unit_in
-from .wall_clock import half_day_column, holds_zone_names, is_time_mark
+from .wall_clock import holds_half_days, holds_zone_names, is_time_mark
 from .zones import zone_named
 
 _PARTS = ("date", "week", "mjd", "jd", "year", "month", "day", "day of year", "hour", "minute", "fraction")
@@ -35,14 +34,19 @@ def _holds_dates(table: Table, column: int) -> bool:
 def _missing_dates(time_reader: TimeReader, time_ns: Ints) -> Iterator[str]:
     table = time_reader.table
     found = {*part_columns(table)}
-    found.update(c for role in (columns.DATE, columns.DAY_COUNT, columns.WEEK) for c in role.candidates(table.names))
+    unread = [table.names[column] for column in time_reader.unread]
+    found.update(
+        time_reader.unread[c]
+        for role in (columns.DATE, columns.DAY_COUNT, columns.WEEK)
+        for c in role.candidates(unread)
+    )
     found.update(
         c
         for c in time_reader.unread
         if _holds_dates(table, c) or words.names("date") & set(columns.words(table.names[c]))
     )
     if np.ptp(time_ns) < SECOND_NS and (time_reader.main.unit_ns or SECOND_NS) < SECOND_NS:
-        found.update(second_columns(table))
+        found.update(c for c in time_reader.unread if unit_in(columns.TIME.header(table.names[c])) == SECOND_NS)
     if names := [table.names[column] for column in time_reader.unread if column in found]:
         yield tr(
             "The times have no date, and {names} could not be added to them. Times that start again each day or "
@@ -57,7 +61,7 @@ def _bears_on_time(time_reader: TimeReader, column: int, time_ns: Ints) -> bool:
     header, sample = columns.TIME.header(table.names[column]), table.sample(column)[:50]
     if not any(numbers.real(value) != 0 for value in sample):
         return False
-    if is_named(header, "zone", "time correction", "half day") or column == half_day_column(table, time_reader.columns):
+    if is_named(header, "zone", "time correction", "half day") or holds_half_days(table, column):
         return True
     if holds_zone_names(table, column):  # "GPS" is more often where a position came from
         return any(zone and not zone.is_utc and zone.scale != "GPS" for zone in map(zone_named, sample))

@@ -30,13 +30,14 @@ def _half_of(value: Any) -> str:
     return _HALVES.get("".join(words.all_words(value)), "") if isinstance(value, str) and len(value) < 12 else ""
 
 
-def half_day_column(table: Table, taken: Collection[int | None]) -> int | None:
+def holds_half_days(table: Table, column: int) -> bool:
     """Known by its values, whatever its name."""
-    for column in range(len(table.names)):
-        sample = table.sample(column)[:_SAMPLE] if column not in taken else []
-        if 2 * sum(bool(_half_of(value)) for value in sample) > len(sample):
-            return column
-    return None
+    sample = table.sample(column)[:_SAMPLE]
+    return 2 * sum(bool(_half_of(value)) for value in sample) > len(sample)
+
+
+def half_day_column(table: Table, taken: Collection[int | None]) -> int | None:
+    return next((c for c in range(len(table.names)) if c not in taken and holds_half_days(table, c)), None)
 
 
 def holds_zone_names(table: Table, column: int) -> bool:
@@ -55,16 +56,15 @@ def _zone_in_cell(header: Header, value: Any) -> Zone | None:
 
 
 def zone_column(table: Table, taken: Collection[int | None]) -> int | None:
-    for column, name in enumerate(table.names):
+    free = {column: name for column, name in enumerate(table.names) if column not in taken}
+    for column, name in free.items():
         header = columns.TIME.header(name)
-        if column in taken:
-            continue
         if is_named(header, "zone") and any(_zone_in_cell(header, value) for value in table.sample(column)[:1]):
             return column
         if (is_named(header, "zone, perhaps") or header.name.startswith("field")) and holds_zone_names(table, column):
             return column
-    wholes = [columns.TIME.header(name).whole for name in table.names]
-    return wholes.index("flags") if "flags" in wholes and is_time_mark(table.names) else None
+    flags = next((column for column, name in free.items() if columns.TIME.header(name).whole == "flags"), None)
+    return flags if flags is not None and is_time_mark(table.names) else None
 
 
 def is_time_mark(names: Sequence[str]) -> bool:
@@ -113,6 +113,7 @@ class WallClock:
         shows_time_of_day: bool,
     ) -> None:
         self._table, self.shows_time_of_day = table, shows_time_of_day
+        taken = set(taken)
         self.half_day = half_day_column(table, taken) if shows_time_of_day else None
         self.zone_column = zone_column(table, taken)
         self.columns = [column for column in (self.half_day, self.zone_column) if column is not None]

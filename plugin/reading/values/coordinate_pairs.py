@@ -11,12 +11,12 @@ from ....solver import InputError
 from ...common import quoted, tr
 from ..tables import Block, Table, columns, pieces, words
 from .angles import Angle, parse_angle
-from .numbers import mark_shown
 
 _POINT = re.compile(r"\s*(?:SRID=4326;)?POINT\s*[ZM]*\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)\s*", re.IGNORECASE)
 # The surest first: a comma may be decimal, and a space may stand before minutes.
 _BETWEEN = tuple(map(re.compile, (r"[;/|]", r",\s", r"(?<=[NSEWO])[,\s]", r"\s(?=[NSEWO])", r"\s+", r",")))
 _AXES = {**dict.fromkeys(words.names("lon", "whole lon"), "lon"), **dict.fromkeys(words.names("lat"), "lat")}
+_ONE_NUMBER = re.compile(r"\s*[-+]?\d+,\d+\s*")
 _SAMPLE = 200
 
 
@@ -54,7 +54,9 @@ def _holds_points(table: Table, column: int) -> bool:
 
 def holds_pairs(table: Table, column: int) -> bool:
     """A lone number with a decimal comma is no pair."""
-    return bool(_angles(table, column)) and not all(mark_shown(cell) for cell in table.sample(column)[:_SAMPLE])
+    return bool(_angles(table, column)) and not all(
+        _ONE_NUMBER.fullmatch(str(cell)) for cell in table.sample(column)[:_SAMPLE]
+    )
 
 
 def pair_column(table: Table) -> int | None:

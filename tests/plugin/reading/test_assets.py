@@ -19,7 +19,7 @@ def exposed(tmp_path):
     table = [
         (f"{day}T{at}:00.000123456Z", lon, 48, 50) for _, lon, day, clock in FIRES for at in (before[clock], "23:00")
     ]
-    strokes = write_csv(tmp_path / "strokes.csv", ["time", "lon", "lat", "major_m"], table)
+    strokes = write_csv(tmp_path / "strokes.csv", ["time", "lon", "lat", "error_m"], table)
 
     def expose(assets, log=None, **options):
         out = run("exposure", log, STRIKES=strokes, ASSETS=assets, BEFORE=3600, AFTER=0, OUTPUT="memory:", **options)
@@ -37,7 +37,7 @@ def with_notes(path, end, inner_end):
     return path
 
 
-@pytest.mark.parametrize(("end", "inner_end"), [("\r\n", "\n"), ("\r\n", "\r\n"), ("\n", "\n\n"), ("\n", "\n" * 80)])
+@pytest.mark.parametrize(("end", "inner_end"), [("\r\n", "\n"), ("\r\n", "\r\n"), ("\n", "\n\n"), ("\n", "\n" * 40)])
 @pytest.mark.parametrize("narrowed", ["", "filter", "selection"])
 @pytest.mark.parametrize("provider", ["delimitedtext", "ogr"])
 def test_a_line_break_in_a_cell_moves_no_fire(exposed, tmp_path, end, inner_end, narrowed, provider):

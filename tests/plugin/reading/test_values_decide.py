@@ -1,13 +1,16 @@
 """Where a header says too little or too much, the values tell what a column is."""
 
+import csv
 import datetime
 import zipfile
 
 import pytest
+from headless import ROOT
 from qgis.core import QgsProcessingException
 from running import Log, exact_ns, rows, run
 from scenes import START_NS
 
+CASES = ROOT / "tests" / "data" / "long-tail"
 S, MS = 10**9, 10**6
 ISO = ["2026-06-09T14:00:01.25Z", "2026-06-09T14:00:02.5Z"]
 ISO_NS = [START_NS + 1250 * MS, START_NS + 2500 * MS]
@@ -21,6 +24,19 @@ def imported(folder, columns, log=None, place=True, **options):
     lines = ["\t".join(map(str, row)) + "\n" for row in (columns, *zip(*columns.values()))]
     (folder / "s.tsv").write_text("".join(lines), encoding="utf-8")
     return rows(run("importstrokes", log, INPUT=folder / "s.tsv", OUTPUT="memory:", **options)["OUTPUT"])
+
+
+@pytest.mark.parametrize("name", sorted(case.name for case in CASES.iterdir()))
+def test_files_as_people_bring_them(name):
+    (file,) = (path for path in (CASES / name).iterdir() if path.name != "expected.csv")
+    got = rows(run("importstrokes", INPUT=file, OUTPUT="memory:")["OUTPUT"])
+    want = list(csv.DictReader((CASES / name / "expected.csv").read_text().splitlines()))
+    assert list(map(exact_ns, got)) == [int(row["time_ns"]) for row in want]
+    for ours, right in zip(got, want):
+        fields = [
+            field for field in ("lon", "lat", "peak_ka", "cloud", "major_m", "minor_m", "angle_deg") if right[field]
+        ]
+        assert [ours[field] for field in fields] == pytest.approx([float(right[field]) for field in fields])
 
 
 @pytest.mark.parametrize(
@@ -108,22 +124,17 @@ def test_every_millisecond_of_a_spreadsheet(tmp_path):
     header = "".join(
         f'<c t="inlineStr" r="{at}1"><is><t>{name}</t></is></c>' for at, name in zip("ABC", ("time", "lon", "lat"))
     )
-    cells = '<row r="{0}"><c r="A{0}" s="1"><v>{1!r}</v></c><c r="B{0}"><v>{2}</v></c><c r="C{0}"><v>48</v></c></row>'.format
+    cells = (
+        '<row r="{0}"><c r="A{0}" s="1"><v>{1!r}</v></c><c r="B{0}"><v>{2}</v></c><c r="C{0}"><v>48</v></c></row>'
+    ).format
     body = "".join(cells(row, day + ms / 86_400_000, row / 100) for row, ms in enumerate(late_ms, 2))
-    with zipfile.ZipFile(tmp_path / "s.xlsx", "w") as book:
-        book.writestr(
-            "[Content_Types].xml",
-            '<Types><Override ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"/></Types>',
-        )
-        book.writestr("xl/workbook.xml", '<workbook><sheets><sheet name="s" r:id="a"/></sheets></workbook>')
-        book.writestr(
-            "xl/_rels/workbook.xml.rels",
-            '<Relationships><Relationship Id="a" Type="x" Target="s.xml"/></Relationships>',
-        )
-        book.writestr(
-            "xl/styles.xml", '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>'
-        )
-        book.writestr("xl/s.xml", f'<worksheet><sheetData><row r="1">{header}</row>{body}</sheetData></worksheet>')
+    sheet = f'<worksheet><sheetData><row r="1">{header}</row>{body}</sheetData></worksheet>'
+    with (
+        zipfile.ZipFile(CASES / "xlsx_datetime_cells" / "strokes.xlsx") as sample,
+        zipfile.ZipFile(tmp_path / "s.xlsx", "w") as book,
+    ):
+        for name in sample.namelist():
+            book.writestr(name, sheet if name.endswith("sheet1.xml") else sample.read(name))
     got = rows(run("importstrokes", INPUT=tmp_path / "s.xlsx", OUTPUT="memory:")["OUTPUT"])
     assert [(exact_ns(row) - START_NS) / MS for row in got] == late_ms
 
