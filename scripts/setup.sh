@@ -1,4 +1,5 @@
 # Sourced by the other scripts. Each function installs what is missing, and nothing otherwise.
+# All that the installers print goes to standard error, since a script's standard output is its result.
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # QGIS belongs to the system's Python, which need not be the first python3 on PATH.
@@ -21,22 +22,28 @@ need_packages() {
     done
     [ ${#missing[@]} = 0 ] && return
     echo "Installing ${missing[*]}" >&2
-    as_root apt-get update -qq
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+    as_root apt-get update -qq >&2
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
 need_qgis() {
     need_packages qgis python3-qgis python3-numpy python3-pyproj python3-gdal fonts-dejavu-core
 }
 
+need_packaging() {
+    need_packages git python3-markdown-it
+}
+
+# All that the tests use, so that no test installs anything.
 # numpy, pyproj and scipy stay the system's: a pyproj wheel brings a second PROJ, which can crash QGIS.
 need_tools() {
     need_qgis
-    need_packages git python3-venv python3-scipy xvfb xauth qttools5-dev-tools postgresql-postgis
+    need_packaging
+    need_packages python3-venv python3-scipy xvfb xauth qttools5-dev-tools postgresql-postgis
     need_packages python3-psutil python3-msgpack python3-tornado # for Dask; on i386 pip would have to compile them
     cmp -s "$ROOT/requirements-dev.txt" "$VENV/requirements-dev.txt" && return
     echo "Installing the test tools in $VENV" >&2
-    "$SYSTEM_PYTHON" -m venv --system-site-packages "$VENV"
-    "$VENV/bin/python" -m pip install --quiet --disable-pip-version-check -r "$ROOT/requirements-dev.txt"
+    "$SYSTEM_PYTHON" -m venv --system-site-packages "$VENV" >&2
+    "$VENV/bin/python" -m pip install --quiet --disable-pip-version-check -r "$ROOT/requirements-dev.txt" >&2
     cp "$ROOT/requirements-dev.txt" "$VENV/"
 }
