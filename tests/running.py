@@ -1,6 +1,9 @@
 """Running the algorithms through Processing, and reading what they write."""
 
 import csv
+import subprocess
+import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +15,8 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
 
@@ -40,6 +45,32 @@ def run(algorithm, log=None, **parameters):
 
 def locate(sensors, detections, log=None, **parameters):
     return run("locate", log, SENSORS=sensors, DETECTIONS=detections, **{"STRIKES": "memory:", **parameters})
+
+
+def appending(destination, layer, names):
+    """As "Append to Layer" in the dialog, with these fields mapped to themselves."""
+    mapping = QgsRemappingSinkDefinition()
+    mapping.setDestinationFields(opened(layer).fields())
+    mapping.setFieldMap({name: QgsProperty.fromExpression(f'"{name}"') for name in names})
+    definition = QgsProcessingOutputLayerDefinition(str(destination))
+    definition.setRemappingDefinition(mapping)
+    return definition
+
+
+@contextmanager
+def stopped_run(sensors, detections, destination, moves=0):
+    """A run in another process that waits before its swap, or after so many of its moves. It is killed at the end.
+
+    A line sent to the process lets it go on.
+    """
+    script = Path(__file__).with_name("stopped_run.py")
+    command = [sys.executable, script, sensors, detections, destination, str(moves)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert "waiting\n" in iter(process.stdout.readline, "")
+            yield process
+        finally:
+            process.kill()
 
 
 def opened(layer):

@@ -3,7 +3,18 @@
 from . import palette
 from .crs import wgs84
 from .files import DOCS, MODEL_FILES, SAMPLES, icon_path, world_map
-from .storage import DATABASE_ERRORS, Location, damaged_part, is_shapefile, postgres, postgres_location
+from .storage import (
+    DATABASE_ERRORS,
+    OWN_STYLE,
+    Location,
+    damaged_part,
+    is_shapefile,
+    postgres,
+    postgres_server,
+    postgres_sources,
+    sql_name,
+    sql_text,
+)
 from .text import YEAR_S, duration, exact_time, listed, place, quoted, utc
 from .translation import figure, install_translation, tr, translatable
 
@@ -11,6 +22,7 @@ __all__ = [
     "DATABASE_ERRORS",
     "DOCS",
     "MODEL_FILES",
+    "OWN_STYLE",
     "SAMPLES",
     "YEAR_S",
     "Location",
@@ -25,8 +37,11 @@ __all__ = [
     "palette",
     "place",
     "postgres",
-    "postgres_location",
+    "postgres_server",
+    "postgres_sources",
     "quoted",
+    "sql_name",
+    "sql_text",
     "tr",
     "translatable",
     "utc",

@@ -5,13 +5,20 @@ from __future__ import annotations
 import os
 import struct
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsDataSourceUri, QgsException, QgsProviderConnectionException, QgsProviderRegistry
 
 DATABASE_ERRORS = (QgsException, QgsProviderConnectionException)  # QGIS raises either
+OWN_STYLE = "Lightning Locator"  # the description of a style that a run saves in a GeoPackage
+# The server locks every table that a query reads, through any views and functions.
+_TABLES_READ = """SELECT 1 FROM {source} WHERE ({condition}
+    ) LIMIT 1; SELECT nspname::text, relname::text FROM pg_locks JOIN pg_class ON pg_class.oid = relation
+    JOIN pg_namespace ON pg_namespace.oid = relnamespace
+    WHERE pid = pg_backend_pid() AND relkind IN ('r', 'p') AND nspname <> 'pg_catalog'"""
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf")
 
 
@@ -68,7 +75,26 @@ def postgres(uri: QgsDataSourceUri) -> Any:
     return QgsProviderRegistry.instance().providerMetadata("postgres").createConnection(uri.uri(False), {})
 
 
-def postgres_location(uri: QgsDataSourceUri) -> Location | None:
+def sql_name(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def sql_text(text: str) -> str:
+    """As PostgreSQL reads it, whatever its settings."""
+    return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
+
+
+class Server(NamedTuple):
+    """One database of a PostgreSQL server."""
+
+    identity: str
+    schema: str  # where a table goes that names none
+
+    def location(self, schema: str, table: str) -> Location:
+        return Location(table=f"{schema or self.schema}.{table}", server=self.identity)
+
+
+def postgres_server(uri: QgsDataSourceUri) -> Server | None:
     """The server is asked who it is, since a host has many names. None if it does not answer."""
     try:
         ((started, database, schema),) = postgres(uri).executeSql(
@@ -76,4 +102,19 @@ def postgres_location(uri: QgsDataSourceUri) -> Location | None:
         )
     except DATABASE_ERRORS:
         return None
-    return Location(table=f"{uri.schema() or schema}.{uri.table()}", server=f"{started} {database}")
+    return Server(f"{started} {database}", schema or "")
+
+
+def postgres_sources(uri: QgsDataSourceUri) -> list[Location]:
+    """The tables that a layer reads: a table, a view or a query, and its filter.
+
+    A layer that names no schema would also read a new table of its name that came earlier in the search path.
+    """
+    server, table, read = postgres_server(uri), uri.table(), []
+    if server is None:
+        return []
+    named = ".".join(map(sql_name, filter(None, (uri.schema(), table))))
+    source = f"{table} AS query" if table.startswith("(") else named
+    with suppress(*DATABASE_ERRORS):
+        read = postgres(uri).executeSql(_TABLES_READ.format(source=source, condition=uri.sql() or "true"))
+    return list(dict.fromkeys(server.location(*names) for names in [*read, (uri.schema(), table)]))

@@ -20,7 +20,7 @@ from .layout import WHOLE_FOLDER, DetectionChoice
 from .sensor_heights import add_heights
 from .sensors import SensorChoice, Sensors, read_sensors
 from .skipped import MEANINGS, STATUS_NAMES, summary
-from .sources import Input, LayerSnapshot, LayerTable, existing_path, open_table, raw_value
+from .sources import Input, LayerSnapshot, LayerTable, SqliteFile, existing_path, open_table, raw_value
 from .strokes import NumberKind, StrokeTable, labels, measures_strokes, numeric_columns, read_strokes
 from .tables import ZONE, Block, Table, columns
 from .times import (
@@ -78,6 +78,7 @@ __all__ = [
     "PositionChoice",
     "SensorChoice",
     "Sensors",
+    "SqliteFile",
     "StrokeChoice",
     "StrokeFormat",
     "StrokeTable",

@@ -45,7 +45,7 @@ class Run:
             for warning in self.outputs.plan(layers, self.inputs.locations()):
                 self.feedback.pushWarning(warning)
             results = execute(self)
-            results.update(self.outputs.deliver(self.progress.saving()))
+            results.update(self.outputs.deliver(self.progress.saving(), self.feedback.pushWarning))
         except InputError as error:
             failure = tr(error.text, **error.values)
         else:

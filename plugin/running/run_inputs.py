@@ -61,13 +61,14 @@ class Inputs:
         }
         self._feedback, self._warned = feedback, set[str]()
 
-    def locations(self) -> dict[str, Location]:
-        """Where the inputs are stored, by their labels."""
-        found = {self._labels[name]: one.location() for name, one in self._inputs.items()}
+    def locations(self) -> list[tuple[str, Location]]:
+        """Where the inputs are stored, with their labels."""
+        found = []
         for name, one in self._inputs.items():
-            logs = one.logs(name in self._whole_folders)
-            found.update({f"{self._labels[name]}: {log.name}": Location(log) for log in logs})
-        return {label: location for label, location in found.items() if location}
+            label = self._labels[name]
+            found += [(label, location) for location in one.locations()]
+            found += [(f"{label}: {log.name}", Location(log)) for log in one.logs(name in self._whole_folders)]
+        return found
 
     def has(self, name: str) -> bool:
         return name in self._inputs

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -55,7 +55,7 @@ class Outputs:
             raise InputError(self._algorithm.invalidSinkError(self._parameters, name))
         return str(parameter.generateTemporaryDestination() if given == QgsProcessing.TEMPORARY_OUTPUT else given)
 
-    def plan(self, layers: Sequence[Output], inputs: Mapping[str, Location]) -> list[str]:
+    def plan(self, layers: Sequence[Output], inputs: Sequence[tuple[str, Location]]) -> list[str]:
         """Check every destination. Returns warnings."""
         declared = {output.name: output for output in layers}
         for parameter in self._algorithm.destinationParameterDefinitions():
@@ -108,7 +108,7 @@ class Outputs:
             raise request.failure(error.strerror or "") from error
         self._declared[name] = style
 
-    def deliver(self, work: Work) -> dict[str, str]:
+    def deliver(self, work: Work, warn: Callable[[str], None]) -> dict[str, str]:
         """Put every output in its place, and give their destinations."""
         for sink in self._sinks:
             sink.flush()
@@ -123,7 +123,8 @@ class Outputs:
                     target.style_aside = partial(save_style, style=styles[request])
             elif declared:
                 styles[request] = Style(declared, (), run, True, self.assumptions)
-        self._delivery.deliver(work)
+        for warning in self._delivery.deliver(work):
+            warn(warning)
         self.styles.update({request.result: style for request, style in styles.items()})
         return {name: request.result for name, (request, _) in self._asked.items()}
 

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..common import OWN_STYLE
 from .alternatives import add_alternative
 from .rasters import RASTER_STYLES
 from .renderers import STYLES
@@ -94,10 +95,10 @@ def save_style(destination: str, style: Style) -> None:
         for style_id, name in zip(ids[: max(own, 0)], names):
             if name in (style.name, *others):
                 layer.deleteStyleFromDatabase(style_id)
-        layer.saveStyleToDatabase(style.name, "", True, "")
+        layer.saveStyleToDatabase(style.name, OWN_STYLE, True, "")
         for name in others:
             manager.setCurrentStyle(name)
-            layer.saveStyleToDatabase(name, "", False, "")
+            layer.saveStyleToDatabase(name, OWN_STYLE, False, "")
     else:
         layer.saveNamedStyle(layer.styleURI())
 

@@ -5,6 +5,7 @@ from .layers import LayerTable
 from .opening import open_table
 from .packed import File
 from .snapshot import Input, LayerSnapshot, existing_path, raw_value
+from .sqlite_file import SqliteFile
 from .stack import Log, Stack, sensor_named_by
 from .textfile import Hints, TextTable
 
@@ -15,6 +16,7 @@ __all__ = [
     "LayerSnapshot",
     "LayerTable",
     "Log",
+    "SqliteFile",
     "Stack",
     "TextTable",
     "detect_encoding",

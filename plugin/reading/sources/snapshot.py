@@ -8,9 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from osgeo import ogr
 from qgis.core import (
-    QgsDataSourceUri,
     QgsExpressionContext,
     QgsFeature,
     QgsFeatureRequest,
@@ -26,8 +24,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
-from ...common import Location, postgres_location
+from ...common import Location
 from ..tables import is_empty
+from .origins import origins_of
 from .packed import MOST_FILES, File, Unpacker, holds_layers, is_packed
 from .textfile import TEXT_SUFFIXES
 
@@ -116,16 +115,6 @@ class LayerSnapshot:
             features = (feature for feature in features if feature.id() in self._selected)
         return islice(features, self._limit)
 
-    def location(self) -> Location | None:
-        if self.provider == "postgres":
-            return postgres_location(QgsDataSourceUri(self.uri))
-        table = self.parts.get("layerName") or ""
-        if self.storage in ("GPKG", "SQLite") and not table and self.file and self.file.is_file():
-            dataset = ogr.Open(str(self.file))
-            layer = dataset and dataset.GetLayer(self.parts.get("layerId") or 0)
-            table = layer.GetName() if layer is not None else ""
-        return Location(self.file, table) if self.file else None
-
 
 class Input:
     """What a parameter stands for: a layer, a file or a folder, or a name that is none of them."""
@@ -140,6 +129,7 @@ class Input:
             layer = QgsProcessingUtils.mapLayerFromString(given, context, self.text_file is None, hint)
         usable = isinstance(layer, QgsVectorLayer) and layer.isValid()
         self.layer = LayerSnapshot(layer, value, context.expressionContext()) if usable else None
+        self._origins = origins_of(layer) if usable else []
         self.name = given.name() if isinstance(given, QgsVectorLayer) else str(given or "")
         self.narrowed = _is_narrowed(value)
 
@@ -161,7 +151,8 @@ class Input:
         for unpacker in self._unpackers.values():
             unpacker.close()
 
-    def location(self) -> Location | None:
+    def locations(self) -> list[Location]:
+        """All the files and tables that it reads."""
         if self.layer is not None:
-            return self.layer.location()
-        return Location(Path(self.name)) if self.name else None
+            return [location for origin in self._origins for location in origin.locations()]
+        return [Location(Path(self.name))] if self.name else []

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -51,6 +52,22 @@ class Request:
     def title(self) -> str:
         return quoted(self.parameter.description())
 
+    def is_earlier_result(self, columns: Iterable[str]) -> bool:
+        """Of this output, by a table's columns. Releases add fields at the end, so all have the first half."""
+        names = self.schema.fields.names() if self.schema else []
+        return {name.casefold() for name in names[: len(names) // 2 + 1]} <= set(map(str.casefold, columns))
+
+    def name_is_taken(self, table: str, file: Path) -> InputError:
+        return InputError(
+            tr(
+                "{output} would replace the table {table} of {file}, which holds other data. Choose another file, or "
+                'name a table with "Save to GeoPackage".',
+                output=self.title,
+                table=quoted(table),
+                file=quoted(file.name),
+            )
+        )
+
     def failure(self, why: str) -> InputError:
         return InputError(
             tr(
@@ -81,6 +98,7 @@ class Target:
 
     def __init__(self, request: Request, context: QgsProcessingContext) -> None:
         self.requests, self.context = [request], context
+        self.warnings: list[str] = []  # about a swap, for when it has succeeded
 
     def locations(self) -> list[tuple[Request, Location]]:
         """What will be replaced, and by which output."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, product
@@ -17,10 +17,11 @@ from qgis.core import (
 )
 
 from ....solver import InputError, Work
-from ...common import Location, postgres_location, quoted, tr
+from ...common import Location, postgres_sources, quoted, tr
 from . import formats
 from .base import BlockedError, Request, Target
-from .files import ZIPPED, FileTarget, LayerFileTarget
+from .files import FileTarget, LayerFileTarget
+from .geodatabase import GeodatabaseTarget
 from .geopackage import GeoPackageTarget
 from .handover import HandoverTarget
 from .postgis import PostgisTarget
@@ -30,7 +31,7 @@ _PROVIDER = re.compile(r"(\w{3,}):(?://)?(.*)", re.DOTALL)  # a drive's letter i
 
 def _with_extension(name: str) -> Path:
     """QGIS makes a GeoPackage of a name whose format it does not know."""
-    known = name.lower().endswith(ZIPPED) or formats.driver_of(Path(name))
+    known = name.lower().endswith(formats.ZIPPED) or formats.driver_of(Path(name))
     return Path(name if known else f"{name}.gpkg")
 
 
@@ -55,20 +56,20 @@ class Delivery:
         if provider == "memory":
             return Target(request, context)
         if provider in ("postgres", "postgis"):
-            return (
-                HandoverTarget(request, context, postgres_location(uri)) if appending else self._postgis(request, uri)
-            )
+            return HandoverTarget(request, context, postgres_sources(uri)) if appending else self._postgis(request, uri)
         request.table, request.geometry_column = uri.table(), uri.geometryColumn()
         if provider not in ("", "ogr", "spatialite") or (provider and not uri.database()):
-            return HandoverTarget(request, context, None)
+            return HandoverTarget(request, context, [])
         file = Path(uri.database()) if provider else _with_extension(destination.partition("|")[0])
         if not provider and (named := re.search(r"\|layername=([^|]+)", destination)):
             request.table = named[1]
         if appending or provider == "spatialite" or file.as_posix().startswith("/vsi"):
-            return HandoverTarget(request, context, Location(file, request.table))
+            return HandoverTarget(request, context, [Location(file, request.table)])
+        if file.suffix.lower() == ".db":  # QGIS would add this itself
+            file = file.with_name(f"{file.name}.sqlite")
         if file.suffix.lower() in formats.DATABASES or file.name.lower().endswith(".gpkg.zip"):
             return self._geopackage(request, file)
-        return LayerFileTarget(request, context, file)
+        return (GeodatabaseTarget if file.suffix.lower() == ".gdb" else LayerFileTarget)(request, context, file)
 
     def _postgis(self, request: Request, uri: QgsDataSourceUri) -> Target:
         for target in self._targets:
@@ -84,14 +85,11 @@ class Delivery:
                 return target
         return GeoPackageTarget(request, self._context, file, self._output_names)
 
-    def check(self, inputs: Mapping[str, Location]) -> list[str]:
-        """`inputs` are by their labels. Returns warnings."""
-        for target in self._targets:
-            if isinstance(target, GeoPackageTarget):
-                target.name_tables()
+    def check(self, inputs: Sequence[tuple[str, Location]]) -> list[str]:
+        """`inputs` come with their labels. Returns warnings."""
         warnings = [warning for target in self._targets for warning in target.check()]
-        claims = [(target, *claim) for target in self._targets for claim in target.locations()]
-        for (_, request, place), (label, source) in product(claims, inputs.items()):
+        claims = [claim for target in self._targets for claim in target.locations()]
+        for (request, place), (label, source) in product(claims, inputs):
             if place.overlaps(source):
                 raise InputError(
                     tr(
@@ -101,16 +99,19 @@ class Delivery:
                         source=quoted(label),
                     )
                 )
-        for (first, _, a), (second, _, b) in combinations(claims, 2):
-            if a.overlaps(b) and (first is not second or (a.table and b.table)):
+        for (first, a), (second, b) in combinations(claims, 2):
+            if first is not second and a.overlaps(b):
                 raise InputError(
                     tr("Two outputs go to {place}. Give each a name of its own, or use a GeoPackage.", place=_name(a))
                 )
         return warnings
 
-    def deliver(self, work: Work) -> None:
-        """What can be taken back is swapped first, so that a blocked destination leaves the others as they were."""
-        targets = sorted(self._targets, key=lambda target: not target.reversible)
+    def deliver(self, work: Work) -> list[str]:
+        """What can be taken back is swapped first, so that a blocked destination leaves the others as they were.
+
+        Returns warnings.
+        """
+        targets = self._targets
         steps = [step for name in ("verify", "prepare") for step in (getattr(target, name) for target in targets)]
         swapped: list[Target] = []
         share = 0.8 if any(target.slow_to_open for target in targets) else 1
@@ -119,7 +120,7 @@ class Delivery:
             for done, step in enumerate(steps):
                 step(work.part(done / len(steps), (done + 1) / len(steps)))
             work.progress(1)  # the last chance to cancel
-            for target in targets:
+            for target in sorted(targets, key=lambda target: not target.reversible):
                 target.swap()
                 swapped.append(target)
         except BlockedError as error:
@@ -130,6 +131,7 @@ class Delivery:
             for request in target.requests:
                 if request.wanted_on_map:
                     self._load_on_completion(request)
+        return [warning for target in targets for warning in target.warnings]
 
     def _keep_both(self, why: str, targets: list[Target], swapped: list[Target]) -> InputError:
         written = [target for target in swapped if not target.reversible]

@@ -10,15 +10,17 @@ from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsFeatureSink, QgsProcessingContext, QgsVectorLayer, QgsWkbTypes
+from qgis.PyQt.QtCore import QLockFile
 
 from ....solver import InputError, Work
-from ...common import Location, quoted, tr
-from . import formats
+from ...common import Location, listed, quoted, tr
+from . import containers, formats, locks
 from .background import in_turn, watched
 from .base import Request, Schema, Target
-from .staging import Staging, earlier_files
+from .formats import ZIPPED
+from .staging import Staging, clear_dead, earlier_files
 
-ZIPPED = (".gpkg.zip", ".shp.zip")
+_TABLE_PARTS = {".shp": ".dbf", ".tab": ".dat"}  # parts of a format that are also tables on their own
 _PARSING_COST = 8  # of a row of text, against one of a database
 _PATIENCE_S = 0.5  # for clearing up after Cancel, while a long step may still be running
 
@@ -33,6 +35,8 @@ class FileTarget(Target):
         self.file, self.suffix = Path(os.path.realpath(file)) if file.is_symlink() else file, file.suffix.lower()
         request.result = str(file)
         self._staging: Staging | None = None
+        self._turn: QLockFile | None = None
+        self._judged: containers.Stamp = []  # the earlier file, as it was when it was found fit to be replaced
 
     @property
     def staging(self) -> Staging:
@@ -48,6 +52,12 @@ class FileTarget(Target):
         return [(self.requests[0], Location(self.file))]
 
     def check(self) -> list[str]:
+        self._check_place()
+        warnings = [*clear_dead(self.file.parent), *self._check_format()]
+        self._check_contents()
+        return warnings
+
+    def _check_place(self) -> None:
         try:
             for path in earlier_files(self.file):
                 if not (path.is_file() or (path.is_dir() and self.suffix == ".gdb")):
@@ -66,7 +76,42 @@ class FileTarget(Target):
                     why=error.strerror,
                 )
             ) from error
+
+    def _check_format(self) -> list[str]:
+        """Returns warnings."""
         return []
+
+    def _others(self, file: Path) -> list[str] | None:
+        """What would be lost with this file, apart from what the output replaces. None if that cannot be told."""
+        return containers.other_tables(file, None)
+
+    def _check_contents(self) -> None:
+        self._judged = containers.stamp(self.file)
+        others = self._others(self.file)
+        if others is None:
+            raise self._unreadable()
+        if others:
+            raise InputError(
+                tr(
+                    "{output} cannot be written to {file}, which also holds {others}. That would be lost, because "
+                    "such a file can only be written whole. Choose a new file, or a table of a GeoPackage.",
+                    output=self.requests[0].title,
+                    file=quoted(self.file.name),
+                    others=listed(others),
+                )
+            )
+
+    def _unreadable(self) -> InputError:
+        return InputError(
+            tr(
+                "{file} may hold other tables, and cannot be read: it is damaged, in use, or not in the format that "
+                "its name says. Close it in other programs, delete it yourself, or choose another name.",
+                file=quoted(self.file.name),
+            )
+        )
+
+    def _may_go(self, earlier: Path) -> bool:
+        return containers.stamp(earlier) == self._judged or self._others(earlier) == []
 
     def verify(self, work: Work) -> None:
         try:
@@ -74,8 +119,11 @@ class FileTarget(Target):
         except OSError as error:
             raise self.requests[0].failure(error.strerror or "") from error
 
+    def prepare(self, work: Work) -> None:
+        self._turn = locks.take_turn(self.file, work)
+
     def swap(self) -> None:
-        self.staging.swap(earlier_files(self.file))
+        self.staging.swap(earlier_files(self.file), self._may_go)
 
     def undo(self) -> None:
         self.staging.undo()
@@ -87,6 +135,8 @@ class FileTarget(Target):
         return tr('the folder "{folder}"', folder=self.staging.keep())
 
     def discard(self) -> None:
+        if self._turn is not None:
+            in_turn(self._turn.unlock, 0)
         if self._staging is not None:
             in_turn(self._staging.discard, _PATIENCE_S)
 
@@ -107,8 +157,10 @@ class LayerFileTarget(FileTarget):
         """Where the layer is written."""
         return self.staging.folder("unzipped") / self.file.stem if self._zipped else self.aside
 
-    def check(self) -> list[str]:
-        super().check()
+    def _others(self, file: Path) -> list[str] | None:
+        return containers.other_tables(file, self.requests[0].table)
+
+    def _check_format(self) -> list[str]:
         warnings = []
         for number, request in enumerate(self.requests):
             if request.schema is not None and self.suffix not in formats.PROVEN:
@@ -124,7 +176,20 @@ class LayerFileTarget(FileTarget):
                 )
         if self.suffix == ".dbf" and self.file.with_suffix(".shp").exists():
             raise InputError(tr("{file} is part of a Shapefile. Choose another name.", file=quoted(self.file.name)))
+        if self.suffix in _TABLE_PARTS and not (self._zipped or self.file.exists()):
+            self._check_part(_TABLE_PARTS[self.suffix])
         return warnings
+
+    def _check_part(self, suffix: str) -> None:
+        """With no earlier result, a file that has the name of one of its parts is the user's own."""
+        for part in filter(Path.exists, map(self.file.with_suffix, (suffix, suffix.upper()))):
+            raise InputError(
+                tr(
+                    "{file} comes with a file {part}, and would replace the one that is there. Choose another name.",
+                    file=quoted(self.file.name),
+                    part=quoted(part.name),
+                )
+            )
 
     def _try_format(self, request: Request, schema: Schema, folder: Path) -> None:
         try:

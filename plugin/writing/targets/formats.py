@@ -18,12 +18,15 @@ from ...common import damaged_part, is_shapefile
 from .base import Request, Schema
 
 DATABASES = {".gpkg", ".sqlite"}  # one file holds many tables
+SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx", ".idm", ".ind")
+ZIPPED = (".gpkg.zip", ".shp.zip")
 SPREADSHEETS = {".csv", ".xlsx", ".ods"}  # they hold no geometry
 PARSED_WHOLE = {".geojson", ".json", ".geojsonl", ".geojsons", ".gml", ".kml"}  # whenever they are opened
 PROVEN = {".gpkg", ".shp", ".geojson", *SPREADSHEETS}  # they hold every output, under the name that was given
 # Left to itself GDAL indexes a GeoPackage on closing, also after Cancel: before 3.8, ten seconds a million rows.
 WITHOUT_INDEX = "SPATIAL_INDEX=NO"
 _CACHE_MB = 256  # with SQLite's small default, a large index is slow to build
+_OPEN_OPTIONS = {".sqlite": ["LIST_ALL_TABLES=YES"], ".gpkg": ["LIST_ALL_TABLES=YES"], ".gml": ["WRITE_GFS=NO"]}
 _LAST_BYTES = {".csv": b"\n", ".sql": b"COMMIT;"}
 # `datetime` from the exact time. Where its second is another, it is a column of the user's own.
 _SECOND = "strftime('%Y-%m-%dT%H:%M:%S', time_s - (time_ns < 0), 'unixepoch')"
@@ -70,16 +73,21 @@ def create(file: Path, request: Request, schema: Schema) -> tuple[QgsVectorFileW
     return writer, longer if longer in set(file.parent.iterdir()) - before else file
 
 
+def open_dataset(file: Path | str, update: bool = False) -> gdal.Dataset | None:
+    """With all its tables, and without leaving a file beside it."""
+    options = _OPEN_OPTIONS.get(Path(file).suffix.lower(), [])
+    try:
+        return gdal.OpenEx(str(file), gdal.OF_VECTOR | (gdal.OF_UPDATE if update else 0), open_options=options)
+    except RuntimeError:  # how GDAL fails where its exceptions are turned on
+        return None
+
+
 def open_layer(file: Path, table: str, update: bool = False) -> tuple[gdal.Dataset | None, ogr.Layer | None]:
     """The layer lives only as long as its dataset."""
+    dataset = open_dataset(file, update)
     try:
-        dataset = gdal.OpenEx(
-            str(file),
-            gdal.OF_VECTOR | (gdal.OF_UPDATE if update else 0),
-            open_options=["LIST_ALL_TABLES=YES"] * (file.suffix.lower() == ".sqlite"),
-        )
         return dataset, dataset and dataset.GetLayer(table if file.suffix.lower() in DATABASES else 0)
-    except RuntimeError:  # how GDAL fails where its exceptions are turned on
+    except RuntimeError:
         return None, None
 
 

@@ -2,120 +2,71 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Collection
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from osgeo import gdal, ogr
 from qgis.core import QgsProcessingContext
 
-from ....solver import InputError, Work
-from ...common import Location, quoted, tr
-from . import formats
+from ....solver import Work
+from ...common import Location, listed, quoted, tr
+from ...reading import SqliteFile
+from . import containers, formats
 from .background import in_turn, watched
 from .base import BlockedError, Request
 from .files import LayerFileTarget
-
-_NOT_DATA = {"layer_styles", "ogr_empty_table"}
-
-
-def _contents(file: Path) -> set[str] | None:
-    """The names of all that a user keeps in the file: tables, rasters and projects. None if it is no database."""
-    try:
-        dataset = gdal.OpenEx(str(file), gdal.OF_VECTOR | gdal.OF_RASTER, allowed_drivers=["GPKG", "SQLite"])
-    except RuntimeError:
-        return None
-    if dataset is None:
-        return None
-    names = {dataset.GetLayer(number).GetName() for number in range(dataset.GetLayerCount())}
-    if dataset.GetDriver().ShortName == "GPKG":
-        listed = dataset.ExecuteSQL(
-            "SELECT table_name FROM gpkg_contents UNION SELECT name FROM sqlite_master WHERE name = 'qgis_projects'"
-        )
-        names.update(row.GetField(0) for row in listed)
-        dataset.ReleaseResultSet(listed)
-    return {name.casefold() for name in names} - _NOT_DATA
-
-
-class _Transaction:
-    """Tables that are copied into a file, where they show only on `commit`. Raises RuntimeError, as GDAL may."""
-
-    def __init__(self, file: Path) -> None:
-        self._file, self._dataset, self.abandoned = file, None, threading.Event()
-
-    @staticmethod
-    def _require(succeeded: object) -> None:
-        if not succeeded:
-            raise RuntimeError(gdal.GetLastErrorMsg())
-
-    def copy(self, sources: dict[str, Path]) -> None:
-        dataset = self._dataset = gdal.OpenEx(str(self._file), gdal.OF_VECTOR | gdal.OF_UPDATE)
-        self._require(dataset and dataset.StartTransaction() == ogr.OGRERR_NONE)
-        for table, file in sources.items():
-            _source, layer = formats.open_layer(file, table)
-            self._require(layer is not None)
-            self._copy_table(dataset, table, layer)
-
-    def _copy_table(self, dataset: gdal.Dataset, table: str, source: ogr.Layer) -> None:
-        earlier = dataset.GetLayerByName(table)
-        options = ["OVERWRITE=YES", f"GEOMETRY_NAME={source.GetGeometryColumn() or 'geom'}"]
-        options += [formats.WITHOUT_INDEX] if dataset.GetDriver().ShortName == "GPKG" else ["LAUNDER=NO"]
-        if earlier is not None and earlier.GetName() != table:
-            self._require(dataset.DeleteLayer(earlier.GetName()) == ogr.OGRERR_NONE)
-        layer = dataset.CreateLayer(table, source.GetSpatialRef(), source.GetGeomType(), options)
-        self._require(layer is not None and all(layer.CreateField(field) == ogr.OGRERR_NONE for field in source.schema))
-        copy = ogr.Feature(layer.GetLayerDefn())
-        for feature in source:
-            copy.SetFrom(feature)
-            self._require(not self.abandoned.is_set() and layer.CreateFeature(copy) == ogr.OGRERR_NONE)
-        self._require(layer.SyncToDisk() == ogr.OGRERR_NONE and formats.build_index(dataset, layer))
-
-    def commit(self) -> None:
-        self._require(self._dataset and self._dataset.CommitTransaction() == ogr.OGRERR_NONE)
-        self._dataset = None
-
-    def roll_back(self) -> None:
-        with suppress(RuntimeError):
-            if self._dataset is not None:
-                self._dataset.RollbackTransaction()
-        self._dataset = None
+from .staging import patiently
+from .transaction import Transaction
 
 
 class GeoPackageTarget(LayerFileTarget):
-    """Each table is written to a file of its own, since a GeoPackage takes one writer at a time."""
+    """Each table is written to a file of its own, since a GeoPackage takes one writer at a time.
+
+    Then the tables are copied into the destination. Only one that holds nothing else is replaced whole, which is
+    quicker and can be taken back.
+    """
 
     def __init__(self, request: Request, context: QgsProcessingContext, file: Path, own: Collection[str]) -> None:
         """`own` are the names of the algorithm's outputs."""
         super().__init__(request, context, file)
         self._own = {name.casefold() for name in own}
+        self._named = False  # the user has named a table
         self._updating = False  # the file stays, and only tables are replaced
-        self._transaction: _Transaction | None = None
+        self._transaction: Transaction | None = None
 
-    def name_tables(self) -> None:
-        """A file that is named without a table is replaced, as always in QGIS, unless it holds other work."""
-        named, single = any(request.table for request in self.requests), len(self.requests) == 1
-        stem = Path(self.file.stem).stem if self._zipped else self.file.stem
-        contents = _contents(self.file) if self.file.is_file() and not self._zipped else None
-        if named and contents is None and self.file.is_file() and self.file.stat().st_size:
-            raise InputError(
-                tr("{file} cannot take a table: it is damaged or no database. Choose another.", file=quoted(self.file))
-            )
-        if contents is not None:
-            others = contents - self._own - {stem.casefold()}
-            self._updating = named or bool(others and not (single and len(contents) == 1))
-        self.reversible = not self._updating
+    def _others(self, file: Path) -> list[str] | None:
+        return containers.others_in_zip(file, [request.table for request in self.requests])
+
+    def _check_format(self) -> list[str]:
+        self._name_tables()
+        return super()._check_format()
+
+    def _check_contents(self) -> None:
+        if self._zipped:
+            super()._check_contents()
+
+    def _name_tables(self) -> None:
+        self._named = any(request.table for request in self.requests)
+        earlier = SqliteFile() if self._zipped else SqliteFile.read(self.file)
+        if earlier is None:
+            raise self._unreadable()
         for request in self.requests:
-            request.table = request.table or (stem if single else request.parameter.name().lower())
-            request.result = str(self.file)
-            if named or self._updating or not single or self.suffix == ".sqlite":
-                request.result += f"|layername={request.table}"
+            request.table = request.table or self._table_for(request, earlier)
+        self._updating = self._named and bool(earlier.entries)
+
+    def _table_for(self, request: Request, earlier: SqliteFile) -> str:
+        """The user has named only the file, and so has not asked to replace a table that is no such result."""
+        table, single = request.parameter.name().lower(), len(self.requests) == 1
+        stem, tables = Path(self.file.stem).stem if self._zipped else self.file.stem, containers.tables_in(earlier)
+        if single and (stem.casefold() in tables or not request.is_earlier_result(tables.get(table, ()))):
+            table = stem
+        columns = tables.get(table.casefold())
+        if columns is None or request.is_earlier_result(columns) or (single and len(tables) == 1):
+            return table
+        raise request.name_is_taken(table, self.file)
 
     def locations(self) -> list[tuple[Request, Location]]:
-        whole = not self._updating and self.file.exists()
-        tables = [(request, Location(self.file, request.table)) for request in self.requests]
-        return tables + [(self.requests[0], Location(self.file))] * whole
+        return [(request, Location(self.file, request.table)) for request in self.requests]
 
     def _place(self, request: Request) -> Path:
         first = super()._place(request)
@@ -144,13 +95,14 @@ class GeoPackageTarget(LayerFileTarget):
             except BlockedError as error:
                 raise others[0].failure(str(error)) from error
             for request in others:
-                self._written[request].unlink()
+                patiently(self._written[request].unlink)
+                self._written[request] = self._written[first]
 
     def _blocked(self, error: RuntimeError) -> BlockedError:
         return BlockedError(tr("{file} cannot take the tables ({why}).", file=quoted(self.file.name), why=error))
 
     def _copy(self, file: Path, requests: list[Request], work: Work) -> None:
-        self._transaction = _Transaction(file)
+        self._transaction = Transaction(file)
         sources = {request.table: self._written[request] for request in requests}
         try:
             watched(partial(self._transaction.copy, sources), 4 * sum(request.rows for request in requests), work)
@@ -164,9 +116,51 @@ class GeoPackageTarget(LayerFileTarget):
         except RuntimeError as error:
             raise self._blocked(error) from None
 
+    def _may_go(self, earlier: Path) -> bool:
+        return super()._may_go(earlier) if self._zipped else containers.holds_no_more(earlier, self.aside)
+
     def prepare(self, work: Work) -> None:
+        """The file is judged anew, since other runs and programs may have made it or added to it."""
+        super().prepare(work)
+        if self.file.exists() and not self._zipped:
+            self._updating |= not self._may_go(self.file)
+        self.reversible = not self._updating
+        earlier = (SqliteFile.read(self.file) if self._updating else None) or SqliteFile()
+        tables = {*containers.tables_in(earlier), *(request.table.casefold() for request in self.requests)}
+        if self._named or len(tables) > 1 or self.suffix == ".sqlite":
+            for request in self.requests:
+                request.result = f"{self.file}|layername={request.table}"
         if self._updating:
+            self._warn_of(earlier)
             self._copy(self.file, self.requests, work)
+
+    def _warn_of(self, earlier: SqliteFile) -> None:
+        """What goes with the replaced tables, and what stays and could be taken for this run's."""
+        written = {request.table.casefold() for request in self.requests}
+        if lost := containers.additions(earlier, written):
+            self.warnings.append(
+                tr(
+                    "These indexes and triggers in {file} went with the tables that were replaced: {names}. Make them "
+                    "again if you need them.",
+                    file=quoted(self.file.name),
+                    names=listed(lost),
+                )
+            )
+        stale = [
+            name
+            for name, columns in containers.tables_in(earlier).items()
+            if name not in written
+            and (name in self._own or any(request.is_earlier_result(columns) for request in self.requests))
+        ]
+        if stale and not self._named:
+            self.warnings.append(
+                tr(
+                    "This run wrote {written} to {file}. These tables of that file are not from this run: {names}.",
+                    written=listed(request.table for request in self.requests),
+                    file=quoted(self.file.name),
+                    names=listed(stale),
+                )
+            )
 
     def swap(self) -> None:
         if self._updating:

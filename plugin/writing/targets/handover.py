@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from qgis.core import (
@@ -22,14 +23,14 @@ class HandoverTarget(Target):
 
     reversible = False
 
-    def __init__(self, request: Request, context: QgsProcessingContext, location: Location | None) -> None:
+    def __init__(self, request: Request, context: QgsProcessingContext, places: Sequence[Location]) -> None:
         super().__init__(request, context)
-        self._location = location
-        self.suffix = Path(location.file).suffix.lower() if location and location.file else ""
+        self._places = places
+        self.suffix = next((Path(place.file).suffix.lower() for place in places if place.file), "")
         self._waiting: tuple[QgsVectorLayer, Schema] | None = None
 
     def locations(self) -> list[tuple[Request, Location]]:
-        return [(self.requests[0], self._location)] if self._location else []
+        return [(self.requests[0], place) for place in self._places]
 
     def open(self, request: Request, schema: Schema) -> QgsFeatureSink:
         layer = QgsMemoryProviderUtils.createMemoryLayer("", schema.fields, schema.geometry, schema.crs)
@@ -40,6 +41,8 @@ class HandoverTarget(Target):
         if self._waiting is None:
             return
         (request,), (layer, schema) = self.requests, self._waiting
+        # Without the fields, QGIS maps every attribute of an appended row to NULL, except in a file named by its path.
+        self.context.expressionContext().setFields(schema.fields)
         try:
             sink, request.result = QgsProcessingParameters.parameterAsSink(
                 request.parameter, request.value, schema.fields, schema.geometry, schema.crs, self.context

@@ -3,24 +3,58 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
+import time
 import uuid
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from ...common import quoted, tr
+from . import locks
 from .base import BlockedError
+from .formats import SHAPEFILE_COMPANIONS
 
 # Files that describe an earlier result, and would be wrong for the new one.
 _COMPANIONS = {
-    ".shp": (".shx", ".dbf", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx", ".idm", ".ind"),
+    ".shp": SHAPEFILE_COMPANIONS,
     ".csv": (".csvt",),
     ".gml": (".gfs",),
     ".tab": (".ind",),
 }
 _ENDINGS = ("", "-wal", "-shm", "-journal", ".aux.xml", ".ovr")
+_FOLDER = re.compile(r"\.lightning-[0-9a-f]{8}")
+# On Windows, virus scanners and cloud drives hold a new file for a moment. A file that a user has open stays locked,
+# so the tries end after a second and a half.
+_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8)
+
+
+def patiently(step: Callable[[], object]) -> None:
+    """Try a step on a file again while the file is locked."""
+    for pause_s in _PAUSES_S:
+        with suppress(PermissionError):
+            step()
+            return
+        time.sleep(pause_s)
+    step()
+
+
+def rename(source: Path, place: Path) -> None:
+    patiently(partial(os.replace, source, place))
+
+
+def _sync(path: Path) -> None:
+    with path.open("r+b") as stream:
+        os.fsync(stream.fileno())
+
+
+def _free_folder(beside: Path, word: str) -> Path:
+    """Such as "strikes (new)", or else "strikes (new 2)"."""
+    names = (f"{beside.stem} ({word}{f' {number}' * (number > 1)})" for number in count(1))
+    return next(path for path in map(beside.with_name, names) if not path.exists())
 
 
 def earlier_files(file: Path) -> list[Path]:
@@ -32,13 +66,17 @@ def earlier_files(file: Path) -> list[Path]:
 
 
 class Staging:
-    """On the destination's own disk, so that a swap only renames."""
+    """On the destination's own disk, so that a swap only renames.
+
+    It holds the run's `lock`, the `new` files, and the `old` ones for as long as they may have to come back.
+    """
 
     def __init__(self, file: Path) -> None:
         self._file = file
         # Not by tempfile, whose folders pass their narrow permissions on to their files on Windows.
         self._root = file.with_name(f".lightning-{uuid.uuid4().hex[:8]}")
         self._root.mkdir()
+        self._lock = locks.hold(self._root / "lock")
         self.new = self.folder("new")
         self._moves: list[tuple[Path, Path]] = []  # that may have to be taken back
         self._holds_result = False
@@ -50,11 +88,13 @@ class Staging:
     def flush(self) -> None:
         """Some disks say only now that they are full."""
         for path in filter(Path.is_file, self.new.rglob("*")):
-            with path.open("r+b") as stream:
-                os.fsync(stream.fileno())
+            patiently(partial(_sync, path))
 
-    def swap(self, earlier: Iterable[Path]) -> None:
-        """Move the earlier files out and the new ones in: all of them, or none."""
+    def swap(self, earlier: Iterable[Path], may_go: Callable[[Path], bool]) -> None:
+        """Move the earlier files out and the new ones in: all of them, or none.
+
+        `may_go` judges the earlier file once it has been moved out, where no other program can add to it.
+        """
         arrivals = {path: self._file.with_name(path.name) for path in self.new.iterdir()}
         at = self._file
         try:
@@ -65,6 +105,9 @@ class Staging:
             for at in dict.fromkeys([*earlier, *arrivals.values()]):
                 if os.path.lexists(at):
                     self._move(at, old / at.name)
+            at = self._file
+            if (old / at.name).exists() and not may_go(old / at.name):
+                raise OSError(tr("another program changed it during the run"))
             for path, at in arrivals.items():
                 self._move(path, at)
         except OSError as error:
@@ -74,7 +117,7 @@ class Staging:
             ) from error
 
     def _move(self, source: Path, place: Path) -> None:
-        os.replace(source, place)
+        rename(source, place)
         self._moves.append((source, place))
 
     def undo(self) -> None:
@@ -82,23 +125,56 @@ class Staging:
         with suppress(OSError):
             while self._moves:
                 source, place = self._moves[-1]
-                os.replace(place, source)
+                rename(place, source)
                 self._moves.pop()
 
     def conclude(self) -> None:
         self._moves.clear()
+        with suppress(OSError):
+            rename(self._root / "old", self._root / "replaced")
 
     def keep(self) -> Path:
         """The new files, in a folder that the user can see."""
-        names = (f"{self._file.stem} (new{f' {number}' * (number > 1)})" for number in count(1))
-        place = next(path for path in map(self._file.with_name, names) if not path.exists())
+        place = _free_folder(self._file, "new")
         try:
-            shutil.move(str(self.new), place)
+            rename(self.new, place)
         except OSError:
             self._holds_result = True
+            with suppress(OSError):
+                self.folder("kept")  # which tells later runs to leave it
             return self.new
         return place
 
     def discard(self) -> None:
+        self._lock.unlock()
         if not (self._moves or self._holds_result):
             shutil.rmtree(self._root, ignore_errors=True)
+
+
+def _is_dead(root: Path) -> bool:
+    if (root / "lock").exists():
+        return locks.release_if_dead(root / "lock")
+    return time.time() - max(path.lstat().st_mtime for path in (root, *root.rglob("*"))) > locks.DEAD_AFTER_S
+
+
+def clear_dead(folder: Path) -> list[str]:
+    """Remove what killed runs have left, but for an earlier result that one had moved out. Returns warnings."""
+    warnings = []
+    for lock in folder.glob(locks.TURNS):
+        locks.release_if_dead(lock)
+    for root in folder.glob(".lightning-*"):
+        with suppress(OSError):
+            if not _FOLDER.fullmatch(root.name) or root.is_symlink() or (root / "kept").exists() or not _is_dead(root):
+                continue
+            if moved_out := sorted(root.glob("old/*")):
+                place = _free_folder(folder / moved_out[0].name, "earlier")
+                rename(root / "old", place)
+                warnings.append(
+                    tr(
+                        "An earlier run was stopped while it replaced its outputs. The files that it had moved away "
+                        'are now in the folder "{folder}". Move them back if you need them, or else delete it.',
+                        folder=place,
+                    )
+                )
+            shutil.rmtree(root, ignore_errors=True)
+    return warnings

@@ -7,11 +7,8 @@ from contextlib import closing
 import pytest
 from qgis.core import (
     QgsProcessingException,
-    QgsProcessingOutputLayerDefinition,
-    QgsProperty,
-    QgsRemappingSinkDefinition,
 )
-from running import Log, locate, opened, rows, run, scene_files
+from running import Log, appending, locate, opened, rows, run, scene_files
 from scenes import Scene
 
 from lightning_locator.plugin.styles.apply import RUN
@@ -46,17 +43,21 @@ def test_a_file_name_may_hold_a_quote(rng, tmp_path):
     assert count(path, "rtree_O'Hare_geom") == 5
 
 
-@pytest.mark.parametrize("destination", ["{}", "ogr:dbname='{}' table=\"season\" (geom)"])
-def test_strikes_can_be_appended_to_a_table(rng, tmp_path, destination):
-    files, path = scene_files(Scene.regional(rng, 5), tmp_path), tmp_path / "season.gpkg"
-    layer = opened(locate(*files, STRIKES=path)["STRIKES"])
-    mapping = QgsRemappingSinkDefinition()
-    mapping.setDestinationFields(layer.fields())
-    mapping.setFieldMap({"event": QgsProperty.fromExpression('"event"')})
-    appended = QgsProcessingOutputLayerDefinition(destination.format(path))
-    appended.setRemappingDefinition(mapping)
-    locate(*files, STRIKES=appended)
-    assert count(path, "season") == count(path, "rtree_season_geom") == 10
+@pytest.mark.parametrize(
+    ("suffix", "destination"),
+    [
+        ("gpkg", "{}"),
+        ("gpkg", "ogr:dbname='{}' table=\"season\" (geom)"),
+        ("sqlite", "ogr:dbname='{}' table=\"season\" (geom)"),
+    ],
+)
+def test_appended_strikes_have_their_values(files, tmp_path, suffix, destination):
+    path, names = tmp_path / f"season.{suffix}", ["event", "time_s", "lon"]
+    layer = locate(*files, STRIKES=path)["STRIKES"]
+    locate(*files, STRIKES=appending(destination.format(path), layer, names))
+    got = [[row["geometry"].asWkt(), *(row[name] for name in names)] for row in rows(layer)]
+    assert got[5:] == got[:5] and [row[1] for row in got] == list("0123401234")
+    assert suffix != "gpkg" or count(path, "rtree_season_geom") == 10
 
 
 def test_cancel_does_not_wait_for_the_index(files, tmp_path, monkeypatch):
@@ -108,13 +109,20 @@ def test_a_files_other_tables_are_kept(files, tmp_path, outputs):
     assert count(path, "roads") == count(path, "rivers") == 5
 
 
-def test_a_file_of_earlier_results_is_replaced_whole(files, tmp_path):
-    path = tmp_path / "out.gpkg"
+def test_a_file_of_nothing_but_the_earlier_result_is_replaced_whole(files, tmp_path):
+    path, log = tmp_path / "out.gpkg", Log()
+    locate(*files, STRIKES=path)
+    earlier = path.stat().st_ino
+    assert locate(*files, log, STRIKES=path)["STRIKES"] == str(path)
+    assert len(rows(path)) == 5 and path.stat().st_ino != earlier and not log.warnings
+
+
+def test_an_earlier_runs_other_output_stays_and_is_named(rng, files, tmp_path):
+    path, log = tmp_path / "out.gpkg", Log()
     locate(*files, STRIKES=path, HYPERBOLAS=path)
-    assert locate(*files, STRIKES=path)["STRIKES"] == str(path)
-    assert len(rows(path)) == 5
-    with pytest.raises(sqlite3.OperationalError, match="no such table"):
-        count(path, "hyperbolas")
+    assert len(rows(locate(*scene_files(Scene.regional(rng, 9), tmp_path), log, STRIKES=path)["STRIKES"])) == 9
+    assert (count(path, "strikes"), count(path, "hyperbolas")) == (9, 35)
+    assert len(log.warnings) == 1 and log.warnings[0].endswith('not from this run: "hyperbolas".')
 
 
 def test_cancel_during_the_copy_leaves_the_table(rng, files, tmp_path, monkeypatch):

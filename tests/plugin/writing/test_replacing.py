@@ -3,6 +3,7 @@
 import os
 import resource
 import zipfile
+from collections import Counter
 from contextlib import contextmanager
 
 import pytest
@@ -130,6 +131,21 @@ def test_a_file_that_is_open_elsewhere_keeps_both_results(scene_of, folder, monk
     assert len(rows(folder / "a (new)" / "a.csv")) == len(rows(folder / "b (new)" / "b.shp")) == 9
 
 
+def test_a_file_that_is_locked_for_a_moment_is_replaced(scene_of, folder, monkeypatch):
+    locate(*scene_of(4), STRIKES=folder / "a.shp")
+    tries, replace = Counter(), os.replace
+
+    def as_under_a_virus_scanner(source, place):
+        tries[source, place] += 1
+        if tries[source, place] < 3:
+            raise PermissionError(13, "The file is being used by another process")
+        replace(source, place)
+
+    monkeypatch.setattr(os, "replace", as_under_a_virus_scanner)
+    assert len(rows(locate(*scene_of(9), STRIKES=folder / "a.shp")["STRIKES"])) == 9
+    assert tries and all(name.startswith("a.") for name in contents(folder))
+
+
 @pytest.mark.parametrize("suffix", ["shp", "gpkg"])
 def test_a_rerun_shows_its_own_rows_while_the_earlier_layer_is_open(scene_of, folder, suffix):
     earlier = opened(locate(*scene_of(4), STRIKES=folder / f"a.{suffix}")["STRIKES"])
@@ -156,10 +172,11 @@ def test_a_link_is_followed(scene_of, folder):
     assert (folder / "link.csv").is_symlink() and len(rows(folder / "real.csv")) == 4
 
 
-@pytest.mark.parametrize("suffix", ["sqlite", "gpkg.zip", "shp.zip", "dbf", "gml", "json", "ods", "tab"])
+@pytest.mark.parametrize("suffix", ["sqlite", "gpkg.zip", "shp.zip", "dbf", "gml", "json", "ods", "tab", "gdb"])
 def test_whole_outputs_in_rarer_formats(scene_of, folder, suffix):
-    out = locate(*scene_of(4), RESIDUALS=folder / f"b.{suffix}")
-    assert len(rows(out["RESIDUALS"])) == 32
+    for count in (3, 4):
+        out = locate(*scene_of(count), RESIDUALS=folder / f"b.{suffix}")
+        assert len(rows(out["RESIDUALS"])) == 8 * count
     if suffix.endswith("zip"):
         assert f"b.{suffix[:-4]}" in zipfile.ZipFile(folder / f"b.{suffix}").namelist()
 
