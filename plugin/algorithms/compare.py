@@ -60,7 +60,7 @@ class Compare(Algorithm):
                 None,
                 (0, 3.6e6),
                 "Strokes farther apart in time are not the same. Empty: 1 ms, plus the step of times that come in "
-                "whole milliseconds or coarser.",
+                "whole milliseconds or coarser, up to 1 s.",
             ),
             declare.number(
                 "DISTANCE", "Greatest distance (km)", 20.0, (0, 2000), "Strokes farther apart are not the same."
@@ -147,14 +147,17 @@ def _swap_doubts(ours: StrokeTable, theirs: StrokeTable) -> list[str]:
 
 
 def _rule(run: Run, ours: StrokeTable, theirs: StrokeTable) -> MatchRule:
-    """A time that was cut to a step lies up to a step before the true one."""
+    """A time that was cut to a step lies up to a step before the true one.
+
+    Steps of over a second are not allowed for unasked: they would pair strokes of different flashes.
+    """
     given_ms, coarser = run.parameters.optional_number("INTERVAL"), max(ours, theirs, key=lambda side: side.step_ns)
-    cut_ns = coarser.step_ns if coarser.step_ns >= MatchRule.time_ns else 0
+    cut_ns = min(coarser.step_ns, 10**9) if coarser.step_ns >= MatchRule.time_ns else 0
     time_ns = MatchRule.time_ns + cut_ns if given_ms is None else round(given_ms * 1e6)
     if coarser.step_ns > min(time_ns, MatchRule.time_ns):
         run.feedback.pushWarning(
             tr(
-                "The times of {table} come in steps of {step:g} ms, and strokes are matched within {limit:.4g} ms. "
+                "The times of {table} come in steps of {step:,.10g} ms, and strokes are matched within {limit:.4g} ms. "
                 "Strokes that follow each other more closely than a step may be confused, or stay unmatched.",
                 table=quoted(coarser.table.title),
                 step=coarser.step_ns / 1e6,

@@ -14,7 +14,7 @@ from ...solver import InputError
 from ...solver.core import Ints, Mask
 from ..common import listed, quoted, tr
 from .tables import SECOND_NS, Block, Table, columns, is_empty
-from .times import DAY_NS, DAY_S, NO_TIME, TimeChoice, TimeReader, find_time_reader, warn_of_unread_parts
+from .times import DAY_NS, DAY_S, NO_TIME, TimeChoice, TimeReader, find_time_reader, time_step_ns, warn_of_unread_parts
 
 
 @dataclass
@@ -24,6 +24,7 @@ class IncidentTimes:
     time_ns: Ints  # NO_TIME where there is none
     span_ns: Ints  # from the start of a day to its last nanosecond; 0 where the time is known
     absolute: bool
+    step_ns: int  # of the times that are more than a date
 
 
 def _is_date(cell: Any) -> bool:
@@ -72,7 +73,8 @@ def read_incident_times(table: Table, choice: TimeChoice, feedback: QgsProcessin
             )
         )
     feedback.pushInfo(tr("Times of {table}: {time}.", table=quoted(table.title), time=reader.describe()))
-    warn_of_unread_parts(reader, time_ns[(time_ns != NO_TIME) & ~is_date], feedback)
+    exact_ns = time_ns[(time_ns != NO_TIME) & ~is_date]
+    warn_of_unread_parts(reader, exact_ns, feedback)
     if is_date.any():
         feedback.pushInfo(
             tr(
@@ -81,4 +83,6 @@ def read_incident_times(table: Table, choice: TimeChoice, feedback: QgsProcessin
                 count=int(is_date.sum()),
             )
         )
-    return IncidentTimes(time_ns, span_ns, reader.is_absolute(known))
+    return IncidentTimes(
+        time_ns, span_ns, reader.is_absolute(known), time_step_ns(reader, exact_ns) if len(exact_ns) else 1
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from ...solver import Ellipses, InputError, Work
 from ...solver.core import Columns, Floats, Ints, Mask
 from ..common import listed, quoted, tr
-from ..reading import LATEST_NS, NO_TIME, StrokeTable
+from ..reading import LATEST_NS, NO_TIME, StrokeTable, labels
 from .run import Run
 from .stroke_steps import ground_only, strokes_of
 
@@ -58,7 +58,20 @@ def _with_ellipses(run: Run, strikes: StrokeTable, rows: Ints) -> tuple[Ints, El
     """The rows that have an ellipse or can be given one, and those ellipses."""
     found = Ellipses(strikes.lon, strikes.lat, strikes.major_m, strikes.minor_m, strikes.angle_deg).take(rows)
     title, error_m = quoted(strikes.table.title), run.parameters.optional_number("ERROR")
-    lacking = np.isnan(found.major_m) | (found.minor_m > found.major_m)
+    lacking, too_small = np.isnan(found.major_m) | (found.minor_m > found.major_m), strikes.too_small[rows]
+    if error_m is not None:
+        lacking |= too_small
+    elif too_small.any() and (too_small | lacking).all():
+        raise InputError(
+            tr(
+                "The error ellipses in {table} are too small to be believed, and would make every hit or miss look "
+                'certain. Say whether they are in metres or km, by "{axes}" under the advanced parameters. Or enter '
+                'the network\'s median error as "{label}".',
+                table=title,
+                axes=tr(labels.AXES),
+                label=tr(ERROR_LABEL),
+            )
+        )
     circles = ~lacking & (np.isnan(found.minor_m) | np.isnan(found.angle_deg))
     if error_m is not None:
         found.major_m[lacking] = error_m
@@ -138,7 +151,7 @@ def _with_phantoms(run: Run, strikes: StrokeTable, places: Places, work: Work) -
     others.is_phantom[:], others.ellipses.lon, others.ellipses.lat = True, phantoms.lon[rows], phantoms.lat[rows]
     others.peak_ka = phantoms.peak_ka[rows]
     given = Ellipses(phantoms.lon, phantoms.lat, phantoms.major_m, phantoms.minor_m, phantoms.angle_deg).take(rows)
-    whole = np.flatnonzero((given.major_m >= given.minor_m) & np.isfinite(given.angle_deg))
+    whole = np.flatnonzero((given.major_m >= given.minor_m) & np.isfinite(given.angle_deg) & ~phantoms.too_small[rows])
     others.ellipses.put(whole, given.take(whole))
     if phantoms.time_ns is not None:
         others.time_ns = np.where(

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...solver import Incident, InputError
 from ...solver.core import Ints
-from ...solver.locating import resolution_ns
 from ..common import quoted, tr
 from ..reading import DAY_NS, NO_TIME, DateOrder, StrokeTable, Table, TimeChoice, read_incident_times
 from .run import Run
@@ -58,11 +57,11 @@ def incidents_of(run: Run, assets: Table, strikes: StrokeTable) -> list[Incident
             )
         start_ns, span_ns = times.time_ns[timed], times.span_ns[timed]
         _warn_of_gaps(run, strikes, record, start_ns - before_ns, start_ns + span_ns + after_ns)
-        step_ns = max(strikes.step_ns, resolution_ns(start_ns[span_ns == 0]))
+        step_ns = max(strikes.step_ns, times.step_ns)
         if step_ns > max(before_ns, after_ns):
             run.feedback.pushWarning(
                 tr(
-                    "The times come in steps of {step:g} s, which is longer than the time allowed before and after an "
+                    "The times come in steps of {step:,g} s, which is longer than the time allowed before and after an "
                     "incident, so its stroke may be missed. Allow at least one step on each side.",
                     step=step_ns / 1e9,
                 )

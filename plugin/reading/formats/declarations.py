@@ -81,7 +81,7 @@ class StrokeFormat(StrokeChoice):
     name: str = ""
     columns: str = ""  # with a header, those that give it away; with none, all of them
     row: str = ""
-    zero_is_unknown: bool = False  # for currents and axes
+    zero_is_unknown: bool = False  # for currents
     assumed: str = ""  # what the publisher leaves unsaid, for the log
 
     @property

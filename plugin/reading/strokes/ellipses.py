@@ -6,13 +6,17 @@ import math
 
 import numpy as np
 
-from ....solver.core import Floats
+from ....solver.core import Floats, Mask
 from ...common import quoted, tr, translatable
 from ..formats import Axes, EllipseChoice
 from ..tables import Block, Table, columns, vocabulary, words
 from . import labels
 from .attributes import Attribute, NumberColumn, percent_in
 
+# The sizes that a network's ellipses can have. Light goes 20 m in 67 ns, which is about the error of a GPS clock, and
+# the bounds are a factor of 1000 apart, so that a slip between metres and km takes any size between them outside.
+_SMALLEST_M, _LARGEST_M = 20, 20_000
+_COMPUTED = {"n_sensors", "n_triads", "major_m"}  # fields of this plugin's strikes, whose unit is beyond doubt
 _OF_AN_AXIS = ("semi", "whole axis", "ellipse", "error")
 _AXIS_NAMES = {
     "major": (translatable("semi-major axis"), translatable("whole major axis")),
@@ -24,8 +28,8 @@ ANGLE = Attribute(labels.ANGLE, "angle_deg", ("ellipse angle", "bearing"), ("maj
 
 
 class EllipseReader:
-    def __init__(self, table: Table, choice: EllipseChoice, zero_is_unknown: bool, wanted: bool) -> None:
-        self._table, self._zero_is_unknown = table, zero_is_unknown
+    def __init__(self, table: Table, choice: EllipseChoice, wanted: bool, unit_is_chosen: bool) -> None:
+        self._table, self._unit_is_chosen = table, unit_is_chosen
         self._parts: dict[str, NumberColumn] = {}
         self._scales: dict[str, float] = {}
         self.note = ""  # how it was read
@@ -91,8 +95,45 @@ class EllipseReader:
         for part in self._parts.values():
             part.read(block)
 
-    def ellipses(self, count: int) -> tuple[Floats, Floats, Floats]:
-        """The major and minor semi-axes, and the azimuth from 0° to 180°. Each is NaN where it is unknown."""
+    def _too_small(self, major_m: Floats) -> Mask:
+        """Warns of sizes that suggest a wrong unit. If most are too small, all are, unless the user chose the unit."""
+        known = np.isfinite(major_m)
+        if _COMPUTED.issubset(self._table.names) or not known.any():
+            return np.zeros(len(major_m), bool)
+        median_m = float(np.median(major_m[known]))
+        small = known & ((major_m < _SMALLEST_M) | (median_m < _SMALLEST_M))
+        column, title = quoted(self._parts["major"].name), quoted(self._table.title)
+        if small.any():
+            self._table.warn(
+                tr(
+                    "Ellipses in {table} that are smaller than a network can achieve: {count:,}. By column {column}, "
+                    "their major semi-axes are about {size:.2g} m, so they may be in km. Check "
+                    '"{label}" under the advanced parameters.',
+                    table=title,
+                    count=int(small.sum()),
+                    column=column,
+                    size=np.median(major_m[small]),
+                    label=tr(labels.AXES),
+                )
+            )
+        if median_m > _LARGEST_M:
+            self._table.warn(
+                tr(
+                    "By column {column}, the ellipses in {table} have major semi-axes of about {size:,.0f} km, so they "
+                    'may be in metres. Check "{label}" under the advanced parameters.',
+                    column=column,
+                    table=title,
+                    size=median_m / 1e3,
+                    label=tr(labels.AXES),
+                )
+            )
+        return small & (not self._unit_is_chosen)
+
+    def ellipses(self, count: int) -> tuple[Floats, Floats, Floats, Mask]:
+        """The major and minor semi-axes, the azimuth from 0° to 180°, and where they are too small to be believed.
+
+        Each is NaN where it is unknown. Providers write 0 for an axis that they do not know.
+        """
 
         def values(key: str) -> Floats:
             if key not in self._parts:
@@ -101,7 +142,7 @@ class EllipseReader:
 
         def size(key: str) -> Floats:
             found = values(key)
-            return np.where((found > 0) | ((found == 0) & (not self._zero_is_unknown)), found, np.nan)
+            return np.where(found > 0, found, np.nan)
 
         major_m, angle_deg = size("major"), values("angle")
         if "ratio" in self._parts:
@@ -109,4 +150,5 @@ class EllipseReader:
             minor_m = major_m / np.where(ratio >= 1, ratio, np.nan)
         else:
             minor_m = size("minor")
-        return major_m, minor_m, np.where(np.abs(angle_deg) <= 360, angle_deg % 180, np.nan).round(9)
+        angle_deg = np.where(np.abs(angle_deg) <= 360, angle_deg % 180, np.nan).round(9)
+        return major_m, minor_m, angle_deg, self._too_small(major_m)

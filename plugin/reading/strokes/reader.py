@@ -13,7 +13,7 @@ from ....solver.core import Floats, Ints, arange
 from ...common import exact_time, listed, place, quoted, tr
 from ..formats import StrokeChoice, StrokeFormat
 from ..tables import Block, Table, columns, words
-from ..times import NO_TIME, TimeReader, find_time_reader, warn_of_unread_parts
+from ..times import NO_TIME, TimeReader, find_time_reader, time_step_ns, warn_of_coarse_times, warn_of_unread_parts
 from ..values import EventIndex, PositionChoice, PositionReader, by_value, codes, event_text, numbers
 from . import labels
 from .currents import CURRENT, CurrentReader
@@ -93,12 +93,14 @@ def _unreadable(
             yield row, listed(block.columns[column][row] or "" for column in times.written)
 
 
-def _check_times(reader: TimeReader, time_ns: Ints, feedback: QgsProcessingFeedback) -> bool:
-    """Whether they count from 1970."""
+def _check_times(reader: TimeReader, time_ns: Ints, feedback: QgsProcessingFeedback) -> tuple[bool, int]:
+    """Whether they count from 1970, and their step."""
     known = time_ns[time_ns != NO_TIME]
     feedback.pushInfo(tr("Times of {table}: {time}.", table=quoted(reader.table.title), time=reader.describe()))
     warn_of_unread_parts(reader, known, feedback)
-    return reader.is_absolute(known)
+    step_ns = time_step_ns(reader, known)
+    warn_of_coarse_times(reader, step_ns, feedback)
+    return reader.is_absolute(known), step_ns
 
 
 def _name_format(table: Table, known: StrokeFormat, feedback: QgsProcessingFeedback) -> None:
@@ -120,11 +122,12 @@ def read_strokes(
 ) -> StrokeTable:
     """Without `ellipses`, they are not looked for."""
     _name_format(table, stroke_format, feedback)
+    unit_is_chosen = choice.ellipse.axes is not None
     choice = stroke_format.completing(choice, table.names)
     positions = _position_reader(table, context, choice.position)
     types = TypeReader(table, choice.type)
     currents = CurrentReader(table, choice.current, stroke_format.zero_is_unknown)
-    errors = EllipseReader(table, choice.ellipse, stroke_format.zero_is_unknown, ellipses)
+    errors = EllipseReader(table, choice.ellipse, ellipses, unit_is_chosen)
     flash = _flash_column(table, choice.flash)
     label = _label_column(table, choice.event, flash)
     ambiguous, leads = _column_named(table, frozenset({"ambiguous"})), _column_named(table, words.names("multiplicity"))
@@ -165,13 +168,15 @@ def read_strokes(
         )
     if positions.swap_note:
         table.warn(positions.swap_note)
+    absolute, step_ns = _check_times(times, time_ns, feedback) if times and time_ns is not None else (False, 1)
     strokes = StrokeTable(
         table,
         ids,
         lon,
         lat,
         time_ns,
-        bool(times and time_ns is not None and _check_times(times, time_ns, feedback)),
+        absolute,
+        step_ns,
         types.cloud(count),
         currents.peak_ka(count),
         *errors.ellipses(count),

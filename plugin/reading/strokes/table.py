@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
 from ....solver import InputError
 from ....solver.core import Floats, Ints, Mask, run_starts
-from ....solver.locating import resolution_ns
 from ...common import listed, quoted, tr, utc
 from ..tables import SECOND_NS, Table, columns
 from ..times import NO_TIME
@@ -26,11 +24,13 @@ class StrokeTable:
     lat: Floats
     time_ns: Ints | None  # NO_TIME where there is none; None without a time column
     absolute: bool
+    step_ns: int  # of the times
     cloud: Floats  # 1 for a cloud pulse, 0 for a ground stroke
     peak_ka: Floats
     major_m: Floats
     minor_m: Floats
     angle_deg: Floats
+    too_small: Mask  # an ellipse that no network achieves, probably because its unit is wrong
     ambiguous: Mask
     net_flash: Ints  # a position in `flash_ids`, or -1
     flash_ids: list[str]
@@ -50,11 +50,6 @@ class StrokeTable:
     @property
     def timed(self) -> Mask:
         return np.zeros(len(self), bool) if self.time_ns is None else self.time_ns != NO_TIME
-
-    @cached_property
-    def step_ns(self) -> int:
-        """Of the times: a power of ten, up to a second."""
-        return 1 if self.time_ns is None else resolution_ns(self.time_ns[self.timed])
 
     def first_cells(self, columns: list[int]) -> str:
         """For a message."""

@@ -1,6 +1,7 @@
 """Times: finding their columns, parsing them to nanoseconds, and warning where they seem wrong."""
 
 from .choice import SCALES, TimeChoice
+from .coarse import time_step_ns, warn_of_coarse_times
 from .finding import EXACT, find_time_reader, split_time, time_reader_of
 from .precision import check_unit, checked_resolution_ns, unit_cure
 from .time_column import TimeColumn
@@ -34,6 +35,8 @@ __all__ = [
     "split_time",
     "time_doubts",
     "time_reader_of",
+    "time_step_ns",
     "unit_cure",
+    "warn_of_coarse_times",
     "warn_of_unread_parts",
 ]

@@ -8,6 +8,7 @@ from ....solver import Detections, InputError, Network, Settings
 from ....solver.core import LIGHT_KM_S, Ints
 from ....solver.locating import resolution_ns, time_to_light_ratio
 from ...common import quoted, tr
+from .coarse import warn_of_coarse_times
 from .time_column import TimeColumn
 from .time_reader import TimeReader
 from .units import UNIT_NAMES
@@ -34,6 +35,8 @@ def checked_resolution_ns(time_readers: list[TimeReader], time_ns: Ints, feedbac
         if len(time_readers[0].parts) == 1:
             message += " " + tr('If another column holds the rest, choose it as "Time field" and this as the base.')
         raise InputError(message)
+    coarsest = max(time_readers, key=lambda time_reader: time_reader.written_step_ns)
+    warn_of_coarse_times(coarsest, coarsest.written_step_ns, feedback)  # whole seconds that were cut, beside a fraction
     step_ns = max(decimal_ns, double_ns if double_ns > 2 else 0)
     if step_ns > decimal_ns or step_ns >= _COARSE_NS:
         feedback.pushWarning(

@@ -22,6 +22,7 @@ from .timestamps import (
     DAY_NS,
     DateOrder,
     TimestampParser,
+    clock_step_ns,
     date_order,
     has_open_order,
     looks_like_timestamp,
@@ -57,6 +58,8 @@ class TimeColumn:
         self.dated, self._day_only, self.form = False, day_only, ""
         self.scale = self.header.scale
         self.double_step_ns = 0.0  # where the numbers have been through a double, or count days
+        self.clock_step_ns = 0  # where its dates and times are written without seconds
+        self.cut_step_ns, self.cut_example = 0, ""  # the finest of the numbers like 1.78102E+12 that it has read
         self.leap_seconds_ns: set[int] = set()
         self.assumptions: list[str] = []  # of which the user must be warned
         sample = (table.sample(column) or list(islice(table.values(column), 2000)))[:300]
@@ -74,6 +77,7 @@ class TimeColumn:
             self._parser, self._is_date = TimestampParser(order, unclear_zones=True), is_date
             timestamps = list(filter(None, map(self._parser, map(self._text, sample))))
             self.dated = 2 * sum(timestamp.dated for timestamp in timestamps) > len(timestamps)
+            self.clock_step_ns = min(map(clock_step_ns, map(self._text, sample)), default=0)
             return
         marked = any(isinstance(value, str) and ("," in value or value.count(".") > 1) for value in sample)
         is_whole = is_count or is_named(self.header, "nanosecond of millisecond")
@@ -242,6 +246,10 @@ class TimeColumn:
         number = numbers.exact(value, self._mark)
         if number is None:
             return None
+        if isinstance(value, str) and "e" in value.lower():
+            step_ns = min(int(Decimal(unit_ns).scaleb(min(int(number.as_tuple().exponent), 19))) or 1, LATEST_NS)
+            if number and step_ns < (self.cut_step_ns or LATEST_NS):
+                self.cut_step_ns, self.cut_example = step_ns, value
         ns = int((number * unit_ns).to_integral_value(ROUND_HALF_UP)) + self.origin_ns
         return ns - ns % DAY_NS if self._day_only else ns
 

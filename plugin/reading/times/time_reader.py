@@ -56,6 +56,16 @@ class TimeReader:
         """Its columns in the order in which a time is written: the date first, and the zone last."""
         return [*(column for column in self.columns[::-1] if column not in self.clock.columns), *self.clock.columns]
 
+    @property
+    def written_step_ns(self) -> int:
+        """What the spelling of the values shows to be lost, if that is more than a second. Otherwise 0.
+
+        A column without seconds is mended by one that has them, but nothing mends a number whose digits were cut.
+        """
+        unwritten = [max(part.clock_step_ns, round(part.double_step_ns)) for part in self.parts]
+        step_ns = max(0 if self._spread.clock else min(unwritten), *(part.cut_step_ns for part in self.parts))
+        return step_ns if step_ns > SECOND_NS else 0
+
     def describe(self) -> str:
         how = {part.column: f" ({part.description})" for part in self.parts if part.description}
         added = " + ".join(quoted(self.table.names[column]) + how.get(column, "") for column in self.written)

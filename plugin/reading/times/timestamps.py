@@ -76,6 +76,14 @@ def looks_like_timestamp(value: Any) -> bool:
     )
 
 
+def clock_step_ns(value: Any) -> int:
+    """A day for a date alone, and a minute for a clock without seconds. Otherwise 0."""
+    found = _match(timestamp_text(value))
+    if not found or found["s"] or found["hms"]:
+        return 0
+    return 60 * SECOND_NS if found["h"] else DAY_NS
+
+
 def has_open_order(value: Any) -> bool:
     """Whether the date is written like 01/02/2024, where the day and the month could be either way round."""
     found = _match(timestamp_text(value))

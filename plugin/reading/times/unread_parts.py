@@ -113,6 +113,13 @@ def _zone(time_reader: TimeReader, is_absolute: bool) -> Iterator[str]:
             "as before the change. Give those times with their offset, or in UTC.",
             count=clock.twice,
         )
+    if clock.aged_region:
+        yield tr(
+            "The only rules for {zone} on this computer are those built into QGIS, which may be years old. If its "
+            "clocks have been changed since, the times are an hour out. Give the zone as an offset such as UTC+5, or "
+            'install the Python package "tzdata".',
+            zone=quoted(clock.aged_region),
+        )
     if not clock.is_used:
         return
     if clock.overrules_header:

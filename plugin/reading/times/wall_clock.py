@@ -118,6 +118,7 @@ class WallClock:
         self._is_scale_chosen = bool(choice.scale)
         self.is_used = False  # some value named no zone of its own
         self.crosses_leap_second = False
+        self.aged_region = ""  # one that was applied by rules of unknown age
         self.twice = 0  # times in an hour that the zone repeats or skips
 
     @property
@@ -163,6 +164,8 @@ class WallClock:
             zone = zone._replace(scale=self.zone.scale)
         if zone.is_utc:
             return wall_ns
+        if zone.region and zone.region.from_qt:
+            self.aged_region = zone.name
         # Without a date, only a fixed offset can be applied.
         dated, known = wall_ns >= EARLIEST_EPOCH_NS, wall_ns != NO_TIME
         ahead_s = np.full((2, len(wall_ns)), zone.offset_s, np.int64)

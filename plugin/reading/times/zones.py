@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.PyQt.QtCore import QDateTime, QTimeZone
 
 from ....solver.core import Ints
 from ..tables import SECOND_NS, vocabulary, words
+from .regions import Region, region_named
 
 GPS_EPOCH_NS = 315_964_800 * SECOND_NS  # 6 January 1980
 # The days that have followed a leap second since then. A later one must be added here.
@@ -52,7 +52,7 @@ LARGEST_OFFSET_S = 14 * 3600
 class Zone(NamedTuple):
     name: str
     offset_s: int = 0
-    region: str = ""  # such as Europe/Berlin, whose offset depends on the date
+    region: Region | None = None  # such as Europe/Berlin, whose offset depends on the date
     scale: str = "UTC"
     unclear: bool = False  # the name is unknown, or stands for several zones
 
@@ -86,22 +86,11 @@ def _leap_ends_s() -> Ints:
 
 
 @lru_cache(maxsize=4096)
-def _region_offsets(region: str, wall_s: int) -> tuple[int, int]:
-    zone = QTimeZone(region.encode())
-
-    def at(utc_s: int) -> int:
-        return int(zone.offsetFromUtc(QDateTime.fromMSecsSinceEpoch(utc_s * 1000, QTimeZone.utc())))
-
+def _region_offsets(region: Region, wall_s: int) -> tuple[int, int]:
+    at = region.offset_s
     before, after = at(wall_s - DAY_S), at(wall_s + DAY_S)
     fitting = [offset for offset in (before, after) if at(wall_s - offset) == offset] or [before, after]
     return fitting[0], fitting[-1]
-
-
-@cache
-def _regions() -> dict[str, str]:
-    """Qt knows them on every system; Python's own list is missing on Windows."""
-    ids = (bytes(one).decode() for one in QTimeZone.availableTimeZoneIds())
-    return {one.casefold(): one for one in ids if "/" in one}
 
 
 def fixed(offset_s: int) -> Zone:
@@ -120,8 +109,8 @@ def _named(text: str) -> Zone | None:
         sign, hours, minutes = (found[1], found[2], found[3]) if found[1] else (found[4], found[5], found[6] or 0)
         size = int(hours) * 3600 + int(minutes) * 60 + round(float((found[7] or "0").replace(",", ".")) * 3600)
         return fixed(size if sign in "+" else -size) if size <= LARGEST_OFFSET_S and int(minutes) < 60 else None
-    region = _regions().get(folded.replace(" ", "_")) if "/" in folded else None
-    return Zone(region, region=region) if region else None
+    region = region_named(folded.replace(" ", "_")) if "/" in folded else None
+    return Zone(region.name, region=region) if region else None
 
 
 def zone_named(value: Any) -> Zone | None:

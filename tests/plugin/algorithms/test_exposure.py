@@ -101,7 +101,7 @@ def test_a_precise_strike_on_the_rim_of_a_wide_zone(tmp_path):
     rim = [(*walk(HOME, azimuth, 50), 10, 10, 0) for azimuth in (1.4, 47.3, 200.9)]
     strikes = write_csv(tmp_path / "rim.csv", ["lon", "lat", "major_m", "minor_m", "angle_deg"], rim)
     assets = memory_layer("Point?crs=EPSG:4326", [("Point({} {})".format(*HOME), [])])
-    out = run("exposure", STRIKES=strikes, ASSETS=assets, DISTANCE=50_000, OUTPUT="memory:", PAIRS="memory:")
+    out = run("exposure", STRIKES=strikes, ASSETS=assets, DISTANCE=50_000, AXES=1, OUTPUT="memory:", PAIRS="memory:")
     assert [pair["p_within"] for pair in rows(out["PAIRS"])] == pytest.approx([0.5] * 3, abs=0.01)
 
 
