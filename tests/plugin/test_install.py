@@ -25,6 +25,17 @@ def package(tmp_path_factory):
     return zipfile.ZipFile(call(ROOT / "scripts" / "package", tmp_path_factory.mktemp("dist")).strip())
 
 
+def test_what_an_installer_prints_stays_out_of_a_scripts_result(tmp_path):
+    """As on a new machine, where no package is installed. The programs that would install them only print."""
+    for program in ("apt-get", "dpkg-query"):
+        (tmp_path / program).write_text("#!/bin/sh\necho Unpacking\n")
+    (tmp_path / "sudo").write_text('#!/bin/sh\nexec "$@"\n')
+    for program in tmp_path.iterdir():
+        program.chmod(0o755)
+    printed = call(ROOT / "scripts" / "package", tmp_path, env={**os.environ, "PATH": f"{tmp_path}:/usr/bin:/bin"})
+    assert printed.splitlines() == [str(path) for path in tmp_path.glob("*.zip")]
+
+
 def test_the_zip_follows_the_plugin_repositorys_rules(package, tmp_path):
     files = [item for item in package.infolist() if not item.is_dir()]
     assert {item.filename.split("/")[0] for item in files} == {"lightning_locator"}

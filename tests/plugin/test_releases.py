@@ -139,16 +139,38 @@ def test_a_saved_model_gives_the_same_flashes(release, tmp_path):
 
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(release / "chain.model3"))
-    (output,) = (parameter.name() for parameter in model.destinationParameterDefinitions())
-    files = {
-        "SENSORS": release / "calibrated.gpkg",
-        "DETECTIONS": release / "detections.csv",
-        output: tmp_path / "out.gpkg",
+    outputs = {
+        one.name(): tmp_path / f"out{number}.{one.defaultFileExtension()}"
+        for number, one in enumerate(model.destinationParameterDefinitions())
     }
+    sensors, detections = release / "calibrated.gpkg", release / "detections.csv"
+    files = {name: sensors if name.lower() == "sensors" else detections for name in model.parameterComponents()}
+    files.update(outputs)
+    (output,) = (name for name in outputs if name.lower().endswith("flashes"))
     results = processing.run(model, {name: str(path) for name, path in files.items()}, feedback=Log())
+    assert all(path.stat().st_size for path in outputs.values())
     now, then = flash_summary(results[output]), flash_summary(release / "flashes.gpkg")
     assert [strokes for _, strokes in now] == [strokes for _, strokes in then]
     assert max(abs(new - old) for (new, _), (old, _) in zip(now, then)) < 10_000
+
+
+@pytest.mark.parametrize("file", sorted(RELEASES.glob("*/calibration.json")), ids=lambda file: file.parent.name)
+def test_a_stored_calibration_file_gives_the_same_strikes(file, tmp_path):
+    """A later release may learn more from the run itself, and so move a strike by a part of its stated error."""
+    release = shutil.copytree(file.parent, tmp_path / "release")
+    inputs = release / "network_sensors.csv", release / "network_detections.csv"
+    located = locate(*inputs, CALIBRATION=release / file.name)["STRIKES"]
+    then, now = (sorted(rows(one), key=lambda row: row["event"]) for one in (release / "network_strikes.gpkg", located))
+    assert [row["event"] for row in now] == [row["event"] for row in then]
+    assert np.percentile(apart(positions(then), positions(now)) / [row["major_m"] for row in then], 90) < 0.3
+
+
+@pytest.mark.parametrize("stored", STORED_STRIKES)
+def test_a_rerun_replaces_a_stored_result(release, stored):
+    log, before = Log(), len(rows(release / stored))
+    located = locate(release / "calibrated.gpkg", release / "detections.csv", log, STRIKES=release / stored)["STRIKES"]
+    assert len(rows(located)) == before and not [warning for warning in log.warnings if stored in warning]
+    assert located == str(release / stored) and "peak_ka" in opened(located).fields().names()
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/index.md"])
