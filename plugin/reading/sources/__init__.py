@@ -8,6 +8,7 @@ from .opening import open_table
 from .packed import File
 from .snapshot import Input, LayerSnapshot, existing_path, raw_value
 from .sniffing import TextFile, TextLayout
+from .sqlite_file import SqliteFile
 from .stack import Log, Stack, sensor_named_by
 from .textfile import TextTable
 
@@ -19,6 +20,7 @@ __all__ = [
     "LayerSnapshot",
     "LayerTable",
     "Log",
+    "SqliteFile",
     "Stack",
     "TextFile",
     "TextLayout",

@@ -92,6 +92,14 @@ def has_date_and_clock(value: Any) -> bool:
     return bool(found and (found["h"] or found["hms"]) and (found["a"] or found["packed"] or found["doy"]))
 
 
+def clock_step_ns(value: Any) -> int:
+    """A day for a date alone, and a minute for a clock without seconds. Otherwise 0."""
+    found = _match(timestamp_text(value))
+    if not found or found["s"] or found["hms"]:
+        return 0
+    return 60 * SECOND_NS if found["h"] else DAY_NS
+
+
 def has_open_order(value: Any) -> bool:
     """Whether the date is written like 01/02/2024, where the day and the month could be either way round."""
     found = _match(timestamp_text(value))
