@@ -19,6 +19,7 @@ from .core import (
     Settings,
     SkyWaves,
     Status,
+    SteadyErrors,
     Work,
 )
 from .locating import Locator, locate
@@ -76,6 +77,7 @@ __all__ = [
     "SkyWaves",
     "Sources",
     "Status",
+    "SteadyErrors",
     "Storm",
     "Strokes",
     "Triggers",

@@ -18,6 +18,7 @@ ORDER = {
             "drawing",
             "locating",
             "currents",
+            "model",
             "survey",
             "fitting",
             "triads",

@@ -14,13 +14,13 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import NetworkModel, Work, calibrate, write_calibration
-from ...solver.calibration import Calibration, expected_improvement
+from ...solver.calibration import Calibration
 from ...solver.core import LIGHT_KM_S
 from ...solver.network import area_around
 from ..common import tr
 from ..geometry import points
 from ..reading import Sensors, columns
-from ..report import calibration_doubts, calibration_page, describe_improvement, describe_model
+from ..report import calibration_doubts, calibration_page, describe_improvement, describe_model, symptoms
 from ..running import Algorithm, Run, declare, ensure_events, read_inputs, reading_parameters, solver_parameters
 from ..writing import Copier, Grid, geotiff, outputs
 
@@ -36,7 +36,7 @@ class Calibrate(Algorithm):
     HELP = (
         "Learns a network's systematic errors from its own detections. It finds sensor delays, clocks that drift "
         "or jump, wrong positions, the wave's speed, slow ground and sky waves. From amplitudes it also learns "
-        "each sensor's gain.\n\n"
+        "time walk and each sensor's gain. Locate strikes does much of this for each run; a calibration keeps it.\n\n"
         "You need the same sensors and detections as for Locate strikes. Use hundreds of strikes or more, spread "
         "widely and each heard by five or more sensors. You need not know where they fell.\n\n"
         "Next, give the calibration file to Locate strikes, with the same sensors as here."
@@ -84,9 +84,8 @@ class Calibrate(Algorithm):
         done, fit_speed = ensure_events(run, sensors, detected, settings, 10, 40), run.parameters.flag("FIT_SPEED")
         work = run.progress.phase(tr("Calibrating"), done, 92)
         result = calibrate(sensors.network, detected.detections, settings, fit_speed, work)
-        improvement = expected_improvement(sensors.network, detected.detections, settings, result.model)
         _explain(run, sensors, result)
-        run.feedback.pushInfo(describe_improvement(improvement))
+        run.feedback.pushInfo(describe_improvement(result))
         for doubt in calibration_doubts(result, sensors.ids, fit_speed):
             run.feedback.pushWarning(doubt)
 
@@ -97,18 +96,16 @@ class Calibrate(Algorithm):
         if run.parameters.given("CALIBRATION"):
             run.outputs.write_file("CALIBRATION", write_calibration(result.model, sensors.ids).encode())
         if run.parameters.given("GROUND"):
-            if not result.learnt.shows_ground:
+            if "ground" not in result.learnt.shows:
                 run.feedback.pushWarning(tr("These strikes show no slow ground, so its map says little."))
             run.outputs.assumptions["ground"] = (
                 tr("Against the speed of light. Holds only where paths crossed.")
-                if result.learnt.shows_ground
+                if "ground" in result.learnt.shows
                 else tr("These strikes show no slow ground.")
             )
             run.outputs.write_file("GROUND", _ground_raster(result.model, work), style="ground")
         if run.parameters.given("REPORT"):
-            run.outputs.write_file(
-                "REPORT", calibration_page(result, improvement, sensors.ids, fit_speed, detected.absolute)
-            )
+            run.outputs.write_file("REPORT", calibration_page(result, sensors.ids, fit_speed, detected.absolute))
         return {"FITTED_SPEED": result.speed_km_s, "SPEED_ERROR": result.speed_error_km_s if fit_speed else None}
 
 
@@ -119,6 +116,7 @@ def _ground_raster(model: NetworkModel, work: Work) -> bytes:
 
 
 def _write_sensors(run: Run, sensors: Sensors, result: Calibration) -> None:
+    faults = {sensor: text[0].upper() + text[1:] for sensor, text in symptoms(result.learnt).items()}
     values = {
         **vars(result.network),
         "dly_se_ns": result.delay_error_ns,
@@ -126,7 +124,8 @@ def _write_sensors(run: Run, sensors: Sensors, result: Calibration) -> None:
         "n_reports": result.reports,
         "determined": result.delay_determined,
         "off_m": result.model.off_m,
-        "wander_ns": result.model.wander_ns(),
+        "wander_ns": result.wander_ns,
+        "fault": np.array([faults.get(sensor) for sensor in range(len(sensors.ids))], object),
     }
     table, output = sensors.table, outputs.CALIBRATED
     if sensors.network.height_m.any() and sensors.height_column is None:  # they were the points' Z

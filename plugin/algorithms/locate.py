@@ -14,7 +14,7 @@ from ...solver.locating import RunStatistics
 from ...solver.network import assess
 from ..common import tr
 from ..reading import columns
-from ..report import describe_effects, describe_timing_error, report_page
+from ..report import describe_effects, describe_timing_error, report_page, sensor_faults
 from ..running import (
     Algorithm,
     Run,
@@ -45,8 +45,8 @@ class Locate(Algorithm):
         "strike gets a location error and a quality grade.\n\n"
         "You need the sensors, with their positions, and the detections, with a sensor and a time on each row. The "
         "times must be good to microseconds. Columns are found by their names, and the log says which were used.\n\n"
-        "Next, ask for the Report to see how far to trust the result. If it points at a sensor, run Calibrate "
-        "sensors."
+        "Steady errors that the run shows, such as sensor delays, are corrected. Next, ask for the Report to see how "
+        "far to trust the result."
     )
     LAYERS = (
         outputs.STRIKES,
@@ -79,6 +79,14 @@ class Locate(Algorithm):
                 ),
                 solver_parameters.sigma(),
                 solver_parameters.altitude(),
+                declare.choice(
+                    "STEADY_ERRORS",
+                    "Steady errors",
+                    ["Correct them", "Only cover them in the ellipses", "Ignore them"],
+                    "Delays, slow ground and the like, as far as this run shows them. To have each strike depend on "
+                    "its own detections alone, give a calibration file and ignore them.",
+                    optional=True,
+                ),
                 solver_parameters.min_sensors(3, "For raw triggers, 3 counts as 5, since any three fit some place."),
                 *reading_parameters.detection_columns(),
                 reading_parameters.event_column(),
@@ -158,14 +166,14 @@ class Locate(Algorithm):
         locator = Locator(sensors.network, detected.detections, settings, solving)
         check_sizes(run, self.LAYERS, detected, locator, drawing)
         run.feedback.pushInfo(
-            tr("Timing error: {noise}.", noise=describe_timing_error(locator.noise, settings, sensors))
+            tr("Timing error: {noise}.", noise=describe_timing_error(locator.noise, locator.events.settings, sensors))
         )
         for effect in describe_effects(locator):
             run.feedback.pushInfo(effect)
         about_currents = check_currents(run, locator, sensors, detected)
 
         sinks = {output.name: run.outputs.sink(output) for output in self.LAYERS}
-        writer = LocatedWriter(sinks, sensors, detected, settings, drawing, writing)
+        writer = LocatedWriter(sinks, sensors, detected, locator.events, drawing, writing)
         run.outputs.assumptions.update(dict.fromkeys(("strikes", "ellipses"), assumed_timing(locator)))
         statistics = RunStatistics(detected.detections)
         for fixes in locator:
@@ -187,10 +195,11 @@ class Locate(Algorithm):
             *range_doubts(sensors, detected, locator, statistics),
             *about_currents,
         ]
-        for warning in (*doubts, *limits_reached(run, locator, statistics, drawing)):
+        health = assess(locator, statistics)
+        faults = sensor_faults(locator.learnt, sensors.ids, health)
+        for warning in (*doubts, *faults, *limits_reached(run, locator, statistics, drawing)):
             run.feedback.pushWarning(warning)
         if run.parameters.given("REPORT"):
-            health = assess(locator, statistics, run.progress.phase(tr("Checking the sensors"), 97, 100))
             doubts += detected.doubts
             run.outputs.write_file("REPORT", report_page(sensors, detected, locator, statistics, health, doubts))
         return results

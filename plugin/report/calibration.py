@@ -6,32 +6,42 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...solver.calibration import FEWEST_DETECTIONS, Calibration, Improvement, Learnt
+from ...solver.calibration import Calibration
 from ...solver.core import LIGHT_KM_S
+from ...solver.model import FEWEST_DETECTIONS
 from ..common import listed, quoted, tr
 from .axes import time_axis
 from .charts import clock_chart
 from .currents import amplitude_section, current_doubts, field_findings, implausible_scale
-from .effects import describe_sky
+from .diagnosis import sensor_faults
+from .effects import describe_sky, describe_trial, steady_errors_found
 from .page import html_notes, html_page, html_paragraph, html_table, html_verdict, length, number
 
 _DOTS = 60  # in a clock's chart
 _MOST_CHARTS = 100
 
 
-def describe_improvement(improvement: Improvement | None) -> str:
-    if improvement is None or improvement.before_m < 1.05 * improvement.after_m:
-        return tr("These strikes show no timing error that is worth correcting, so expect no better locations.")
-    return tr(
-        "On strikes like these, expect the median location error to fall from about {before} to {after}.",
-        before=length(improvement.before_m),
-        after=length(improvement.after_m),
+def describe_improvement(result: Calibration) -> str:
+    learnt = result.learnt
+    if not learnt.trial:
+        return tr("These strikes show no steady error that is worth correcting, so expect no better locations.")
+    found = "; ".join(steady_errors_found(learnt)) or tr("small ones, whose kind is not clear")
+    opening = [tr("Steady errors were found: {found}.", found=found)] if learnt.corrected else []
+    expected = tr(
+        "The ellipses give strikes like these a median location error of {error}.", error=length(result.error_m)
     )
+    return " ".join([*opening, describe_trial(learnt.trial), expected])
 
 
 def calibration_doubts(result: Calibration, ids: Sequence[str], fit_speed: bool) -> Iterator[str]:
     """What the strikes could not tell, and sensors that need a look."""
-    model = result.model
+    model, learnt = result.model, result.learnt
+    if learnt.trial and not learnt.corrected:
+        yield tr(
+            "The calibration failed its test on other events, so it corrects nothing and only widens the ellipses. "
+            "Calibrate on more strikes, from more places."
+        )
+    yield from sensor_faults(learnt, ids)
     if fit_speed and not result.speed_determined:
         yield tr(
             "The strikes' spread cannot determine the speed. Add strikes from other places, also outside the network."
@@ -45,10 +55,8 @@ def calibration_doubts(result: Calibration, ids: Sequence[str], fit_speed: bool)
     for sensor in np.flatnonzero(model.off_m):
         lon, lat = (values[sensor] for values in model.positions())
         yield tr(
-            "Sensor {name} seems to stand {off:.0f} m from its listed position, at longitude {lon:.5f} and latitude "
-            "{lat:.5f}. Check its coordinates.",
+            "The strikes put sensor {name} at longitude {lon:.5f} and latitude {lat:.5f}.",
             name=quoted(ids[sensor]),
-            off=model.off_m[sensor],
             lon=lon,
             lat=lat,
         )
@@ -63,21 +71,23 @@ def _findings(result: Calibration, ids: Sequence[str], fit_speed: bool) -> Itera
     def named(sensors: Sequence[int]) -> str:
         return tr("Learnt for {ids}", ids=listed(ids[sensor] for sensor in sensors)) if len(sensors) else unseen
 
-    counts = {"known": int(learnt.determined.sum()), "all": len(ids)}
-    yield (
-        tr("Sensor delays"),
-        (
-            tr("Learnt, and well determined for {known} of {all} sensors", **counts)
-            if learnt.shows_delays
-            else tr("None seen. The strikes could have shown one at {known} of {all} sensors", **counts)
-        ),
+    def block(*names: str) -> str:
+        unclear = tr("Not clear in these strikes. The ellipses allow for it") if learnt.corrected else unseen
+        return tr("Learnt") if learnt.shows & set(names) else unclear
+
+    determined = tr(
+        "Well determined for {known} of {all} sensors", known=int(result.delay_determined.sum()), all=len(ids)
     )
+    yield tr("Sensor delays"), f"{block('delay')}. {determined}"
     speed = tr("{speed:.1f} km/s, or {share:.5f} c", speed=model.speed_km_s, share=model.speed_km_s / LIGHT_KM_S)
-    source = tr("Learnt") if learnt.shows_speed else tr("No other speed seen") if fit_speed else tr("As given")
-    yield tr("Speed"), f"{source}: {speed}"
-    open_ground = tr("Not learnt. From these few places it looks like delays, so ellipses elsewhere allow for it")
-    yield tr("Slow ground"), tr("Learnt") if learnt.shows_ground else open_ground if corrections.ground else unseen
-    yield tr("Clocks that drift or jump"), named(sorted(corrections.clocks))
+    yield tr("Speed"), f"{block('speed') if fit_speed else tr('As given')}: {speed}"
+    yield tr("Slow ground"), block("ground")
+    if "walk" in learnt.scales:
+        yield tr("Time walk: weak signals trigger later"), block("walk")
+    if "daylight" in learnt.scales:
+        yield tr("A speed that differs by day and night"), block("daylight")
+    yield tr("Other errors that depend on the place"), block("direction", "place")
+    yield tr("Clocks that drift or jump"), named(np.flatnonzero(result.wander_ns).tolist())
     yield tr("Wrong positions"), named(np.flatnonzero(model.off_m).tolist())
     growth = tr("Learnt: {growth:.0f} ns in 100 km", growth=100 * corrections.growth_ns_km)
     yield tr("Timing error that grows with range"), growth if corrections.growth_ns_km else unseen
@@ -86,48 +96,47 @@ def _findings(result: Calibration, ids: Sequence[str], fit_speed: bool) -> Itera
     yield from field_findings(result.field_survey, ids)
 
 
-def _clock_charts(learnt: Learnt, ids: Sequence[str], absolute: bool) -> Iterator[str]:
-    model, sample = learnt.model, learnt.sample
+def _clock_charts(result: Calibration, ids: Sequence[str], absolute: bool) -> Iterator[str]:
+    model, sample, unsteady = result.model, result.sample, result.wander_ns > 0
     (start_ns, end_ns), clocks = model.span_ns, model.corrections.clocks
     time = time_axis(start_ns / 1e9, end_ns / 1e9, absolute)
-    share, span_ns = np.linspace(0, 1, 300), max(end_ns - start_ns, 1.0)
-    series = {sensor: rows for sensor, rows in sample.series().items() if len(rows) >= FEWEST_DETECTIONS}
-    for sensor in sorted(series, key=lambda sensor: sensor not in clocks)[:_MOST_CHARTS]:
+    share, span_ns, usable = np.linspace(0, 1, 300), max(end_ns - start_ns, 1.0), sample.flat(sample.usable)
+    series = {
+        one: rows[usable[rows]] for one, rows in sample.rows_of.items() if usable[rows].sum() >= FEWEST_DETECTIONS
+    }
+    for sensor in sorted(series, key=lambda sensor: not unsteady[sensor])[:_MOST_CHARTS]:
         rows = series[sensor]
-        time_ns = np.concatenate([start_ns + share * span_ns, sample.time_ns[rows]])
-        late_ns = model.listed.delay_ns[sensor] + (
-            clocks[sensor].late_ns(time_ns)[:, 0] if sensor in clocks else 0 * time_ns
-        )
+        time_ns = np.concatenate([start_ns + share * span_ns, sample.paths.time_ns[rows]])
+        clock_ns = clocks[sensor].late_ns(time_ns)[:, 0] if sensor in clocks else 0 * time_ns
+        late_ns = result.network.delay_ns[sensor] + clock_ns - np.median(clock_ns[len(share) :])
         measured = np.stack([time_ns / 1e9, late_ns / 1e3])
         line, measured = measured[:, : len(share)], measured[:, len(share) :]
-        measured[1] += sample.left_out_ns[rows] / 1e3
+        measured[1] += sample.left_out[0][rows] / 1e3
         parts = np.array_split(measured, min(_DOTS, len(rows) // 3), axis=1)
         dots = np.stack([np.median(part, axis=1) for part in parts], axis=1)
-        state = tr("drifts or jumps") if sensor in clocks else tr("steady")
+        state = tr("drifts or jumps") if unsteady[sensor] else tr("steady")
         title = tr("Delay of {name} (µs): {state}", name=ids[sensor], state=state)
         yield f"<figure>{clock_chart(title, time, dots, line, model.listed.sigma_ns[sensor] / 2e3)}</figure>"
 
 
-def calibration_page(
-    result: Calibration, improvement: Improvement | None, ids: Sequence[str], fit_speed: bool, absolute: bool
-) -> bytes:
-    learnt, model = result.learnt, result.model
-    figures = {tr("events used"): number(result.events)}
-    if improvement:
-        figures[tr("median location error before")] = length(improvement.before_m)
-        figures[tr("expected with the calibration")] = length(improvement.after_m)
-    opening = html_verdict(describe_improvement(improvement), False, figures)
+def calibration_page(result: Calibration, ids: Sequence[str], fit_speed: bool, absolute: bool) -> bytes:
+    model, trial = result.model, result.learnt.trial
+    figures: dict[str, str] = {tr("events used"): number(result.events)}
+    if trial and trial.passed:
+        figures[tr("timing error before")] = tr("{ns:,.0f} ns", ns=trial.before_ns)
+        figures[tr("after, on other events")] = tr("{ns:,.0f} ns", ns=trial.after_ns)
+    figures[tr("median location error")] = length(result.error_m)
+    opening = html_verdict(describe_improvement(result), bool(trial and not trial.passed), figures)
     opening += html_notes(calibration_doubts(result, ids, fit_speed))
     about_sensors = tr(
-        "The delay is how much later a sensor reports than the others, and is taken off its times. The timing error is "
+        "The delay is how much later a sensor reports than the others, in the mean. The timing error is "
         "the scatter that is left. The last two columns are 0 unless its clock wanders or its position is wrong."
     )
     about_layer = tr(
-        "These are the calibration file's figures. The calibrated sensors' layer has other delays and larger timing "
-        "errors, because they must stand in for all the faults."
+        "The calibrated sensors' layer has larger timing errors, which stand in for all that only the file corrects."
     )
     header = [tr("Sensor"), tr("Detections"), tr("Delay (ns)"), tr("Its standard error"), tr("Timing error (ns)")]
-    by_sensor = ids, learnt.reports, model.listed.delay_ns, learnt.delay_error_ns, model.listed.sigma_ns
+    by_sensor = ids, result.reports, result.network.delay_ns, result.delay_error_ns, model.listed.sigma_ns
     about_clocks = tr(
         "The line is how late each sensor is taken to be. Each dot is the median of some of its detections, measured "
         "against the other sensors. Dots that follow the line mean that the correction fits."
@@ -135,10 +144,10 @@ def calibration_page(
     sections = {
         tr("What was learnt"): html_table([tr("Effect"), tr("Finding")], _findings(result, ids, fit_speed)),
         tr("Sensors"): html_table(
-            [*header, tr("Clock range (ns)"), tr("Off position (m)")], zip(*by_sensor, model.wander_ns(), model.off_m)
+            [*header, tr("Clock range (ns)"), tr("Off position (m)")], zip(*by_sensor, result.wander_ns, model.off_m)
         )
         + html_paragraph(about_sensors + " " + about_layer * model.needs_file, "small"),
         **({tr("Amplitudes"): amplitude_section(result.field_survey, ids)} if result.field_survey else {}),
-        tr("Clocks"): html_paragraph(about_clocks) + "".join(_clock_charts(learnt, ids, absolute)),
+        tr("Clocks"): html_paragraph(about_clocks) + "".join(_clock_charts(result, ids, absolute)),
     }
     return html_page(tr("Calibration report"), opening, sections)

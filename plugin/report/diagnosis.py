@@ -1,85 +1,81 @@
-"""The sensors' health, in words."""
+"""The sensors' faults, in words. The log, the reports and the calibrated sensors all take them from here."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...solver import Method, Settings
+from ...solver.model import Blame, Kind, Learnt
 from ...solver.network import Health
 from ..common import listed, quoted, tr
 
 
-def _symptom(health: Health, sensor: int) -> str:
-    if health.seldom_grouped[sensor]:
-        return tr("hardly any of its triggers belong to a strike. Check its clock, its position and its threshold.")
-    if np.isfinite(health.off_m[sensor]):
+def _blame_in_words(blame: Blame, settings: Settings) -> str:
+    if blame.kind == Kind.POSITION:
+        off_m = settings.metres_per_ns * abs(blame.size_ns)
+        return tr("it seems to stand {off:,.0f} m from its listed position. Check its coordinates.", off=off_m)
+    if blame.kind == Kind.DRIFT:
+        return tr("its clock drifts by {ns:,.0f} ns. Have its GPS receiver checked.", ns=abs(blame.size_ns))
+    if blame.kind == Kind.JUMP:
+        return tr("its clock jumps by {ns:,.0f} ns. Find out what changed there.", ns=abs(blame.size_ns))
+    if blame.kind == Kind.OFFSET:
         return tr(
-            "it seems to stand {off:,.0f} m from its listed position. Check its coordinates.", off=health.off_m[sensor]
+            "its detections are steadily off, by {late:+,.0f} ns against the others'. Check its clock, its cable and "
+            "its position.",
+            late=blame.size_ns,
         )
-    if np.isfinite(health.wander_ns[sensor]):
-        return tr(
-            "its clock drifts or jumps, by {range:,.0f} ns in all. Calibrate sensors can follow it.",
-            range=health.wander_ns[sensor],
-        )
-    if health.often_dropped[sensor]:
-        return tr(
-            "{lost:.0%} of its detections were dropped, and its typical residual is {bias:+,.0f} ns. Check its "
-            "clock and its position.",
+    return tr("its detections are off by about {ns:,.0f} ns. Check its clock and its position.", ns=abs(blame.size_ns))
+
+
+def symptoms(learnt: Learnt, health: Health | None = None) -> dict[int, str]:
+    """What is wrong with each sensor that is clearly at fault: its worst fault."""
+    found: dict[int, str] = {}
+    for sensor in np.flatnonzero(health.seldom_grouped).tolist() if health else ():
+        found[sensor] = tr("hardly any of its triggers belong to a strike. Check its clock, position and threshold.")
+    for blame in learnt.blames:
+        if blame.named:
+            found.setdefault(blame.sensors[0], _blame_in_words(blame, learnt.settings))
+    for sensor, sigma_ns in learnt.noisy.items():
+        text = tr("its timing error is {sigma:,.0f} ns, over twice the others'. Have it checked.", sigma=sigma_ns)
+        found.setdefault(sensor, text)
+    if health is None:
+        return dict(sorted(found.items()))
+    for sensor in np.flatnonzero(health.often_dropped).tolist():
+        text = tr(
+            "{lost:.0%} of its detections were dropped, and its typical residual is {bias:+,.0f} ns. Check its clock "
+            "and its position.",
             lost=1 - health.used_share[sensor],
             bias=health.bias_ns[sensor],
         )
-    if np.isfinite(health.late_ns[sensor]):
-        return tr(
-            "its detections are steadily off, by {late:+,.0f} ns against the others'. Check its position, or run "
-            "Calibrate sensors.",
-            late=health.late_ns[sensor],
-        )
-    if np.isfinite(health.noisy_ns[sensor]):
-        return tr(
-            "its timing error is {sigma:,.0f} ns, over twice the others'. Calibrate sensors gives it less weight.",
-            sigma=health.noisy_ns[sensor],
-        )
-    return ""
+        found.setdefault(sensor, text)
+    return dict(sorted(found.items()))
 
 
-def sensor_faults(health: Health, ids: Sequence[str]) -> list[str]:
-    """A sentence on each sensor that looks faulty, and on faults that are no one sensor's."""
-    symptoms = {name: _symptom(health, sensor) for sensor, name in enumerate(ids)}
-    faults = [
-        tr("Sensor {name} looks faulty: {symptom}", name=quoted(name), symptom=symptom)
-        for name, symptom in symptoms.items()
-        if symptom
-    ]
-    if silent := [ids[sensor] for sensor in np.flatnonzero(health.made == 0)]:
-        faults.append(
-            tr("These sensors made no detection, so they were off or out of range: {ids}.", ids=listed(silent))
-        )
-    if health.speed_km_s:
-        faults.append(tr("A speed of {speed:,.0f} km/s fits better. Run Calibrate sensors.", speed=health.speed_km_s))
-    if health.slow_ground:
-        faults.append(tr("The waves are slower on some paths than on others. Calibrate sensors can map that ground."))
-    if health.unexplained:
-        faults.append(
-            tr(
-                "Some detections are steadily off, but these strikes cannot show whether a sensor or the ground is at "
-                "fault. The true errors may be larger than the ellipses. Strikes from many directions would tell."
+def sensor_faults(learnt: Learnt, ids: Sequence[str], health: Health | None = None) -> Iterator[str]:
+    """A sentence on each sensor that looks faulty, and on each fault whose sensor is not clear."""
+    named = symptoms(learnt, health)
+    for sensor, symptom in named.items():
+        yield tr("Sensor {name} looks faulty: {symptom}", name=quoted(ids[sensor]), symptom=symptom)
+    for sensors in dict.fromkeys(frozenset(blame.sensors) for blame in learnt.blames if not blame.named):
+        if not sensors & named.keys():
+            yield tr(
+                "One of the sensors {ids} is faulty, and these strikes cannot show which. Strikes from other "
+                "directions would tell.",
+                ids=listed(ids[sensor] for sensor in sorted(sensors)),
             )
-        )
-    return faults
 
 
-def biases_strikes(health: Health) -> bool:
-    """Whether a fault was found that moves strikes in a way that their ellipses leave out."""
-    steady = np.isfinite([health.off_m, health.wander_ns, health.late_ns]).any(0) & ~health.often_dropped
-    return bool(steady.any() or health.speed_km_s or health.slow_ground or health.unexplained)
+def silent_sensors(health: Health, ids: Sequence[str]) -> Iterator[str]:
+    if silent := [ids[sensor] for sensor in np.flatnonzero(health.made == 0)]:
+        yield tr("These sensors made no detection, so they were off or out of range: {ids}.", ids=listed(silent))
 
 
-def describe_no_fault(health: Health, settings: Settings) -> str:
+def describe_no_fault(learnt: Learnt) -> str:
     """What it means that no fault was found."""
-    if settings.method == Method.PUBLISHED:
+    if learnt.settings.method == Method.PUBLISHED:
         return tr("This method cannot tell a faulty sensor from the sphere's own error. Use the best fit for that.")
-    if not health.judged:
-        return tr("The sensors could not be judged: that takes ten events of four or more, and 1000 sensors at most.")
+    if not learnt.judged:
+        return tr("The sensors could not be judged: that takes ten events of four or more.")
     return tr("No sensor stands out as faulty.")

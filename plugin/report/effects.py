@@ -8,7 +8,8 @@ import numpy as np
 
 from ...solver import Altitude, Locator, NetworkModel, SkyWaves
 from ...solver.core import LIGHT_KM_S
-from ..common import listed, tr
+from ...solver.model import Learnt, Trial
+from ..common import listed, tr, translatable
 from .currents import describe_fields
 
 
@@ -23,13 +24,66 @@ def describe_sky(sky: SkyWaves) -> str:
     )
 
 
+_BLOCK_NAMES = {
+    "delay": translatable("sensor delays"),
+    "ground": translatable("slow ground"),
+    "walk": translatable("time walk"),
+    "daylight": translatable("a speed that differs by day and night"),
+    "direction": translatable("errors that depend on the direction"),
+    "place": translatable("errors that depend on the place"),
+}
+
+
+def describe_speed(speed_km_s: float) -> str:
+    return tr("a speed of {share:.5f} c", share=speed_km_s / LIGHT_KM_S)
+
+
+def steady_errors_found(learnt: Learnt) -> Iterator[str]:
+    """Those that the data clearly show. Others cannot be told apart, and are corrected together."""
+    yield from (tr(words) for block, words in _BLOCK_NAMES.items() if block in learnt.shows)
+    if "speed" in learnt.shows:
+        yield describe_speed(learnt.settings.speed_km_s) if learnt.corrected else tr("another speed")
+    if learnt.blames:
+        yield tr("faults of single sensors")
+
+
+def describe_trial(trial: Trial) -> str:
+    if not trial.passed:
+        return tr("The corrections do not fit events that they were not learnt from, so none is made.")
+    return tr(
+        "On events that they were not learnt from, the corrections take the timing error from {before:,.0f} to "
+        "{after:,.0f} ns.",
+        before=trial.before_ns,
+        after=trial.after_ns,
+    )
+
+
+def describe_steady_errors(learnt: Learnt) -> Iterator[str]:
+    if not learnt.trial:
+        return
+    found = "; ".join(steady_errors_found(learnt)) or tr("small ones, whose kind is not clear")
+    if learnt.corrected:
+        yield tr("Steady errors were found and corrected: {found}.", found=found) + " " + describe_trial(learnt.trial)
+    elif learnt.left_uncovered:
+        yield tr("Steady errors were found: {found}. As asked, the strikes and ellipses ignore them.", found=found)
+    elif learnt.trial.passed:
+        yield tr("Steady errors were found: {found}. As asked, the ellipses only cover them.", found=found)
+    else:
+        yield (
+            tr("The detections hint at steady errors, and the ellipses cover them.")
+            + " "
+            + describe_trial(learnt.trial)
+        )
+
+
 def describe_model(model: NetworkModel, ids: Sequence[str]) -> Iterator[str]:
     corrections = model.corrections
-    delay_ns = np.abs(model.listed.delay_ns).max()
-    yield tr("delays of up to {delay:.0f} ns", delay=delay_ns) if delay_ns else tr("no sensor delays")
-    yield tr("a speed of {share:.5f} c", share=model.speed_km_s / LIGHT_KM_S)
-    if corrections.ground:
-        yield tr("a map of slow ground")
+    yield tr("sensor delays") if model.listed.delay_ns.any() else tr("no sensor delays")
+    yield describe_speed(model.speed_km_s)
+    if corrections.corrects("place"):
+        yield tr("corrections by path")
+    if corrections.corrects("walk"):
+        yield tr("time walk")
     if corrections.clocks:
         yield tr("the clocks of {ids}", ids=listed(ids[sensor] for sensor in sorted(corrections.clocks)))
     if model.off_m.any():
@@ -47,6 +101,7 @@ def describe_model(model: NetworkModel, ids: Sequence[str]) -> Iterator[str]:
 def describe_effects(locator: Locator) -> Iterator[str]:
     """A sentence on each effect that the run's data has shown."""
     effects = locator.effects
+    yield from describe_steady_errors(locator.learnt)
     if effects.heights and locator.settings.altitude == Altitude.AUTOMATIC:
         yield tr(
             "About {share:.0%} of the sources are aloft, typically {km:.1f} km above the sensors. Heights are fitted.",

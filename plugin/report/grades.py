@@ -8,8 +8,7 @@ import numpy as np
 
 from ...solver import Locator, Quality
 from ...solver.core import Reason
-from ...solver.locating import FAIR_M, GOOD_M, GOOD_PLACES, QUALITY_OF, Outcomes
-from ...solver.network import pooled_median_miss_m
+from ...solver.locating import FAIR_M, GOOD_M, GOOD_PLACES, QUALITY_OF, Outcomes, pooled_median_miss_m
 from ..common import palette, tr
 from .page import Html, html_paragraph, html_table, length, percent
 

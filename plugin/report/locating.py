@@ -9,14 +9,14 @@ import numpy as np
 
 from ...solver import Locator, Method, Quality, Settings, Status
 from ...solver.core import Floats, Ints, round_step
-from ...solver.locating import Outcomes, RunStatistics
-from ...solver.network import Health, median_miss_m
+from ...solver.locating import Outcomes, RunStatistics, median_miss_m
+from ...solver.network import Health
 from ...solver.survey import TimingError
 from ..common import tr, utc
 from ..reading import MEANINGS, STATUS_NAMES, DetectionTable, Sensors
 from .axes import Axis, time_axis, time_bars
 from .charts import bar_chart, centred_histogram
-from .diagnosis import biases_strikes, describe_no_fault, sensor_faults
+from .diagnosis import describe_no_fault, sensor_faults, silent_sensors
 from .effects import describe_effects
 from .grades import causes_section, colour_of, grade_key, grades_section, measured
 from .overview import overview_map
@@ -27,6 +27,12 @@ from .verdict import run_verdict
 def describe_timing_error(noise: TimingError, settings: Settings, sensors: Sensors) -> str:
     if not np.isnan(sensors.network.sigma_ns).any():
         return tr("each sensor's own")
+    if noise.estimated and settings.corrections and settings.corrections.growth_ns_km:
+        return tr(
+            "{sigma:,.0f} ns near a sensor, and growing by {growth:,.0f} ns in 100 km, estimated from the residuals",
+            sigma=noise.sigma_ns,
+            growth=100 * settings.corrections.growth_ns_km,
+        )
     if noise.estimated:
         return tr(
             "{sigma:,.0f} ns, estimated from the residuals ({dof:,.0f} degrees of freedom)",
@@ -59,7 +65,7 @@ def _settings(settings: Settings, noise: TimingError, sensors: Sensors, detected
         ),
         (tr("Method"), tr("best fit") if settings.method == Method.BEST_FIT else tr("triads as published")),
         (tr("Earth"), "WGS84" if earth.flattening else tr("sphere of {km:.3f} km", km=earth.equator_m / 1e3)),
-        (tr("Speed"), tr("{speed:,.3f} km/s", speed=settings.speed_km_s)),
+        (tr("Speed in use"), tr("{speed:,.3f} km/s", speed=settings.speed_km_s)),
         (tr("Timing error"), describe_timing_error(noise, settings, sensors)),
         (tr("Fewest sensors"), str(settings.min_sensors)),
         (tr("Area"), f"{area.west:g}° … {area.east:g}° E, {area.south:g}° … {area.north:g}° N" if area else none),
@@ -141,14 +147,14 @@ def report_page(
     health: Health,
     warnings: Sequence[str],
 ) -> bytes:
-    strikes, faults = statistics.outcomes(), sensor_faults(health, sensors.ids)
+    strikes, faults = statistics.outcomes(), list(sensor_faults(locator.learnt, sensors.ids, health))
     opening = [
         html_paragraph(_period(strikes, detected), "small"),
-        run_verdict(strikes, len(detected.events), locator, biases_strikes(health), bool(warnings)),
-        html_notes([*warnings, *faults]),
+        run_verdict(strikes, len(detected.events), locator, locator.learnt.left_uncovered, bool(warnings)),
+        html_notes([*warnings, *faults, *silent_sensors(health, sensors.ids)]),
         overview_map(sensors.network, sensors.ids, strikes),
     ]
-    no_fault = "" if faults else html_paragraph(describe_no_fault(health, locator.settings))
+    no_fault = "" if faults else html_paragraph(describe_no_fault(locator.learnt))
     sections = {
         tr("Grades"): grades_section(strikes) if statistics.located else "",
         tr("Why strikes were not good"): causes_section(strikes, locator),
@@ -156,6 +162,6 @@ def report_page(
         tr("What the data showed"): "".join(map(html_paragraph, describe_effects(locator))),
         tr("Sensors"): no_fault + _sensor_table(sensors.ids, health),
         tr("Detections"): _detection_table(statistics, detected) + _residual_chart(statistics),
-        tr("Settings"): _settings(locator.settings, locator.noise, sensors, detected),
+        tr("Settings"): _settings(locator.events.settings, locator.noise, sensors, detected),
     }
     return html_page(tr("Lightning location report"), "".join(opening), sections)

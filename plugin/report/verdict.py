@@ -45,7 +45,7 @@ def _error_sentence(error_m: float, locator: Locator, partial: bool, biased: boo
     if settings.method == Method.PUBLISHED:
         parts.append(tr("The error of taking the Earth for a sphere comes on top of that."))
     if biased:
-        parts.append(tr("The true errors may be larger until the faults below are mended."))
+        parts.append(tr("The true errors may be larger until the steady errors are corrected."))
     return " ".join(parts)
 
 

@@ -93,7 +93,7 @@ def _warn_of_clocks(run: Run, model: NetworkModel, ids: list[str], time_ns: Ints
         run.feedback.pushWarning(
             tr(
                 "The detections reach {beyond} beyond the calibration's record. The clocks of {ids} were not steady, "
-                "so those sensors count for less there. Calibrate on these detections to use them fully.",
+                "so those sensors count for less, unless this run shows how they stand now.",
                 beyond=duration(beyond_ns / 1e9),
                 ids=listed(ids[sensor] for sensor in sorted(model.corrections.clocks)),
             )

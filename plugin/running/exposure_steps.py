@@ -146,7 +146,7 @@ def _with_phantoms(run: Run, strikes: StrokeTable, places: Places, work: Work) -
     run.feedback.pushInfo(
         tr("Ambiguous strikes that are shared equally with their phantoms: {count:,}.", count=len(own))
     )
-    places.weight[own] = 0.5
+    places.weight[own] /= 2
     others = places.take(own)
     others.is_phantom[:], others.ellipses.lon, others.ellipses.lat = True, phantoms.lon[rows], phantoms.lat[rows]
     others.peak_ka = phantoms.peak_ka[rows]
@@ -163,7 +163,9 @@ def _with_phantoms(run: Run, strikes: StrokeTable, places: Places, work: Work) -
 def places_of(run: Run, strikes: StrokeTable, work: Work) -> Places:
     start_ns, end_ns = run.parameters.time_ns("START"), run.parameters.time_ns("END")
     has_window = start_ns is not None or end_ns is not None
-    rows = strikes.counted(run.feedback, has_window or run.parameters.given("ASSET_TIME"), ground_only(run))
+    rows = strikes.counted(
+        run.feedback, has_window or run.parameters.given("ASSET_TIME"), ground_only(run), weighed=True
+    )
     if not len(rows):
         run.feedback.pushWarning(
             tr(
@@ -174,7 +176,8 @@ def places_of(run: Run, strikes: StrokeTable, work: Work) -> Places:
         )
     rows, ellipses = _with_ellipses(run, strikes, rows)
     time_ns = np.full(len(rows), NO_TIME, np.int64) if strikes.time_ns is None else strikes.time_ns[rows]
-    places = Places(rows, ellipses, time_ns, np.ones(len(rows)), np.zeros(len(rows), bool), strikes.peak_ka[rows])
+    weight = 1 - np.nan_to_num(strikes.p_cloud[rows]) * ground_only(run)
+    places = Places(rows, ellipses, time_ns, weight, np.zeros(len(rows), bool), strikes.peak_ka[rows])
     if has_window:
         places = places.take(np.searchsorted(rows, _in_window(run, strikes, rows, start_ns, end_ns)))
     return _with_phantoms(run, strikes, places, work) if run.parameters.given("PHANTOMS") else places

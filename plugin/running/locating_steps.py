@@ -38,7 +38,8 @@ def check_sizes(
 
 
 def assumed_timing(locator: Locator) -> str:
-    if not np.isnan(locator.events.network.sigma_ns).all():
+    corrections = locator.events.settings.corrections
+    if not np.isnan(locator.events.network.sigma_ns).all() or (corrections and corrections.growth_ns_km):
         return tr("Sensors' own timing errors.")
     if locator.noise.estimated or locator.settings.sigma_ns:
         return tr("Timing error {ns:,g} ns.", ns=float(f"{locator.noise.sigma_ns:.3g}"))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...solver import WGS84, Altitude, Detections, Earth, Method, Settings, Work, associate
+from ...solver import WGS84, Altitude, Detections, Earth, Method, Settings, SteadyErrors, Work, associate
 from ...solver.locating import resolution_ns
 from ...solver.streams import USUAL_MIN_SENSORS
 from ..common import tr
@@ -33,6 +33,7 @@ def settings_of(run: Run) -> Settings:
         area=run.parameters.area("AREA"),
         max_range_km=run.parameters.optional_number("MAX_RANGE") or None,
         altitude=Altitude(run.parameters.choice("ALTITUDE")),
+        steady_errors=SteadyErrors(run.parameters.choice("STEADY_ERRORS")),
     )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...solver import Basis, Fixes, Method, Quality, Settings, Work
-from ...solver.core import Ints, Phantoms, Places, Residuals, Strikes, Triads, arange
+from ...solver.core import Events, Ints, Phantoms, Places, Residuals, Strikes, Triads, arange
 from ...solver.drawing import Drawing, Pairs, ellipse_rings, hyperbolas
 from ...solver.locating import TRIADS_KEPT
 from ..geometry import multilines, multipolygons, points
@@ -42,12 +42,12 @@ class LocatedWriter:
         sinks: Mapping[str, Sink | None],
         sensors: Sensors,
         detected: DetectionTable,
-        settings: Settings,
+        events: Events,
         drawing: Drawing,
         work: Work,
     ) -> None:
         self._sinks, self._sensors, self._detected = sinks, sensors, detected
-        self._settings, self._drawing, self._work = settings, drawing, work
+        self._network, self._settings, self._drawing, self._work = events.network, events.settings, drawing, work
         self._events_drawn = self._detections_written = 0
         if sink := sinks["RESIDUALS"]:
             skipped = detected.skipped
@@ -122,7 +122,7 @@ class LocatedWriter:
         sink.write({**self._values(triads), **self._ids(triads.sensors), "kind": kind}, points(triads.lon, triads.lat))
 
     def _write_hyperbolas(self, sink: Sink, fixes: Fixes, work: Work) -> None:
-        network, detections = self._sensors.network, self._detected.detections
+        network, detections = self._network, self._detected.detections
         for pairs, lines in hyperbolas(network, detections, self._settings, fixes, self._drawing, work):
             sink.write({**self._values(pairs), **self._ids(pairs.sensor)}, multilines(lines))
 

@@ -1,21 +1,7 @@
-"""Learning a network's systematic errors from its own strikes: delays, speed, clocks, positions and slow ground."""
+"""Calibrating: fitting the model of a network's errors to a long record, and keeping it for later runs."""
 
 from .file import read_calibration, write_calibration
-from .improvement import Improvement, expected_improvement
 from .model import NetworkModel
-from .result import Calibration, Learnt, calibrate, learn
-from .series import FEWEST_DETECTIONS, scatter_of
+from .result import Calibration, calibrate
 
-__all__ = [
-    "FEWEST_DETECTIONS",
-    "Calibration",
-    "Improvement",
-    "Learnt",
-    "NetworkModel",
-    "calibrate",
-    "expected_improvement",
-    "learn",
-    "read_calibration",
-    "scatter_of",
-    "write_calibration",
-]
+__all__ = ["Calibration", "NetworkModel", "calibrate", "read_calibration", "write_calibration"]

@@ -10,12 +10,16 @@ from typing import Any
 import numpy as np
 
 from ..core import (
+    HARMONICS,
+    OWN_LAWS,
+    Antennas,
     Clock,
     Corrections,
     Earth,
     Effects,
     FieldModel,
     Floats,
+    Frame,
     Ground,
     InputError,
     Jump,
@@ -25,7 +29,7 @@ from ..core import (
 )
 from .model import NetworkModel
 
-FORMAT, VERSION = "lightning-locator-calibration", 1
+FORMAT, VERSION = "lightning-locator-calibration", 2
 
 
 def _checksum(content: dict[str, Any]) -> str:
@@ -34,8 +38,8 @@ def _checksum(content: dict[str, Any]) -> str:
     return f"{zlib.crc32(json.dumps(values, sort_keys=True).encode()):08x}"
 
 
-def _listed(values: Any) -> Any:
-    return (np.round(values, 4) + 0.0).tolist()
+def _listed(values: Any, digits: int = 4) -> Any:
+    return (np.round(values, digits) + 0.0).tolist()
 
 
 def _clock_as_json(clock: Clock) -> dict[str, Any]:
@@ -67,6 +71,14 @@ def _fields_from_json(stored: dict[str, Any]) -> FieldModel:
     return FieldModel(**{**stored, "responses": responses})
 
 
+def _antennas_as_json(antennas: Antennas) -> dict[str, Any]:
+    return {f"{key}_deg": _listed(np.degrees(values)) for key, values in vars(antennas).items()}
+
+
+def _antennas_from_json(stored: dict[str, Any]) -> Antennas:
+    return Antennas(**{key.removesuffix("_deg"): np.radians(values) for key, values in stored.items()})
+
+
 def write_calibration(model: NetworkModel, ids: Sequence[str]) -> str:
     """`ids` name the model's sensors."""
     corrections, ground, effects = model.corrections, model.corrections.ground, model.effects
@@ -75,8 +87,7 @@ def write_calibration(model: NetworkModel, ids: Sequence[str]) -> str:
             "id": name,
             **{key: float(values[sensor]) for key, values in vars(model.listed).items()},
             "shift_m": model.shift_m[:, sensor].tolist(),
-            "delay_spread_ns": _listed(corrections.delay_spread_ns[sensor]),
-            "shift_spread_ns": _listed(corrections.shift_spread_ns[:, sensor]),
+            "laws": {law: _listed(own[sensor], 2) for law, own in corrections.laws.items() if law in OWN_LAWS},
             "clock": _clock_as_json(corrections.clocks[sensor]) if sensor in corrections.clocks else None,
         }
         for sensor, name in enumerate(ids)
@@ -87,7 +98,11 @@ def write_calibration(model: NetworkModel, ids: Sequence[str]) -> str:
         "earth": {"equator_m": model.earth.equator_m, "flattening": model.earth.flattening},
         "span_ns": model.span_ns,
         "speed_km_s": model.speed_km_s,
-        "slowness_spread_ns_km": np.round(corrections.slowness_spread_ns_km, 7).tolist(),
+        "frame": {**vars(corrections.frame), "centre": corrections.frame.centre.tolist()},
+        "ensemble": corrections.ensemble,
+        "weighs": corrections.weighs,
+        "laws": {law: _listed(own[0], 6) for law, own in corrections.laws.items() if law not in OWN_LAWS},
+        "antennas": corrections.antennas and _antennas_as_json(corrections.antennas),
         "growth_ns_km": corrections.growth_ns_km,
         "stranger_sigma_ns": model.stranger_sigma_ns,
         "tail_dof": effects.tail_dof if np.isfinite(effects.tail_dof) else None,
@@ -101,6 +116,19 @@ def write_calibration(model: NetworkModel, ids: Sequence[str]) -> str:
     return "{\n" + ",\n".join(lines).replace(',{"id":', ',\n  {"id":') + "\n}\n"
 
 
+def _from_version_1(content: dict[str, Any]) -> dict[str, Any]:
+    """It had no laws, but the spreads of the delays, of the speed and of the positions: members without an estimate."""
+    slowness = content["slowness_spread_ns_km"]
+    sensors = []
+    for sensor in content["sensors"]:
+        direction = np.zeros((2 * len(HARMONICS), 1 + len(slowness)))
+        direction[:2, 1:] = -np.reshape(sensor["shift_spread_ns"], (2, len(slowness)))[::-1] / HARMONICS[0]
+        sensors.append({**sensor, "laws": {"delay": [[0, *sensor["delay_spread_ns"]]], "direction": direction}})
+    frame = {"centre": [0, 0, 1], "range_km": 1.0}  # none of these laws has a use for it
+    added = {"frame": frame, "ensemble": len(slowness), "weighs": True, "antennas": None}
+    return {**content, **added, "sensors": sensors, "laws": {"speed": [[0, *slowness]]}}
+
+
 def _model_from_json(content: dict[str, Any]) -> NetworkModel:
     sensors, ground, earth = content["sensors"], content["ground"], Earth(**content["earth"])
 
@@ -110,9 +138,12 @@ def _model_from_json(content: dict[str, Any]) -> NetworkModel:
     listed = Network(*map(column, ("lon", "lat", "delay_ns", "sigma_ns", "height_m")))
     corrections = Corrections(
         sites=earth.vectors(listed.lon, listed.lat),
-        delay_spread_ns=column("delay_spread_ns"),
-        shift_spread_ns=column("shift_spread_ns").swapaxes(0, 1),
-        slowness_spread_ns_km=np.array(content["slowness_spread_ns_km"], float),
+        frame=Frame(**{**content["frame"], "centre": np.array(content["frame"]["centre"], float)}),
+        ensemble=int(content["ensemble"]),
+        weighs=bool(content["weighs"]),
+        laws={law: np.array([sensor["laws"][law] for sensor in sensors], float) for law in sensors[0]["laws"]}
+        | {law: np.array([values], float) for law, values in content["laws"].items()},
+        antennas=content["antennas"] and _antennas_from_json(content["antennas"]),
         clocks={at: _clock_from_json(sensor["clock"]) for at, sensor in enumerate(sensors) if sensor["clock"]},
         ground=ground and Ground(**{**ground, **{key: np.array(ground[key], float) for key in ("centre", "heights")}}),
         growth_ns_km=content["growth_ns_km"],
@@ -153,6 +184,7 @@ def read_calibration(text: str | bytes) -> tuple[NetworkModel, list[str]]:
         )
     try:
         if content["crc32"] == _checksum(content):
+            content = _from_version_1(content) if version == 1 else content
             return _model_from_json(content), [sensor["id"] for sensor in content["sensors"]]
     except (LookupError, TypeError, ValueError):
         pass

@@ -46,7 +46,8 @@ class NetworkModel:
     def needs_file(self) -> bool:
         """Whether it has more than a layer of sensors and a speed can carry."""
         corrections = self.corrections
-        return bool(corrections.clocks or corrections.ground or corrections.growth_ns_km or self.shift_m.any())
+        by_path = any(map(corrections.corrects, corrections.laws)) or corrections.growth_ns_km or self.shift_m.any()
+        return bool(by_path or corrections.clocks or corrections.antennas)
 
     def wander_ns(self) -> Floats:
         """How far each sensor's clock drifted and jumped over the record."""
@@ -58,7 +59,8 @@ class NetworkModel:
     def ground_map(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """The delay in ns a km against the speed of light, and its standard error: NaN if no ground was learnt."""
         ground = self.corrections.ground
-        even = np.append(1e9 / self.speed_km_s - 1e9 / LIGHT_KM_S, self.corrections.slowness_spread_ns_km)
+        even = self.corrections.laws.get("speed", np.zeros((1, 1, 1 + self.corrections.ensemble)))[0, 0].copy()
+        even[0] = 1e9 / self.speed_km_s - 1e9 / LIGHT_KM_S
         if ground is None:
             return np.full(len(lon), even[0], float), np.full(len(lon), np.nan)
         at = self.earth.vectors(lon, lat)
@@ -98,12 +100,8 @@ class NetworkModel:
             delay_ns=np.where(known, self.listed.delay_ns[known_as], network.delay_ns),
             sigma_ns=np.where(np.isnan(sigma_ns), self.stranger_sigma_ns, sigma_ns),
         )
-        corrections = self.corrections.take(known_as)
         corrections = replace(
-            corrections,
-            sites=settings.earth.vectors(lon, lat),
-            delay_spread_ns=corrections.delay_spread_ns * known[:, None],
-            shift_spread_ns=corrections.shift_spread_ns * known[:, None],
+            self.corrections.take(known_as), sites=settings.earth.vectors(lon, lat), span_ns=self.span_ns
         )
         settings = replace(settings, speed_km_s=self.speed_km_s, corrections=corrections, effects=self.effects)
         return corrected, replace(settings, fields=self.fields.take(known_as)) if self.fields else settings

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core import (
-    TINY,
+    RUN_ENSEMBLE,
+    WGS84,
+    Corrections,
     Detections,
     Effects,
     Events,
@@ -19,74 +21,35 @@ from ..core import (
     Method,
     Network,
     Settings,
+    SteadyErrors,
     Work,
     arange,
     as_index,
-    evenly,
-    norm,
-    ranges,
-    run_starts,
     sort_events,
 )
-from ..currents import FieldSurvey
-from ..locating import Locator, repeats
-from ..survey import DEFAULT_SIGMA_NS, checked_events, find_echoes
-from .improvement import unseen_error_ns
-from .learning import Learner
+from ..currents import FieldSurvey, survey_fields
+from ..locating import repeats
+from ..model import FEWEST_DETECTIONS, MOST_SENSORS, Effort, Kind, Learnt, Noise, Sample, learn
+from ..survey import find_echoes
+from .layer import free_errors, layer_delays_ns, try_on_sample
 from .model import NetworkModel
-from .sample import Sample
-from .series import FEWEST_DETECTIONS
 
-MOST_SENSORS = 1000
-SAMPLE_DETECTIONS = 160_000
+SAMPLE_DETECTIONS = 48_000  # more would gain nothing: what the model leaves out is then larger than its noise
 LOOSEST_SPEED = 1e-3  # a speed with a larger relative standard error is not determined
-_FREE_DELAY_NS, _FREE_SPEED = 20_000.0, 0.02  # standard errors that say no more than "unknown"
-
-
-@dataclass
-class Learnt:
-    """A model, and what the data could tell of it. Standard errors are NaN for a sensor in no checked event."""
-
-    model: NetworkModel
-    sample: Sample  # the detections, with their residuals under the model
-    reports: Ints  # detections that went into the fit
-    delay_error_ns: Floats
-    sigma_error_ns: Floats
-    speed_error: float  # relative
-    determined: Mask  # the delay
-    stands_out: Mask  # the sensor has a delay of its own, beyond the scatter of all
-    shows_delays: bool
-    shows_speed: bool
-    shows_ground: bool
-
-    @classmethod
-    def by(cls, events: Events, fit_speed: bool, plain: bool, work: Work) -> Learnt:
-        learner = Learner(events, fit_speed, plain)
-        model, fitted = learner.learn(work), learner.fitted
-        sample, variances = fitted.sample, fitted.variances
-        reports = np.bincount(as_index(sample.sensor[sample.used]), minlength=len(events.network)).astype(np.int64)
-        delay_error_ns, speed_error = _free_errors(learner, fit_speed, 1e9 / events.settings.speed_km_s)
-        delay_error_ns, sigma_error_ns = np.where(reports > 0, (delay_error_ns, variances.error_ns), np.nan)
-        tight = delay_error_ns < np.clip(variances.pooled_ns / 2, 50, _FREE_DELAY_NS / 4)
-        determined = tight & (reports >= FEWEST_DETECTIONS)
-        own, on = learner.stands_out(), fitted.posterior.scales
-        shows = bool(own.any() or ("delays", None) in on), ("speed", None) in on, fitted.shows_ground
-        return cls(model, sample, reports, delay_error_ns, sigma_error_ns, speed_error, determined, own, *shows)
-
-    @property
-    def kept_share(self) -> Floats:
-        """Of each sensor's detections, under the model."""
-        return self.reports / np.maximum(np.bincount(as_index(self.sample.sensor), minlength=len(self.reports)), 1)
+_COLUMNS = 800
+# A later run refines the file within its ensemble, which takes more members than to draw an ellipse. The file's size
+# is held to some megabytes.
+_LARGEST_ENSEMBLE, _MEMBERS_TIMES_SENSORS = 192, 6000
 
 
 @dataclass
 class Calibration:
-    """`model` has all that was learnt. The rest is the best that delays, timing errors and one speed can do.
+    """`model` has all that was learnt. `network` is as much of it as a delay and a timing error a sensor can carry.
 
     Standard errors are NaN for a sensor that took part in no checked event.
     """
 
-    network: Network  # with the fitted delays and timing errors
+    network: Network
     delay_error_ns: Floats
     sigma_error_ns: Floats
     reports: Ints  # detections that went into the fit
@@ -95,84 +58,88 @@ class Calibration:
     speed_error_km_s: float
     speed_determined: bool
     events: int
+    model: NetworkModel
     learnt: Learnt
+    sample: Sample
+    error_m: float  # the median location error that the ellipses give these strikes, with the model
     field_survey: FieldSurvey | None = None  # None: no amplitudes
 
     @property
-    def model(self) -> NetworkModel:
-        return self.learnt.model
+    def wander_ns(self) -> Floats:
+        """How far each clock drifted and jumped; 0 unless it is clearly at fault."""
+        clear = [one.sensors[0] for one in self.learnt.blames if one.named and one.kind in (Kind.DRIFT, Kind.JUMP)]
+        return self.model.wander_ns() * np.isin(arange(len(self.network)), clear)
 
 
-def _free_errors(learner: Learner, fit_speed: bool, slowness_ns_km: float) -> tuple[Floats, float]:
-    """The standard errors of the delays and of the relative speed, with next to no prior: what the data can tell."""
-    sensors = learner.fitted.parameters.sensors
-    matrix = learner.fitted.posterior.matrix[: sensors + 1, : sensors + 1]
-    prior = np.append(np.full(sensors, _FREE_DELAY_NS, float), slowness_ns_km * (_FREE_SPEED if fit_speed else 1e-12))
-    strength, axes = np.linalg.eigh(matrix * prior * prior[:, None])  # rounding can push a free direction below zero
-    root = axes / np.sqrt(np.maximum(strength, 0) + 1) * prior[:, None]
-    # Only differences between delays can be seen. They count from the well-known sensors, not from remote ones.
-    known = np.maximum(np.diag(matrix)[:-1], 0) + TINY
-    return norm((root[:-1] - known @ root[:-1] / known.sum()).T), float(norm(root[-1]) / slowness_ns_km)
-
-
-def _sample_events(network: Network, detections: Detections, settings: Settings) -> Events:
-    """Events spread evenly in time, with no echo among them."""
+def _bare_events(network: Network, detections: Detections, settings: Settings) -> Events:
+    """With nothing known of the timing errors, and no echo among them."""
     if len(network) > MOST_SENSORS:
         raise InputError(
             "At most {most} sensors can be calibrated at once. Filter the sensors to one region.", most=MOST_SENSORS
         )
-    settings = replace(
-        settings, method=Method.BEST_FIT, sigma_ns=None, corrections=None, effects=Effects(), fields=FieldModel()
-    )
-    events = sort_events(
-        replace(network, sigma_ns=np.full(len(network), np.nan)), replace(detections, bearing_deg=None), settings
-    )
+    settings = replace(settings, method=Method.BEST_FIT, sigma_ns=None, corrections=None, effects=Effects())
+    settings = replace(settings, fields=FieldModel(), steady_errors=SteadyErrors.CORRECT, keep_twins=False)
+    events = sort_events(replace(network, sigma_ns=np.full(len(network), np.nan)), detections, settings)
     events = events.keeping(repeats.earliest(events))
-    usable = checked_events(events.without(find_echoes(events, DEFAULT_SIGMA_NS)))
-    chosen = usable[evenly(len(usable), SAMPLE_DETECTIONS * len(usable) // max(int(events.size[usable].sum()), 1))]
-    owner, position = ranges(events.first[chosen], events.size[chosen])
-    sample = replace(events.detections.take(events.rows[position]), event=owner)
-    return Events(events.network, sample, settings, arange(len(sample)))
+    return events.without(find_echoes(events))
 
 
-def learn(network: Network, detections: Detections, settings: Settings, work: Work, plain: bool = False) -> Learnt:
-    return Learnt.by(_sample_events(network, detections, settings), True, plain, work)
-
-
-def _survey_fields(events: Events, model: NetworkModel, work: Work) -> FieldSurvey | None:
-    """Of the strikes as the model locates them."""
-    if events.detections.amplitude_v_m is None:
-        return None
-    network, settings = model.apply(events.network, events.settings)
-    survey = Locator(network, events.detections, settings, work).field_survey
-    return survey if survey and survey.strokes else None
+def _model(listed: Network, learnt: Learnt, sample: Sample, noise: Noise) -> NetworkModel:
+    fitted, settings = learnt.network, learnt.settings
+    length_m, east, north = WGS84.paths(WGS84.vectors(listed.lon, listed.lat), WGS84.vectors(fitted.lon, fitted.lat))
+    # Locating adds the rounding of its own times.
+    usual_ns = float(np.sqrt(max(learnt.timing_error.sigma_ns**2 - settings.rounding_ns**2, 1e-6)))
+    delays_ns = learnt.scales.get("delay", 0.0) * learnt.corrected
+    return NetworkModel(
+        listed=replace(listed, delay_ns=fitted.delay_ns, sigma_ns=fitted.sigma_or(usual_ns)),
+        shift_m=length_m * np.stack([east, north]),
+        speed_km_s=settings.speed_km_s,
+        corrections=settings.corrections or Corrections.none(settings.earth.vectors(listed.lon, listed.lat)),
+        stranger_sigma_ns=float(np.hypot(noise.pooled_ns, delays_ns)),
+        span_ns=(float(sample.batch.start_ns.min()), float(sample.batch.start_ns.max())),
+        earth=settings.earth,
+        effects=replace(settings.effects, heights=None),
+    )
 
 
 def calibrate(
     network: Network, detections: Detections, settings: Settings, fit_speed: bool = True, work: Work | None = None
 ) -> Calibration:
     """Calibrate on a sample of events spread evenly in time. The settings' speed is the starting value."""
-    work, events = work or Work(), _sample_events(network, detections, settings)
-    plain = full = Learnt.by(events, fit_speed, False, work.part(0, 0.75))
-    if full.model.needs_file:
-        plain = Learnt.by(events.with_effects(Effects(sky=full.model.effects.sky)), fit_speed, True, work.part(0.75, 1))
+    work, events = work or Work(), _bare_events(network, detections, settings)
+    ensemble = int(np.clip(_MEMBERS_TIMES_SENSORS // len(network), RUN_ENSEMBLE, _LARGEST_ENSEMBLE))
+    learnt = learn(events, work.part(0, 0.85), Effort(SAMPLE_DETECTIONS, _COLUMNS, ensemble, fit_speed, always=True))
+    sample, noise, adjustment = learnt.sample, learnt.noise, learnt.adjustment
+    if not (sample and noise and adjustment and sample.sound.any()):
+        raise InputError(
+            "No event has four or more detections that agree, so there is nothing to calibrate with. "
+            "Check the sensors' positions and the time unit, or add events that more sensors heard."
+        )
+    model, corrected = _model(network, learnt, sample, noise), learnt.applied_to(events)
+    survey = survey_fields(corrected, learnt.timing_error, work.part(0.85, 0.95))
+    survey = survey if survey and survey.strokes else None
 
-    if field_survey := _survey_fields(events, full.model, work.part(1, 1)):
-        full.model = replace(full.model, fields=field_survey.model)
-
-    fitted = plain.model.listed
-    sigma_ns = np.hypot(fitted.sigma_ns, unseen_error_ns(events, plain.model, full.model))
-    sigma_ns = np.where(plain.reports > 0, sigma_ns, network.sigma_ns)
+    reports = np.bincount(as_index(sample.paths.sensor[sample.used]), minlength=len(network)).astype(np.int64)
+    delay_error_ns, speed_error = free_errors(adjustment, len(network), 1e9 / settings.speed_km_s)
+    delay_error_ns, sigma_error_ns = np.where(
+        reports > 0, (delay_error_ns, noise.error_ns * np.ones(len(reports))), np.nan
+    )
+    layer = replace(model.listed, delay_ns=layer_delays_ns(model, sample))
+    error_m, extra_ns = try_on_sample(corrected, learnt.timing_error, layer, sample)
+    work.progress(1)
     return Calibration(
-        network=replace(fitted, sigma_ns=sigma_ns),
-        delay_error_ns=plain.delay_error_ns,
-        sigma_error_ns=plain.sigma_error_ns,
-        reports=plain.reports,
-        delay_determined=plain.determined,
-        speed_km_s=plain.model.speed_km_s,
-        speed_error_km_s=settings.speed_km_s * plain.speed_error,
-        speed_determined=bool(fit_speed and plain.speed_error < LOOSEST_SPEED),
-        events=int(run_starts(plain.sample.event).sum()),
-        learnt=full,
-        field_survey=field_survey,
+        network=replace(layer, sigma_ns=np.where(reports > 0, np.hypot(layer.sigma_ns, extra_ns), network.sigma_ns)),
+        delay_error_ns=delay_error_ns,
+        sigma_error_ns=sigma_error_ns,
+        reports=reports,
+        delay_determined=(delay_error_ns < max(noise.pooled_ns / 2, 50)) & (reports >= FEWEST_DETECTIONS),
+        speed_km_s=model.speed_km_s,
+        speed_error_km_s=settings.speed_km_s * speed_error,
+        speed_determined=bool(fit_speed and speed_error < LOOSEST_SPEED),
+        events=int(sample.usable.sum()),
+        model=replace(model, fields=survey.model if survey else None),
+        learnt=learnt,
+        sample=sample,
+        error_m=error_m,
+        field_survey=survey,
     )

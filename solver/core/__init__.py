@@ -1,5 +1,6 @@
 """What all of the solver stands on: arrays, the Earth, how a wave travels, inputs, results, events and work."""
 
+from .antennas import Antennas, antenna_columns
 from .arrays import (
     TINY,
     Columns,
@@ -27,13 +28,14 @@ from .arrays import (
     unit,
 )
 from .clocks import Clock, Jump, knot_weights, ramp
-from .corrections import Corrections
+from .corrections import RUN_ENSEMBLE, Corrections, fewer_members
 from .earth import HALF_WORLD_M, MEAN_RADIUS_M, PAPER_RADIUS_KM, WGS84, Earth, compass
 from .events import Batch, Events, evenly_by_event, sort_events
 from .fields import NEAREST_KM, REFERENCE_KM, FieldModel, Responses
 from .ground import BUMP_WIDTH, Ground
 from .heights import USUAL_SQUARE_M2, Altitude, Heights, slant_paths
-from .inputs import MOST_SENSORS_AN_EVENT, Area, Detections, InputError, Method, Network, Settings
+from .inputs import MOST_SENSORS_AN_EVENT, Area, Detections, InputError, Method, Network, Settings, SteadyErrors
+from .laws import HARMONICS, LAWS, OWN_LAWS, Frame, Paths
 from .normal import SIGMAS_PER_MAD, normal_cdf
 from .propagation import LIGHT_KM_S, Effects, Propagation
 from .results import Basis, Fixes, Phantoms, Places, Quality, Reason, Residuals, Status, Strikes, Triads
@@ -43,18 +45,23 @@ from .work import Work
 __all__ = [
     "BUMP_WIDTH",
     "HALF_WORLD_M",
+    "HARMONICS",
     "IONOSPHERE_KM",
+    "LAWS",
     "LIGHT_KM_S",
     "MEAN_RADIUS_M",
     "MOST_SENSORS_AN_EVENT",
     "NEAREST_KM",
+    "OWN_LAWS",
     "PAPER_RADIUS_KM",
     "REFERENCE_KM",
+    "RUN_ENSEMBLE",
     "SIGMAS_PER_MAD",
     "TINY",
     "USUAL_SQUARE_M2",
     "WGS84",
     "Altitude",
+    "Antennas",
     "Area",
     "Basis",
     "Batch",
@@ -68,6 +75,7 @@ __all__ = [
     "FieldModel",
     "Fixes",
     "Floats",
+    "Frame",
     "Ground",
     "Heights",
     "InputError",
@@ -76,6 +84,7 @@ __all__ = [
     "Mask",
     "Method",
     "Network",
+    "Paths",
     "Phantoms",
     "Places",
     "Propagation",
@@ -87,11 +96,13 @@ __all__ = [
     "Settings",
     "SkyWaves",
     "Status",
+    "SteadyErrors",
     "Strikes",
     "Triads",
     "Vectors",
     "Work",
     "angle",
+    "antenna_columns",
     "arange",
     "arc",
     "as_index",
@@ -102,6 +113,7 @@ __all__ = [
     "dot",
     "evenly",
     "evenly_by_event",
+    "fewer_members",
     "hop_height_m",
     "hop_path",
     "knot_weights",

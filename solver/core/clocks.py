@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -46,6 +47,25 @@ class Clock:
         for jump in self.jumps:
             late += ramp(time_ns, jump.before_ns, jump.after_ns)[:, None] * jump.size_ns[members]
         return late
+
+    @property
+    def range_ns(self) -> float:
+        """The most that it can have moved over its record."""
+        return float(np.ptp(self.drift_ns[:, 0]) + sum(abs(jump.size_ns[0]) for jump in self.jumps))
+
+    def with_members(self, change: Callable[[Floats], Floats]) -> Clock:
+        jumps = tuple(replace(jump, size_ns=change(jump.size_ns)) for jump in self.jumps)
+        return replace(self, drift_ns=change(self.drift_ns), jumps=jumps)
+
+    def plus(self, other: Clock) -> Clock:
+        knots_ns = np.union1d(self.knots_ns, other.knots_ns)
+        drift_ns = sum(knot_weights(knots_ns, one.knots_ns) @ one.drift_ns for one in (self, other))
+        sizes: dict[tuple[float, float], Floats] = {}
+        for jump in self.jumps + other.jumps:
+            sizes[jump.before_ns, jump.after_ns] = sizes.get((jump.before_ns, jump.after_ns), 0) + jump.size_ns
+        jumps = tuple(Jump(*times, size_ns) for times, size_ns in sizes.items())
+        watched_ns = np.hstack([self.watched_ns, other.watched_ns])
+        return Clock(knots_ns, np.asarray(drift_ns), jumps, watched_ns, max(self.rate, other.rate))
 
     def unwatched_ns(self, time_ns: Floats) -> Floats:
         """How far each time lies from those with data."""

@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, arange, evenly, pick, quick_angle, unit
 from .heights import Heights
 from .inputs import Detections, Network, Settings
-from .propagation import Effects
+from .laws import Paths
 from .work import Work
 
 
@@ -31,6 +31,8 @@ class Batch(Columns):
     site_m: Floats | None = None  # (N, E) the sensors' heights
     hops: Mask | None = None  # (N, E) the detections that are taken for sky waves
     heights: Heights | None = None  # with these, the sources are fitted aloft
+    amplitude: Floats | None = None  # (N, E), NaN where there is none
+    bearing_sigma: Radians | None = None  # (N, E) where the antennas' own errors are known
 
     @property
     def size(self) -> int:
@@ -55,11 +57,15 @@ class Batch(Columns):
     def centre(self) -> Vectors:
         return unit(self.sites.sum(1))
 
-    def corrected(self, at: Vectors) -> Batch:
-        """With the delays of slow ground and of its hops taken out, for strikes at these places."""
-        wave = self.settings.propagation
-        distance_m = quick_angle(at[:, None], self.sites) * self.radius_m()
-        late_m, variance = wave.lateness_m(at, self.sites, self.sensor, self.start_ns, distance_m, self.hops)
+    def paths(self, at: Vectors) -> Paths:
+        """To strikes at these places."""
+        distance_m = quick_angle(at[:, None], self.sites) * self.settings.earth.radius_m(at)
+        return Paths.of(at, self.sites, self.sensor, self.start_ns, distance_m, self.amplitude)
+
+    def corrected(self, paths: Paths) -> Batch:
+        """With the steady errors of these paths, and the delays of its hops, taken out."""
+        lateness = self.settings.propagation.lateness_m(paths, None if self.hops is None else self.hops.ravel())
+        late_m, variance = (values.reshape(self.path_m.shape) for values in lateness)
         variance *= self.settings.effects.noise_scale**2
         return replace(self, path_m=self.path_m - late_m, sigma_m=np.sqrt(self.sigma_m**2 + variance))
 
@@ -84,9 +90,11 @@ class Events:
     def without(self, event: Ints) -> Events:
         return self.keeping(~np.isin(self.detections.event[self.rows], event))
 
-    def with_effects(self, effects: Effects) -> Events:
+    def under(self, network: Network, settings: Settings) -> Events:
+        """The same events, with other values for the same sensors and with other settings."""
         events = copy(self)
-        events.settings = replace(self.settings, effects=effects)
+        events.network, events.settings = network, settings
+        events.sites = settings.earth.vectors(network.lon, network.lat)
         return events
 
     def by_time(self, event: Ints) -> Ints:
@@ -96,21 +104,28 @@ class Events:
     def batches(self, event: Ints, sigma_ns: float) -> Iterator[tuple[Ints, Batch]]:
         """For each size of event from three detections up: positions in `event`, and their batch."""
         size = self.size[event]
-        wave = self.settings.propagation
-        sigma_m = wave.path_m(self.network.sigma_or(sigma_ns, self.settings.rounding_ns))
-        sigma_m *= self.settings.effects.noise_scale
-        bearing_deg, height_m = self.detections.bearing_deg, self.network.height_m
         for count in np.unique(size[size >= 3]):
             where = np.flatnonzero(size == count)
-            row = self.rows[self.first[event[where]] + arange(count)[:, None]]
-            sensor, time_ns = self.detections.sensor[row], self.detections.time_ns[row]
-            start_ns = time_ns[count // 2]  # the median, which a wild detection cannot drag away
-            late_ns = self.network.late_ns(sensor, start_ns, self.settings.corrections)
-            path_m = wave.path_m(time_ns - start_ns - late_ns)
-            bearing = None if bearing_deg is None else np.radians(bearing_deg[row])
-            sites = self.sites.take(sensor, axis=1)
-            site_m = height_m[sensor] if height_m.any() else None
-            yield where, Batch(self.settings, start_ns, row, sensor, sites, path_m, sigma_m[sensor], bearing, site_m)
+            yield where, self.batch_of(self.rows[self.first[event[where]] + arange(count)[:, None]], sigma_ns)
+
+    def batch_of(self, row: Ints, sigma_ns: float) -> Batch:
+        """Of these (N, E) detections."""
+        settings, network, detections = self.settings, self.network, self.detections
+        wave, corrections = settings.propagation, settings.corrections
+        sensor, time_ns = detections.sensor[row], detections.time_ns[row]
+        start_ns = time_ns[len(row) // 2]  # the median, which a wild detection cannot drag away
+        path_m = wave.path_m(time_ns - start_ns - network.late_ns(sensor, start_ns, corrections))
+        sigma_m = wave.path_m(network.sigma_or(sigma_ns, settings.rounding_ns)) * settings.effects.noise_scale
+        batch = Batch(settings, start_ns, row, sensor, self.sites.take(sensor, axis=1), path_m, sigma_m[sensor])
+        if network.height_m.any():
+            batch.site_m = network.height_m[sensor]
+        if detections.amplitude_v_m is not None:
+            batch.amplitude = detections.amplitude_v_m[row]
+        if detections.bearing_deg is not None:
+            batch.bearing = np.radians(detections.bearing_deg[row])
+            if antennas := corrections and corrections.antennas:
+                batch.bearing, batch.bearing_sigma = antennas.corrected(sensor, batch.bearing), antennas.sigma[sensor]
+        return batch
 
 
 def sort_events(network: Network, detections: Detections, settings: Settings, work: Work | None = None) -> Events:

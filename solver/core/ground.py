@@ -101,8 +101,8 @@ class GroundTables:
         self._table = table.reshape(-1, sampled.shape[1])
 
     def delay_ns(self, at: Vectors, sensor: Ints) -> Floats:
-        """(N, E, members) for (3, E) strikes and their (N, E) sensors."""
-        east, north = self._ground.plane_km(at)[:, None] - self._sites_km.take(as_index(sensor), axis=1)
+        """(paths, members) for the strike and the sensor of each path."""
+        east, north = self._ground.plane_km(at) - self._sites_km.take(as_index(sensor), axis=1)
         ray = (np.arctan2(east, north) + np.pi) * (self._rays / (2 * np.pi))
         step = np.minimum(np.sqrt(east * east + north * north) / self._step_km, self._steps - 1.001)
         return _bilinear(

@@ -32,6 +32,14 @@ class Method(IntEnum):
     PUBLISHED = 1
 
 
+class SteadyErrors(IntEnum):
+    """What locating does with the steady errors that its own run shows."""
+
+    CORRECT = 0
+    COVER = 1  # in the ellipses
+    IGNORE = 2
+
+
 MOST_SENSORS_AN_EVENT = {Method.BEST_FIT: 1000, Method.PUBLISHED: 100}
 
 
@@ -143,6 +151,7 @@ class Settings:
     altitude: Altitude = Altitude.AUTOMATIC
     effects: Effects = Effects()  # noqa: RUF009 - it is frozen. Locating fills it in from the data
     fields: FieldModel = FieldModel()  # noqa: RUF009 - it is frozen
+    steady_errors: SteadyErrors = SteadyErrors.CORRECT
 
     def __post_init__(self) -> None:
         if self.method == Method.PUBLISHED and self.earth.flattening:

@@ -1,6 +1,6 @@
 """How a wave travels from a strike to a sensor. Everything that needs a travel time asks this model.
 
-Its parts are in `ground.py`, `heights.py` and `sky.py`. `fields.py` says how strong the wave is when it arrives.
+Its parts are in `corrections.py`, `heights.py` and `sky.py`. `fields.py` says how strong the wave is when it arrives.
 """
 
 from __future__ import annotations
@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, Radians, Vectors
+from .arrays import Floats, Ints, Radians, Vectors
 from .corrections import Corrections
 from .earth import Earth
 from .fields import FieldModel
 from .heights import Heights
+from .laws import Paths
 from .sky import SkyWaves, daylight
 
 LIGHT_KM_S = 299792.458
@@ -54,17 +55,16 @@ class Propagation:
         """The path from each strike to each sensor, and how much it shortens for a metre's step east and north."""
         return self.earth.paths(at, sites)
 
-    def lateness_m(
-        self, at: Vectors, sites: Vectors, sensor: Ints, time_ns: Ints, distance_m: Floats, hops: Mask | None = None
-    ) -> tuple[Floats, Floats]:
-        """What slow ground or a hop adds to each (N, E) path, and the variance that it adds to the sensor's own."""
-        late_m, variance = np.zeros((2, *sensor.shape))
+    def lateness_m(self, paths: Paths, hops: Ints | None = None) -> tuple[Floats, Floats]:
+        """What steady errors and hops add to each path, and the variance that they add to the sensor's own."""
+        late_m, variance = np.zeros((2, len(paths.sensor)))
         if corrections := self.corrections:
-            late_m = self.path_m(corrections.ground_ns(at, sensor))
-            variance = corrections.own_variance_ns2(at, sensor, time_ns, distance_m) * self.metres_per_ns**2
+            late_m = self.path_m(corrections.path_ns(paths))
+            variance = corrections.own_variance_ns2(paths) * self.metres_per_ns**2
         if self.sky and hops is not None:
-            hop_m, hop_variance = self.sky.late_m(distance_m, daylight(at, sites, time_ns))
-            late_m, variance = np.where(hops, hop_m, late_m), variance + hops * hop_variance
+            light = daylight(paths.at, paths.site[:, None], paths.time_ns)[0]
+            hop_m, hop_variance = self.sky.late_m(1e3 * paths.distance_km, light, hops)
+            late_m, variance = late_m + hop_m, variance + hop_variance
         return late_m, variance
 
     def crossing_ns(self, baseline: Radians) -> Floats:

@@ -97,6 +97,7 @@ class Strikes(Places):
     cloud: Floats  # 1, 0 or unknown
     peak_ka: Floats
     peak_err: Floats
+    p_cloud: Floats
 
 
 @dataclass

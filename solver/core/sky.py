@@ -46,11 +46,12 @@ def hop_height_m(distance_m: Floats, late_m: Floats) -> Floats:
     return np.sqrt((sag_m / 2) ** 2 + ((distance_m + late_m) / 2) ** 2 - sag_m * MEAN_RADIUS_M) - sag_m / 2
 
 
-def hop_path(distance_m: Floats, height_m: Floats | float) -> tuple[Floats, Floats]:
-    """How much longer than the ground wave's path that of one hop is, and how much more for a metre of height."""
-    sag_m = _sag_m(distance_m)
+def hop_path(distance_m: Floats, height_m: Floats | float, hops: Ints | int = 1) -> tuple[Floats, Floats]:
+    """How much longer than the ground wave's path that of so many hops is, and how much more for a metre of height."""
+    each_m = distance_m / np.maximum(hops, 1)
+    sag_m = _sag_m(each_m)
     half_m = np.sqrt(height_m**2 + sag_m * (MEAN_RADIUS_M + height_m))
-    return 2 * half_m - distance_m, (2 * height_m + sag_m) / half_m
+    return hops * (2 * half_m - each_m), hops * (2 * height_m + sag_m) / half_m
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,8 @@ class SkyWaves:
     def height_m(self, light: Floats) -> Floats:
         return 1e3 * (self.night_km + light * (self.day_km - self.night_km))
 
-    def late_m(self, distance_m: Floats, light: Floats) -> tuple[Floats, Floats]:
-        """How late a hop comes, and the variance of that. The hour of dusk is uncertain too."""
-        late_m, by_height = hop_path(distance_m, self.height_m(light))
+    def late_m(self, distance_m: Floats, light: Floats, hops: Ints | int = 1) -> tuple[Floats, Floats]:
+        """How late so many hops come, and the variance of that. The hour of dusk is uncertain too."""
+        late_m, by_height = hop_path(distance_m, self.height_m(light), hops)
         dusk_km = (self.night_km - self.day_km) * light * (1 - light) / 2
         return late_m, (1e3 * by_height) ** 2 * (self.spread_km**2 + dusk_km**2)

@@ -15,7 +15,8 @@ from .phantoms import Solution
 
 Solver = Callable[[Batch, float], Solution]
 _SURELY_ALOFT_SIGMAS = 12.0
-_SURE_ODDS = float(np.log(6))  # to call a source cloud or ground
+_GROUND_ODDS = float(np.log(6))  # to call a source a ground stroke
+_CLOUD_ODDS = float(np.log(50))  # and a cloud pulse, which analyses then leave out
 _OWN_ODDS = float(np.log(2))  # of which so much must come from the event itself, or it would be a guess
 _LONGEST_DOUBT = 30.0  # in sigmas: solutions that are farther apart are rivals, and no ellipse joins them
 
@@ -76,21 +77,24 @@ def _plainly_on_ground(batch: Batch, fit: Fit) -> Floats:
     """In a run with no sources aloft: 0 where even a low cloud pulse would have shown, and else unknown."""
     low_m = height_signal(batch, fit) / 4
     lead = (low_m * (fit.resid_m - low_m / 2) * fit.used / batch.sigma_m**2).sum(0) / fit.variance_factor(batch)
-    return np.where((lead < -_SURE_ODDS) & (fit.n_used == batch.size), 0, np.nan)
+    return np.where((lead < -_GROUND_ODDS) & (fit.n_used == batch.size), 0, np.nan)
 
 
-def heights_of(batch: Batch, solution: Solution) -> tuple[Floats, Floats, Floats]:
-    """Each source's height, its standard error, and whether it is in the cloud. NaN where the network cannot tell."""
+def heights_of(batch: Batch, solution: Solution) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each source's height, its standard error, whether it is in the cloud, and the probability of that.
+
+    NaN where the network cannot tell.
+    """
     settings, fit, unknown = batch.settings, solution.fit, np.full(batch.count, np.nan)
     heights, height = settings.effects.heights, fit.height
     if heights is None or height is None:
         weighed = settings.method == Method.BEST_FIT and settings.altitude == Altitude.AUTOMATIC
         cloud = np.where(solution.doubtful, np.nan, _plainly_on_ground(batch, fit)) if weighed else unknown.copy()
-        return unknown, unknown.copy(), cloud
+        return unknown, unknown.copy(), cloud, unknown.copy()
 
     own, odds = solution.cloud_odds, solution.cloud_odds + _log_odds(heights.share)
     cloud = np.select(
-        [(odds > _SURE_ODDS) & (own > _OWN_ODDS), (odds < -_SURE_ODDS) & (own < -_OWN_ODDS)], [1, 0], np.nan
+        [(odds > _CLOUD_ODDS) & (own > _OWN_ODDS), (odds < -_GROUND_ODDS) & (own < -_OWN_ODDS)], [1, 0], np.nan
     )
     error_m2 = square_error_m2(fit, height)
     # A height that the prior gave, and not the detections, would be a guess.
@@ -99,4 +103,5 @@ def heights_of(batch: Batch, solution: Solution) -> tuple[Floats, Floats, Floats
     square_m2 = np.where(measured & ~solution.doubtful, height.square_m2.clip(0), np.nan)
     low_m, alt_m, high_m = (np.sqrt((square_m2 + side * error_m2).clip(0)) for side in (-1, 0, 1))
     level_m = 0 if batch.site_m is None else batch.site_m.mean(0)
-    return level_m + alt_m, (high_m - low_m) / (1 + (low_m > 0)), np.where(solution.doubtful, np.nan, cloud)
+    cloud, p_cloud = np.where(solution.doubtful, np.nan, (cloud, logistic(odds)))
+    return level_m + alt_m, (high_m - low_m) / (1 + (low_m > 0)), cloud, p_cloud

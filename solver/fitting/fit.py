@@ -124,7 +124,8 @@ def _bearing_terms(batch: Batch, at: Vectors, distance_m: Floats, toward: Floats
     _, east, north = settings.earth.paths(batch.sites, at[:, None])
     period = np.pi if settings.bearing_axial else 2 * np.pi
     resid = np.nan_to_num((batch.bearing - np.arctan2(east, north) + period / 2) % period - period / 2)
-    weight = np.isfinite(batch.bearing) / np.radians(settings.bearing_sigma_deg) ** 2  # type: ignore[arg-type]
+    sigma = np.radians(settings.bearing_sigma_deg) if batch.bearing_sigma is None else batch.bearing_sigma
+    weight = np.isfinite(batch.bearing) / sigma**2  # type: ignore[arg-type]
     cost = weight * resid**2
     radius = settings.earth.equator_m
     lever_m = np.maximum(radius * np.sin(distance_m / radius), batch.sigma_m)

@@ -34,12 +34,11 @@ class _Blend:
 
     def __init__(self, batch: Batch, sky: SkyWaves, fit: Fit) -> None:
         light = daylight(fit.at, batch.sites, batch.start_ns)
-        ground_m, variance = batch.settings.propagation.lateness_m(
-            fit.at, batch.sites, batch.sensor, batch.start_ns, fit.distance_m
-        )
+        lateness = batch.settings.propagation.lateness_m(batch.paths(fit.at))
+        ground_m, variance = (values.reshape(light.shape) for values in lateness)
         hop_m, hop_variance = sky.late_m(fit.distance_m, light)
         chance = sky.chance(fit.distance_m, light)
-        self.late_m, self.prior = np.stack([ground_m, hop_m]), np.stack([1 - chance, chance])
+        self.late_m, self.prior = np.stack([ground_m, ground_m + hop_m]), np.stack([1 - chance, chance])
         scale = batch.settings.effects.noise_scale**2
         self.variance = batch.sigma_m**2 + scale * np.stack([variance, variance + hop_variance])
 

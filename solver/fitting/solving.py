@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import Batch, Columns, Floats, Vectors, arange
+from ..core import Batch, Columns, Floats, Mask, Vectors, arange
 from .aloft import Solver, solve_at_any_height
 from .best_fit import rough_place
 from .fit import Fit, evaluate
@@ -30,17 +30,20 @@ class _Corrected(Columns):
     ensemble_m: Floats  # (N, R, E)
 
     @classmethod
-    def at(cls, batch: Batch, at: Vectors) -> _Corrected:
-        wave, batch = batch.settings.propagation, batch.corrected(at)
+    def at(cls, batch: Batch, at: Vectors, used: Mask) -> _Corrected:
+        wave, paths = batch.settings.propagation, batch.paths(at)
+        batch = batch.corrected(paths)
         own_sigma_m = batch.sigma_m
-        if not (wave.corrections and wave.corrections.uncertain):
+        if not (wave.corrections and wave.corrections.ensemble):
             return cls(batch, own_sigma_m, np.empty((batch.size, 0, batch.count), np.float32))
-        fit = evaluate(batch, at, batch.everyone())
-        ensemble_m = wave.corrections.ensemble_ns(at, batch.sensor, batch.start_ns, fit.distance_m)
+        ensemble_m = wave.corrections.ensemble_ns(paths).reshape(batch.size, batch.count, -1)
         ensemble_m *= np.float32(wave.metres_per_ns)
+        if not wave.corrections.weighs:
+            return cls(batch, own_sigma_m, ensemble_m.swapaxes(1, 2))
 
+        fit = evaluate(batch, at, used)
         # What a move of the strike cannot take up will show in the residuals, and must not be taken for a fault.
-        mean = batch.sigma_m**-2 / fit.weight_sum
+        mean = used / batch.sigma_m**2 / fit.weight_sum
         take = np.concatenate([fit.response(batch), mean[None]]).transpose(2, 0, 1).astype(np.float32)
         give = np.concatenate([-fit.slope, np.ones_like(mean)[None]]).T.astype(np.float32)
         by_event = ensemble_m.swapaxes(0, 1)
@@ -59,11 +62,11 @@ class _Corrected(Columns):
         return np.stack(spread) - (outer(*response) * allowance).sum(1)
 
 
-def with_uncertainty(batch: Batch, at: Vectors) -> tuple[Batch, Floats]:
+def with_uncertainty(batch: Batch, at: Vectors, used: Mask) -> tuple[Batch, Floats]:
     """For strikes at known places: the batch with its timing errors there, and what to add to their covariance."""
-    corrected = _Corrected.at(batch, at)
+    corrected = _Corrected.at(batch, at, used)
     batch = replace(batch, sigma_m=corrected.batch.sigma_m)
-    return batch, corrected.doubt_m2(evaluate(batch, at, batch.everyone()))
+    return batch, corrected.doubt_m2(evaluate(batch, at, used))
 
 
 def solve(batch: Batch, cut: float, solver: Solver) -> tuple[Batch, Solution]:
@@ -73,11 +76,11 @@ def solve(batch: Batch, cut: float, solver: Solver) -> tuple[Batch, Solution]:
         return batch, solve_at_any_height(batch, cut, solver)
     modes = wave.sky and choose_modes(batch, wave.sky)
     batch = replace(batch, hops=modes.hops) if modes else batch
-    corrected = _Corrected.at(batch, modes.at if modes else rough_place(batch))
+    corrected = _Corrected.at(batch, modes.at if modes else rough_place(batch), batch.everyone())
     solution = solve_at_any_height(corrected.batch, cut, solver)
     index, part = arange(batch.count), batch
     for _ in range(_MOST_REPEATS):
-        now = part.corrected(solution.fit.at[:, index])
+        now = part.corrected(part.paths(solution.fit.at[:, index]))
         change = now.path_m - corrected.batch.path_m[:, index]
         stale = np.abs(change - change.mean(0)) > _LARGEST_CHANGE_SIGMAS * corrected.batch.sigma_m[:, index]
         stale |= np.abs(np.log(now.sigma_m / corrected.own_sigma_m[:, index])) > _LARGEST_CHANGE_OF_SIGMA
@@ -85,7 +88,7 @@ def solve(batch: Batch, cut: float, solver: Solver) -> tuple[Batch, Solution]:
         if not len(index):
             break
         part = batch.take(index)
-        again = _Corrected.at(part, solution.fit.at[:, index])
+        again = _Corrected.at(part, solution.fit.at[:, index], part.everyone())
         corrected.put(index, again)
         solution.put(index, solve_at_any_height(again.batch, cut, solver))
     solution.doubt_m2 += corrected.doubt_m2(solution.fit)

@@ -1,7 +1,7 @@
 """From events to strikes: the run, the published method, error ellipses and quality."""
 
 from . import repeats
-from .ellipse import HALF_SIGMAS, half_ellipse
+from .ellipse import HALF_SIGMAS, half_ellipse, median_miss_m, pooled_median_miss_m
 from .locator import Locator, locate
 from .quality import FAIR_M, GOOD_M, GOOD_PLACES, QUALITY_OF
 from .scatter import TRIADS_KEPT
@@ -20,6 +20,8 @@ __all__ = [
     "RunStatistics",
     "half_ellipse",
     "locate",
+    "median_miss_m",
+    "pooled_median_miss_m",
     "repeats",
     "resolution_ns",
     "time_to_light_ratio",

@@ -26,7 +26,8 @@ from ..core import (
 )
 from ..currents import survey_fields
 from ..fitting import best_fit, solve
-from ..survey import Survey, estimate_timing_error
+from ..model import Learnt, learn
+from ..survey import estimate_timing_error, find_echoes
 from . import repeats
 from .current import add_currents
 from .published import published
@@ -46,7 +47,7 @@ class Locator:
         prepare = self.work.part(0, 0.05)
         self._status = np.full(len(detections), Status.NO_EVENT, np.int8)
 
-        events = sort_events(network, detections, settings, prepare.part(0, 0.3))
+        events = sort_events(network, detections, settings, prepare.part(0, 0.1))
         self._status[events.rows] = Status.REPEAT
         events = events.keeping(repeats.first_of_equals(events))
         self._status[events.rows] = Status.TOO_MANY
@@ -54,19 +55,21 @@ class Locator:
         events = events.keeping(fits[detections.event[events.rows]])
         self._status[events.rows] = Status.OTHER_TIME
         first = repeats.earliest(events)
-        self.noise = estimate_timing_error(events.keeping(first), prepare.part(0.3, 0.5))
         self._unchecked = np.empty(0, np.int64)
         if not first.all():
-            best, self._unchecked = repeats.best_fitting(events, first, self.noise, prepare.part(0.5, 0.8))
+            noise = estimate_timing_error(events.keeping(first), prepare.part(0.1, 0.2))
+            best, self._unchecked = repeats.best_fitting(events, first, noise, prepare.part(0.2, 0.4))
             events = events.keeping(best)
-            self.noise = estimate_timing_error(events, prepare.part(0.8, 0.9))
         self._status[events.rows] = Status.USED
         self.echoes = np.empty(0, np.int64)  # the events that are second triggers of an earlier one
         if settings.method == Method.BEST_FIT:
-            survey = Survey(events, self.noise, prepare.part(0.9, 1))
-            events, self.noise, self.echoes = events.with_effects(survey.effects), survey.noise, survey.echoes
-        self.events, self.effects = events, events.settings.effects
-        self.field_survey = survey_fields(events, self.noise, prepare.part(1, 1))  # None: no currents are given
+            self.echoes = find_echoes(events)
+            self.learnt = learn(events.without(self.echoes), prepare.part(0.4, 1))
+        else:
+            self.learnt = Learnt(network, settings, estimate_timing_error(events, prepare.part(0.4, 1)))
+        self.events = self.learnt.applied_to(events)
+        self.noise, self.effects = self.learnt.timing_error, self.learnt.settings.effects
+        self.field_survey = survey_fields(self.events, self.noise, prepare.part(1, 1))  # None: no currents are given
 
     def __iter__(self) -> Iterator[Fixes]:
         aside = np.flatnonzero(self._status != Status.USED)

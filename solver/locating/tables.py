@@ -62,7 +62,7 @@ class Tables:
         n_used = fit.n_used
         chi2 = fit.timing_chi2 / np.where(fit.dof > 0.25, fit.dof, np.nan)
         major_m, minor_m, angle_deg = self._ellipses(noise, chi2)
-        alt_m, alt_err_m, cloud = heights_of(batch, solution)
+        alt_m, alt_err_m, cloud, p_cloud = heights_of(batch, solution)
         reason = reasons(batch, fit, major_m, self.doubts, solution.ambiguous)
         return Strikes(
             *self._places(slice(None), fit.at, fit.origin_m, rms(fit.resid_m, fit.used)),
@@ -83,6 +83,7 @@ class Tables:
             cloud=cloud,
             peak_ka=np.full(batch.count, np.nan),
             peak_err=np.full(batch.count, np.nan),
+            p_cloud=p_cloud,
         )
 
     def _ellipses(self, noise: TimingError, chi2: Floats) -> tuple[Floats, Floats, Floats]:

@@ -1,6 +1,6 @@
 """The network of sensors: its health, its accuracy, and simulating what it would detect."""
 
-from .accuracy import area_around, expected_accuracy, median_miss_m, pooled_median_miss_m
+from .accuracy import area_around, expected_accuracy
 from .defects import Defects, with_defects
 from .efficiency import CurrentDistribution, detection_efficiency, flash_efficiency
 from .health import Health, assess
@@ -23,11 +23,9 @@ __all__ = [
     "expected_accuracy",
     "false_trigger_count",
     "flash_efficiency",
-    "median_miss_m",
     "meet_if_swapped",
     "needed_range_km",
     "places_around",
-    "pooled_median_miss_m",
     "random_storm",
     "simulate",
     "slip_in_triggers",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
@@ -25,11 +24,10 @@ from ..core import (
     Status,
     angle,
     arange,
-    evenly,
     unit,
 )
 from ..fitting import best_fit, evaluate, with_uncertainty
-from ..locating import HALF_SIGMAS, half_ellipse
+from ..locating import half_ellipse, median_miss_m
 from ..survey import DEFAULT_SIGMA_NS, TimingError
 
 
@@ -43,44 +41,13 @@ class Accuracy(Columns):
     rival_m: Floats
 
 
-@cache
-def _median_table() -> tuple[Floats, Floats]:
-    """The median distance from a Gaussian's centre, in major sigmas, by the ratio of its axes."""
-    ratio, radius = np.linspace(0, 1, 41), np.linspace(0.6, 1.25, 131)
-    turn = (arange(200) + 0.5) * np.pi / 400
-    variance = np.cos(turn) ** 2 + (ratio[:, None] * np.sin(turn)) ** 2
-    within = 1 - np.exp(-(radius[:, None, None] ** 2) / (2 * variance)).mean(-1)
-    return ratio, np.array([np.interp(0.5, column, radius) for column in within.T], float)
-
-
-def median_miss_m(major_m: Floats, minor_m: Floats) -> Floats:
-    """The radius of the circle that holds half of the strikes, given the ellipse that does."""
-    return major_m / HALF_SIGMAS * np.interp(minor_m / major_m, *_median_table())
-
-
-def pooled_median_miss_m(major_m: Floats, minor_m: Floats) -> float:
-    """The distance within which half of all these strikes lie from their true places; NaN for none.
-
-    Where the ellipses differ in size, the median of each strike's own median is up to a third off.
-    """
-    if not len(major_m):
-        return np.nan
-    some, turn = evenly(len(major_m), 10_000), (arange(16)[:, None] + 0.5) * np.pi / 32
-    halving_m = np.maximum(np.hypot(major_m[some] * np.cos(turn), minor_m[some] * np.sin(turn)), 1e-9)
-    low, high = halving_m.min(), halving_m.max()
-    for _ in range(20):
-        middle = np.sqrt(low * high)
-        low, high = (middle, high) if np.mean(0.5 ** ((middle / halving_m) ** 2).clip(max=99)) > 0.5 else (low, middle)
-    return float(high)
-
-
 def expected_accuracy(network: Network, settings: Settings, lon: Floats, lat: Floats) -> Accuracy:
     """Locate a faultless strike at each place, heard by every sensor in range."""
     if len(network) > MOST_SENSORS_AN_EVENT[Method.BEST_FIT]:
         raise InputError(
             "At most {most} sensors can be mapped. Filter the layer.", most=MOST_SENSORS_AN_EVENT[Method.BEST_FIT]
         )
-    corrections = settings.corrections and replace(settings.corrections, clocks={})
+    corrections = settings.corrections and replace(settings.corrections, clocks={}).thinned()
     settings = replace(settings, method=Method.BEST_FIT, keep_twins=False, corrections=corrections, effects=Effects())
     earth, noise = settings.earth, TimingError(settings.sigma_ns or DEFAULT_SIGMA_NS)
     at = earth.vectors(lon, lat)
@@ -97,7 +64,7 @@ def expected_accuracy(network: Network, settings: Settings, lon: Floats, lat: Fl
         batch.path_m = settings.propagation.paths(at[:, None, cell], batch.sites)[0]
         doubt_m2 = np.zeros((3, 1))
         if corrections:
-            batch, doubt_m2 = with_uncertainty(batch, at[:, cell])
+            batch, doubt_m2 = with_uncertainty(batch, at[:, cell], batch.everyone())
         solution = best_fit(batch, noise.cut)
         major_m, minor_m, _ = half_ellipse(evaluate(batch, at[:, cell], batch.everyone()).covariance + doubt_m2)
         # Where the rival is the nearer solution, it is the one that gets reported.

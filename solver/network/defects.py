@@ -60,7 +60,7 @@ def with_defects(
         place = network.lon[one], network.lat[one], rng.uniform(0, 360, 1), np.array([defects.misplaced_m], float)
         (network.lon[one],), (network.lat[one],) = earth.travel(*place)
     sites = earth.vectors(network.lon, network.lat)
-    corrections = settings.corrections or Corrections.none(sites)
+    corrections = (settings.corrections or Corrections.none(sites)).estimate_alone()
     clocks, span_ns = dict(corrections.clocks), np.array([sources.time_ns.min(), sources.time_ns.max() + 1], float)
     if defects.drift_ns:
         clocks[hit["drift_ns"]] = Clock(span_ns, np.array([[0], [defects.drift_ns]], float))

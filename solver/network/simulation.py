@@ -15,6 +15,7 @@ from ..core import (
     Ints,
     Mask,
     Network,
+    Paths,
     Propagation,
     Settings,
     SkyWaves,
@@ -62,12 +63,13 @@ def _rounded(start_ns: Ints, offset_ns: Floats, step_ns: int) -> Ints:
 
 
 def _paths(
-    network: Network, sources: Sources, wave: Propagation, distance_m: Floats, hops: Mask
+    network: Network, sources: Sources, wave: Propagation, distance_m: Floats, hops: Mask, field_v_m: Floats | None
 ) -> tuple[Floats, Floats]:
     """(N, E) how long after its strike each signal arrives, and the variance that its path adds, in ns."""
     at, sites = wave.earth.vectors(sources.lon, sources.lat), wave.earth.vectors(network.lon, network.lat)[..., None]
     sensor = np.broadcast_to(arange(len(network))[:, None], distance_m.shape)
-    late_m, variance = wave.lateness_m(at, sites, sensor, sources.time_ns, distance_m, hops)
+    lateness = wave.lateness_m(Paths.of(at, sites, sensor, sources.time_ns, distance_m, field_v_m), hops.ravel())
+    late_m, variance = (values.reshape(sensor.shape) for values in lateness)
     path_m = distance_m
     if sources.alt_m is not None:
         site_m = network.height_m[:, None]
@@ -81,7 +83,7 @@ def _signals(
     rng: np.random.Generator, network: Network, sources: Sources, settings: Settings, faults: Faults, work: Work
 ) -> Iterator[tuple[Detections, Ints]]:
     earth, sky = settings.earth, faults.sky or settings.effects.sky
-    corrections = settings.corrections and settings.corrections.taken_as_true()
+    corrections = settings.corrections and settings.corrections.estimate_alone().taken_as_true()
     wave = replace(
         settings.propagation, corrections=corrections, sky=sky or (SkyWaves() if faults.echo_share else None)
     )
@@ -108,9 +110,8 @@ def _signals(
         for triggered, by_sky, kind in waves:
             event, sensor = np.nonzero(triggered)
             late = (rng.random(len(event)) < faults.outlier_share) & (kind[triggered] != Kind.ECHO)
-            travel_ns, variance = (
-                values.T[triggered] for values in _paths(network, some, wave, distance_m.T, by_sky.T)
-            )
+            paths = _paths(network, some, wave, distance_m.T, by_sky.T, None if field_v_m is None else field_v_m.T)
+            travel_ns, variance = (values.T[triggered] for values in paths)
             noise_ns = rng.normal(0, scale[event] * np.hypot(network.sigma_or(faults.sigma_ns)[sensor], variance**0.5))
             offset_ns = travel_ns + delay_ns[sensor] + (noise_ns + late * rng.uniform(*_SKY_WAVE_NS, len(event)))
             bearing = np.degrees(np.arctan2(east[triggered], north[triggered]))

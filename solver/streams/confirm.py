@@ -38,7 +38,7 @@ def _batch(
     batch = Batch(record.settings, start_ns, members, sensor, sites, path_m, sigma_m, heights=tolerance.heights)
     if tolerance.heights and height_m.any():
         batch.site_m = height_m[sensor]
-    return batch.corrected(at) if wave.corrections else batch
+    return batch.corrected(batch.paths(at)) if wave.corrections else batch
 
 
 def _fit(batch: Batch, at: Vectors) -> Fit:

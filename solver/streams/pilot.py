@@ -6,20 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core import Altitude, Effects, Events, Work, arange
-from ..survey import (
-    DEFAULT_SIGMA_NS,
-    Survey,
-    TimingError,
-    estimate_from,
-    estimate_timing_error,
-    find_echoes,
-    fit_sample,
-    hints_at_heights,
-    hints_at_sky,
-    hints_at_tails,
-    sound,
-)
+from ..core import Effects, Events, SteadyErrors, Work, arange
+from ..model import Learnt, learn
+from ..survey import DEFAULT_SIGMA_NS, TimingError, estimate_from, find_echoes, fit_sample, sound
 from .record import Record
 from .rounds import Rounds, stretches
 from .tolerance import Tolerance
@@ -52,17 +41,6 @@ class _Pilot:
     def noise(self) -> TimingError | None:
         return estimate_from(self._fitted, self.events.network, self._assumed, self._record.settings.resolution_ns)
 
-    def hints_at_effects(self) -> bool:
-        """A survey takes many fits, and these signs only the one that is made anyway."""
-        settings = self._record.settings
-        return bool(
-            settings.corrections
-            or settings.altitude == Altitude.ALWAYS
-            or len(find_echoes(self.events, self._assumed.sigma_ns)) > 2 + _TELLING_SHARE * len(self.events)
-            or hints_at_tails(self._fitted)
-            or hints_at_heights(self._fitted)
-        )
-
     def hints_at_sky(self) -> bool:
         """Whether the sensors that an event lacks have triggers about a hop away, more often than by chance."""
         record, counts = self._record, np.zeros(2)
@@ -77,10 +55,14 @@ class _Pilot:
             for kind, shift_ns in enumerate((0, 5 * _OTHER_MODE_NS[1])):
                 off_ns = record.nearest_free(expected_ns + shift_ns, np.ones(len(record), bool))[1][lacking]
                 counts[kind] += ((_OTHER_MODE_NS[0] < off_ns) & (off_ns < _OTHER_MODE_NS[1])).sum()
-        return bool(counts[0] > 2 * counts[1] + _TELLING_SHARE * len(self.events) + 3 or hints_at_sky(self._fitted))
+        return bool(counts[0] > 2 * counts[1] + _TELLING_SHARE * len(self.events) + 3)
 
-    def survey(self, work: Work) -> Survey:
-        return Survey(self.events, estimate_timing_error(self.events, work.part(0, 0.3)), work.part(0.3, 1))
+    def learn(self, work: Work) -> tuple[Learnt, bool]:
+        """And whether there are echoes. The timing error covers the steady errors, which grouping leaves in."""
+        echoes = find_echoes(self.events)
+        events = self.events.without(echoes)
+        events = events.under(events.network, replace(events.settings, steady_errors=SteadyErrors.IGNORE))
+        return learn(events, work), bool(len(echoes))
 
 
 def _raised(noise: TimingError) -> float:
@@ -102,9 +84,9 @@ def _narrowed(record: Record, pilot: _Pilot, sigma_ns: float, floor_ns: float, f
     return sigma_ns
 
 
-def _with_effects(record: Record, survey: Survey, sigma_ns: float) -> Tolerance:
+def _with_effects(record: Record, learnt: Learnt, echoes: bool, sigma_ns: float) -> Tolerance:
     # Among echoes, a wide tolerance mixes triggers, and that looks like uneven noise.
-    effects, uneven = survey.effects, not (record.settings.sigma_ns or len(survey.echoes))
+    effects, uneven = learnt.settings.effects, not (record.settings.sigma_ns or echoes)
     # The tolerance is one for all events, so it must suit those that are timed worst.
     scale = effects.noise_scale * min(1 + uneven * 5 / effects.tail_dof, 4)
     heights = effects.heights and effects.heights.pooled()
@@ -125,13 +107,14 @@ def learn_tolerance(record: Record, fewest: int, work: Work) -> tuple[Tolerance,
     plain = Tolerance.of(record, sigma_ns if given else wide_ns)
     pilot = _Pilot(record, plain.at_least(wide_ns), fewest, work.part(0, 0.3))
     usual_size = int(np.percentile(pilot.events.size, 40)) if len(pilot.events) else fewest
-    survey = None
     if pilot.hints_at_sky():
-        survey = _Pilot(record, plain.at_least(_SKY_SIGMA_NS), fewest, work.part(0.3, 0.5)).survey(work.part(0.5, 0.6))
-    if not (survey and survey.effects.sky):
-        survey = pilot.survey(work.part(0.6, 0.7)) if pilot.hints_at_effects() else None
-    if survey and survey.noise.credible and (survey.effects != Effects() or len(survey.echoes)):
-        return _with_effects(record, survey, sigma_ns if given else max(_raised(survey.noise), floor_ns)), usual_size
+        wider = _Pilot(record, plain.at_least(_SKY_SIGMA_NS), fewest, work.part(0.3, 0.5))
+        learnt, echoes = wider.learn(work.part(0.5, 0.6))
+    if not (pilot.hints_at_sky() and learnt.settings.effects.sky):
+        learnt, echoes = pilot.learn(work.part(0.6, 0.7))
+    if learnt.timing_error.credible and (learnt.settings.effects != Effects() or echoes):
+        sigma_ns = sigma_ns if given else max(_raised(learnt.timing_error), floor_ns)
+        return _with_effects(record, learnt, echoes, sigma_ns), usual_size
     if not given:
         plain = Tolerance.of(record, _narrowed(record, pilot, wide_ns, floor_ns, fewest, work.part(0.7, 1)))
     return plain, usual_size

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import MEAN_RADIUS_M, Floats, Heights, arange
+from ..core import MEAN_RADIUS_M, Floats, Heights, Paths, arange
 from .record import Record
 
 
@@ -25,7 +25,9 @@ class Tolerance:
         if corrections := record.settings.corrections:
             every = np.broadcast_to(arange(len(record.network))[:, None], record.baseline.shape)
             range_km = np.median(record.baseline) * MEAN_RADIUS_M / 1e3
-            ground_ns = corrections.ground_ns(record.sites, every).std() / 3 + corrections.growth_ns_km * range_km
+            time_ns, distance_m = np.zeros(len(every), np.int64), record.baseline * MEAN_RADIUS_M
+            between = Paths.of(record.sites, record.sites[..., None], every, time_ns, distance_m, None)
+            ground_ns = corrections.path_ns(between).std() / 3 + corrections.growth_ns_km * range_km
         by_sensor_ns = scale * record.network.sigma_or(sigma_ns, record.settings.rounding_ns)
         return cls(scale * sigma_ns, by_sensor_ns, float(ground_ns), heights)
 

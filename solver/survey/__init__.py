@@ -1,17 +1,24 @@
-"""What a run shows of itself before it is located: its timing error, heights, sky waves and echoes."""
+"""A first look at a run, with no model of its errors: its timing error, and its echoes."""
 
 from .echoes import LONGEST_LAG_NS, find_echoes
-from .effects import Survey
-from .fitted import checked_events, fit_pooled, fit_sample, sound
-from .heights import hints_at_heights
-from .sky import hints_at_sky
-from .tails import hints_at_tails
-from .timing_error import DEFAULT_SIGMA_NS, TimingError, estimate_from, estimate_timing_error
+from .fitted import Fitted, checked_events, fit_pooled, fit_sample, sound
+from .timing_error import (
+    DEFAULT_SIGMA_NS,
+    SAMPLE_DETECTIONS,
+    TimingError,
+    estimate_from,
+    estimate_timing_error,
+    given_timing_error,
+    median_of_chi2,
+    rough_timing_error,
+    typical_events,
+)
 
 __all__ = [
     "DEFAULT_SIGMA_NS",
     "LONGEST_LAG_NS",
-    "Survey",
+    "SAMPLE_DETECTIONS",
+    "Fitted",
     "TimingError",
     "checked_events",
     "estimate_from",
@@ -19,8 +26,9 @@ __all__ = [
     "find_echoes",
     "fit_pooled",
     "fit_sample",
-    "hints_at_heights",
-    "hints_at_sky",
-    "hints_at_tails",
+    "given_timing_error",
+    "median_of_chi2",
+    "rough_timing_error",
     "sound",
+    "typical_events",
 ]

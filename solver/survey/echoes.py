@@ -133,7 +133,7 @@ class _Pairs:
         return self._later[same[(off < 0.2) & (np.mean(off < 0.03) > 0.75)]]
 
 
-def find_echoes(events: Events, sigma_ns: float) -> Ints:
+def find_echoes(events: Events, sigma_ns: float = 1000.0) -> Ints:
     """The events that are echoes."""
     time_ns = events.detections.time_ns
     if not len(time_ns) or max(-int(time_ns.min()), int(time_ns.max())) < _SHORTEST_RECORD_NS:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import Batch, Events, Floats, Ints, Network, Status, Work, arange, evenly, pick
+from ..core import Batch, Events, Floats, Ints, Mask, Network, Settings, Status, Work, arange, evenly, pick
 from ..fitting import FEWEST_TO_AGREE, Solution, refine
 from ..triads import seed_from_many_triads
 from .fitted import Fitted, checked_events, fit_sample, spread_sample
@@ -16,7 +16,7 @@ LARGEST_CREDIBLE_NS = 20_000.0  # twice the worst of real networks
 _CUT = 4.0
 # Student's t for the same odds as four sigma, by degrees of freedom.
 _CUT_BY_DOF = {1: 10_050, 2: 125.6, 3: 32.6, 4: 17.4, 5: 12.3, 7: 8.5, 10: 6.6, 20: 5.0, 50: 4.37, 1e9: _CUT}
-_ROUGH_DETECTIONS, _SAMPLE_DETECTIONS = 800, 12_000
+_ROUGH_DETECTIONS, SAMPLE_DETECTIONS = 800, 12_000
 _MOST_SIZES = 8
 
 
@@ -71,14 +71,18 @@ def _improved(events: Events, sample: Ints, noise: TimingError, floor_ns: float)
     return estimate_from(fit_sample(events, sample, noise.sigma_ns, noise.cut), events.network, noise, floor_ns)
 
 
+def typical_events(chi2: Floats, dof: Floats, cut: float) -> Mask:
+    """The median sets aside events with a fault that could not be dropped; the mean of the rest is more precise."""
+    typical = np.median(chi2 / median_of_chi2(dof))
+    return (chi2 <= typical * (dof + 4 * np.sqrt(2 * dof) + 10) * cut / _CUT) | (len(dof) <= 2)
+
+
 def estimate_from(fitted: Fitted, network: Network, noise: TimingError, floor_ns: float) -> TimingError | None:
     """A better estimate than the one that these events were fitted with. None if they hold no check."""
     chi2, dof = np.concatenate([np.empty((2, 0)), *(_misfit(network, *part) for part in fitted)], axis=1)
     if not len(dof):
         return None
-    # The median sets aside events with a fault that could not be dropped; the mean of the rest is more precise.
-    typical = np.median(chi2 / median_of_chi2(dof))
-    sound = (chi2 <= typical * (dof + 4 * np.sqrt(2 * dof) + 10) * noise.cut / _CUT) | (len(dof) <= 2)
+    sound = typical_events(chi2, dof, noise.cut)
     sigma_ns = noise.sigma_ns * np.sqrt(chi2[sound].sum() / dof[sound].sum())
     return TimingError(max(float(sigma_ns), floor_ns), max(float(dof[sound].sum()), 1.0))
 
@@ -86,29 +90,26 @@ def estimate_from(fitted: Fitted, network: Network, noise: TimingError, floor_ns
 def _large_sample(events: Events, among: Ints) -> Ints:
     """Each size of event is a batch of its own, so of many sizes only a few are taken, from the small to the large."""
     size = events.size[among]
-    wanted = _SAMPLE_DETECTIONS // int(size.mean()) + 20
+    wanted = SAMPLE_DETECTIONS // int(size.mean()) + 20
     if len(among) > 2 * wanted and len(np.unique(size)) > _MOST_SIZES:
         among = among[np.isin(size, np.sort(size)[(2 * arange(_MOST_SIZES) + 1) * len(size) // (2 * _MOST_SIZES)])]
     return among[evenly(len(among), wanted)]
 
 
-def estimate_timing_error(events: Events, work: Work) -> TimingError:
-    """The timing error of the sensors that have none of their own. The sample is spread evenly in time."""
-    settings = events.settings
-    step_ns = settings.resolution_ns
+def given_timing_error(settings: Settings) -> TimingError:
+    """The user's, or else the one that is assumed where nothing can be estimated."""
     if settings.sigma_ns:
         return TimingError(float(np.hypot(settings.sigma_ns, settings.rounding_ns)))
-    fallback = TimingError(max(DEFAULT_SIGMA_NS, step_ns))
-    redundant = checked_events(events)
-    if not len(redundant) or not np.isnan(events.network.sigma_ns).any():
-        return fallback
-    small = spread_sample(events, redundant, _ROUGH_DETECTIONS)
-    large = _large_sample(events, redundant)
+    return TimingError(max(DEFAULT_SIGMA_NS, settings.resolution_ns))
 
-    # Start low and work up: from above, an outlier in every event would pass for noise.
+
+def _from_a_few(events: Events, redundant: Ints, work: Work) -> TimingError | None:
+    """Start low and work up: from above, an outlier in every event would pass for noise."""
+    step_ns, small = events.settings.resolution_ns, spread_sample(events, redundant, _ROUGH_DETECTIONS)
+    fallback = TimingError(max(DEFAULT_SIGMA_NS, step_ns))
     variance = np.concatenate([_trimmed_variance(batch) for _, batch in events.batches(small, fallback.sigma_ns)])
     if not len(variance):
-        return fallback
+        return None
     noise = TimingError(
         max(2 * fallback.sigma_ns * float(np.sqrt(np.median(variance))), step_ns), max(len(variance), 3)
     )
@@ -117,4 +118,23 @@ def estimate_timing_error(events: Events, work: Work) -> TimingError:
         before, noise = noise, _improved(events, small, noise, step_ns) or fallback
         if abs(np.log(noise.sigma_ns * noise.cut / before.sigma_ns / before.cut)) < 0.25:
             break
-    return _improved(events, large, noise, step_ns) or noise
+    return noise
+
+
+def rough_timing_error(events: Events, work: Work) -> TimingError | None:
+    """Of all sensors alike, from a few events, whatever was given. None if no event has a check."""
+    network, settings, redundant = events.network, events.settings, checked_events(events)
+    corrections = settings.corrections and settings.corrections.estimate_alone().taken_as_true()
+    settings = replace(settings, corrections=corrections and replace(corrections, growth_ns_km=0.0))
+    bare = events.under(replace(network, sigma_ns=np.full(len(network), np.nan)), settings)
+    return _from_a_few(bare, redundant, work) if len(redundant) else None
+
+
+def estimate_timing_error(events: Events, work: Work) -> TimingError:
+    """The timing error of the sensors that have none of their own. The sample is spread evenly in time."""
+    settings = events.settings
+    if settings.sigma_ns or not np.isnan(events.network.sigma_ns).any() or not len(redundant := checked_events(events)):
+        return given_timing_error(settings)
+    if not (noise := _from_a_few(events, redundant, work)):
+        return given_timing_error(settings)
+    return _improved(events, _large_sample(events, redundant), noise, settings.resolution_ns) or noise

@@ -103,7 +103,10 @@ def read_strokes(
     table.note("FLASH_ID", flash)
     table.note("EVENT", label)
     ambiguous, leads = _column_named(table, frozenset({"ambiguous"})), _column_named(table, words.names("multiplicity"))
-    taken = [*positions.columns, *types.columns, *currents.columns, *errors.columns, flash, label, ambiguous, leads]
+    # A type that the user takes from another column overrules the probability that goes with ours.
+    p_cloud = _column_named(table, frozenset({"pcloud"})) if choice.type.column in ("", "cloud") else None
+    taken: list[int | None] = [*positions.columns, *types.columns, *currents.columns, *errors.columns]
+    taken += [flash, label, ambiguous, leads, p_cloud]
     times = find_time_reader(table, choice.time, taken)
     wanted = list(dict.fromkeys(c for c in (*taken, *(times.columns if times else ())) if c is not None))
 
@@ -111,7 +114,7 @@ def read_strokes(
     flash_index, unreadable, count = EventIndex(), dict[int, str](), 0
     places, time_parts = [np.empty((2, 0))], [np.empty(0, np.int64)]
     flashes: list[Ints] = []
-    marks: dict[int | None, list[np.ndarray]] = {ambiguous: [], leads: []}
+    marks: dict[int | None, list[np.ndarray]] = {ambiguous: [], leads: [], p_cloud: []}
     for block in table.blocks(wanted, positions.from_geometry):
         work.progress(block.share_done)
         places.append(positions.read(block))
@@ -125,7 +128,10 @@ def read_strokes(
         ids += [] if label is None else map(event_text, block.columns[label])
         flashes += [] if flash is None else [codes(block.columns[flash], flash_index)]
         for column, parts in marks.items():
-            parts += [] if column is None else [by_value(block.columns[column], numbers.real) > 0]
+            parts += [] if column is None else [by_value(block.columns[column], numbers.real)]
+
+    def marked(column: int | None) -> Floats:
+        return np.concatenate(marks[column] or [np.full(count, np.nan)])
 
     lon, lat = np.concatenate(places, axis=1)
     time_ns = np.concatenate(time_parts) if times else None
@@ -150,12 +156,13 @@ def read_strokes(
         absolute,
         step_ns,
         types.cloud(count),
+        np.where((marked(p_cloud) >= 0) & (marked(p_cloud) <= 1), marked(p_cloud), np.nan),
         currents.peak_ka(count),
         *errors.ellipses(count),
-        np.concatenate(marks[ambiguous] or [np.zeros(count, bool)]),
+        marked(ambiguous) > 0,
         np.concatenate(flashes or [np.full(count, -1, np.int32)]),
         flash_index.ids(),
-        np.concatenate(marks[leads] or [np.zeros(count, bool)]),
+        marked(leads) > 0,
         unreadable,
         [] if times is None else times.columns,
         errors.columns,

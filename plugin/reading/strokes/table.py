@@ -26,6 +26,7 @@ class StrokeTable:
     absolute: bool
     step_ns: int  # of the times
     cloud: Floats  # 1 for a cloud pulse, 0 for a ground stroke
+    p_cloud: Floats  # the probability of a cloud pulse, which Locate strikes gives
     peak_ka: Floats
     major_m: Floats
     minor_m: Floats
@@ -95,8 +96,13 @@ class StrokeTable:
         repeats[suspects[order]] = ~run_starts(*(key[order] for key in keys))
         return repeats
 
-    def counted(self, feedback: QgsProcessingFeedback, need_times: bool, ground_only: bool = False) -> Ints:
-        """The rows to work with: each stroke once, if it has a position and the time that is needed. Logs the rest."""
+    def counted(
+        self, feedback: QgsProcessingFeedback, need_times: bool, ground_only: bool = False, weighed: bool = False
+    ) -> Ints:
+        """The rows to work with: each stroke once, if it has a position and the time that is needed. Logs the rest.
+
+        Where strokes are `weighed` by their `p_cloud`, one that has it is never left out as a cloud pulse.
+        """
         if need_times:
             self.exact_times()
         title, usable = quoted(self.table.title), np.isfinite(self.lon) & (self.timed | (not need_times))
@@ -126,7 +132,16 @@ class StrokeTable:
                 )
             )
         rows = rows[~repeats]
-        cloud, unknown = self.cloud[rows] == 1, int(np.isnan(self.cloud[rows]).sum())
+        by_chance = weighed & ~np.isnan(self.p_cloud[rows])
+        cloud, unknown = (self.cloud[rows] == 1) & ~by_chance, int((np.isnan(self.cloud[rows]) & ~by_chance).sum())
+        if ground_only and by_chance.any():
+            feedback.pushInfo(
+                tr(
+                    "Strokes that count by their probability of having struck the ground, which is 1 - p_cloud: "
+                    "{count:,}.",
+                    count=int(by_chance.sum()),
+                )
+            )
         if ground_only and cloud.any():
             (feedback.pushWarning if cloud.all() else feedback.pushInfo)(
                 tr(

@@ -85,6 +85,7 @@ STRIKES = Output(
             "Its standard error, on the sensors' own scale. It equals the current where every sensor was saturated, "
             "and the current is then a lower bound",
         ),
+        Field("p_cloud", REAL, "Probability of cloud", "That the source was aloft; NULL where heights were not fitted"),
     ),
     style="strikes",
     optional=False,

@@ -1,0 +1,25 @@
+"""One model of a network's errors, fitted to a sample of its events: docs/calibration.md describes it."""
+
+from .adjustment import Adjustment
+from .blame import Blame
+from .faults import Kind
+from .learning import Effort
+from .noise import Noise
+from .result import Learnt, Trial, learn
+from .sample import MOST_SENSORS, Sample
+from .series import FEWEST_DETECTIONS, scatter_of
+
+__all__ = [
+    "FEWEST_DETECTIONS",
+    "MOST_SENSORS",
+    "Adjustment",
+    "Blame",
+    "Effort",
+    "Kind",
+    "Learnt",
+    "Noise",
+    "Sample",
+    "Trial",
+    "learn",
+    "scatter_of",
+]

@@ -1,0 +1,59 @@
+"""From the model's values to the network and the settings that correct for them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..core import HARMONICS, Clock, Corrections, Floats, Jump, Network, Settings
+from .faults import Fault, Kind, random_walk
+
+
+def _of_fault(fault: Fault, values: Floats, knots_ns: Floats, known: Corrections) -> Corrections:
+    sensors, members = known.sites.shape[1], values.shape[1]
+    empty = Corrections(known.sites, known.frame, members - 1)
+    if fault.kind == Kind.DRIFT:
+        return replace(empty, clocks={fault.sensor: Clock(knots_ns, random_walk(knots_ns) @ values)})
+    if fault.kind == Kind.JUMP:
+        jump = Jump(*fault.between_ns, values[0])
+        return replace(empty, clocks={fault.sensor: Clock(knots_ns[:1], np.zeros((1, members)), (jump,))})
+    if fault.kind == Kind.OFFSET:
+        name, table = "delay", np.zeros((sensors, 1, members))
+        table[fault.sensor] = values
+    else:
+        name, table = "direction", np.zeros((sensors, 2 * len(HARMONICS), members))
+        table[fault.sensor, :2] = -values / HARMONICS[0]
+    return replace(empty, laws={name: table})
+
+
+def applied(
+    network: Network,
+    settings: Settings,
+    corrections: Corrections,
+    faults: Mapping[Fault, Floats],
+    knots_ns: Floats,
+    moved: Collection[Fault],
+) -> tuple[Network, Settings]:
+    """With these corrections and the (columns, members) values of faults. Only `moved` positions move their sensors."""
+    earth, sites = settings.earth, settings.earth.vectors(network.lon, network.lat)
+    lon, lat = network.lon.copy(), network.lat.copy()
+    for fault, values in faults.items():
+        if fault in moved and fault.kind == Kind.POSITION:
+            north_m, east_m = settings.propagation.path_m(values[:, :1])
+            sites[:, [fault.sensor]] = earth.nudge(sites[:, [fault.sensor]], east_m, north_m)
+            lon[fault.sensor], lat[fault.sensor] = earth.lonlat(sites[:, fault.sensor])
+            values = np.hstack([np.zeros((2, 1)), values[:, 1:]])
+        corrections = corrections.plus(_of_fault(fault, values, knots_ns, corrections))
+
+    laws = {name: values.copy() for name, values in corrections.laws.items()}
+    delay_ns, speed_km_s = network.delay_ns, settings.speed_km_s
+    if "delay" in laws:
+        delay_ns, laws["delay"][..., 0] = delay_ns + laws["delay"][:, 0, 0], 0
+    if "speed" in laws and laws["speed"][0, 0, 0]:
+        speed_km_s, laws["speed"][..., 0] = float(1e9 / (1e9 / speed_km_s + laws["speed"][0, 0, 0])), 0
+    return (
+        replace(network, lon=lon, lat=lat, delay_ns=delay_ns),
+        replace(settings, speed_km_s=speed_km_s, corrections=replace(corrections, sites=sites, laws=laws)),
+    )

@@ -1,0 +1,93 @@
+"""Which sensors the fitted model finds at fault. One is named only where its own fault is clear."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core import Corrections, Floats
+from .adjustment import Adjustment
+from .faults import KNOTS, Fault, Kind, fault_columns
+from .noise import Noise
+from .sample import Sample
+from .series import FEWEST_DETECTIONS
+
+_SURE_LOG_ODDS = 7.0  # 1000 to 1 that anything is wrong, since every sensor is tried for every fault
+_SURE_SHARE = 0.95  # of the blame
+_CLOCKS = (Kind.DRIFT, Kind.JUMP)
+# In timing errors. A smaller fault moves no strike by much more than its noise does, and is corrected in silence.
+_LEAST_SIZE = {Kind.OFFSET: 3.0, Kind.POSITION: 2.0, Kind.DRIFT: 4.0, Kind.JUMP: 4.0}
+
+
+@dataclass(frozen=True)
+class Blame:
+    sensors: tuple[int, ...]  # one if it is clear, and else the candidates, the likeliest first
+    kind: Kind | None  # None: the strikes cannot tell
+    size_ns: float  # an offset with its sign, a clock's range, or a position's distance as a travel time
+
+    @property
+    def named(self) -> bool:
+        return len(self.sensors) == 1
+
+
+def erratic_sensors(sample: Sample) -> list[int]:
+    """Those that are mostly dropped even with every correction. What was fitted to them has mended nothing."""
+    return np.flatnonzero(sample.kept_share(max(sample.rows_of) + 1) < 0.5).tolist()
+
+
+def _size_ns(adjustment: Adjustment, gross: Mapping[Fault, Floats], fault: Fault) -> float:
+    values = adjustment.mean[adjustment.of_fault[fault]] + gross.get(fault, 0)
+    if fault.kind in _CLOCKS:
+        paths = adjustment.sample.paths.take(adjustment.sample.rows_of[fault.sensor])
+        return float(np.ptp(fault_columns(fault, paths, adjustment.knots_ns) @ values))
+    return float(values[0] if fault.kind == Kind.OFFSET else np.linalg.norm(values))
+
+
+def _fewest_that_are_sure(shares: Mapping) -> list:
+    ranked = sorted(shares, key=lambda key: -shares[key])
+    return ranked[: np.searchsorted(np.cumsum([shares[key] for key in ranked], dtype=float), _SURE_SHARE) + 1]
+
+
+def blame(adjustment: Adjustment, gross: Mapping[Fault, Floats], sample: Sample, noise: Noise) -> list[Blame]:
+    """The largest first. `sample` is fitted with all corrections."""
+    usual_ns, erratic = np.median(noise.at(sample.paths.sensor, sample.paths.distance_km)), erratic_sensors(sample)
+    usual_ns, found = np.hypot(usual_ns, 1.5 * adjustment.discrepancy_ns), []
+    for finding in (*adjustment.forced, *adjustment.findings):
+        by_sensor: dict[int, float] = defaultdict(float)
+        by_kind: dict[Kind, float] = defaultdict(float)
+        for fault, share in finding.shares.items():
+            by_sensor[fault.sensor] += share
+            by_kind[fault.kind] += share
+        if finding.log_odds < _SURE_LOG_ODDS or not by_sensor:
+            continue
+        sensors, kinds = _fewest_that_are_sure(by_sensor), _fewest_that_are_sure(by_kind)
+        # Rivals share the correction, so each one's part is smaller than the fault.
+        sizes = [_size_ns(adjustment, gross, fault) for fault in finding.shares]
+        size_ns = float(np.copysign(np.abs(sizes).sum(), max(sizes, key=abs)))
+        if (
+            abs(size_ns) > _LEAST_SIZE[kinds[0]] * max(usual_ns, noise.sigma_ns[sensors[0]])
+            and sensors[0] not in erratic
+        ):
+            clear = len(kinds) == 1 or set(kinds) <= set(_CLOCKS)
+            found.append(Blame(tuple(sensors), kinds[0] if clear else None, size_ns))
+    return sorted(found, key=lambda one: -abs(one.size_ns))
+
+
+def watched(corrections: Corrections, sample: Sample, sigma_ns: float) -> Corrections:
+    """With the times at which each unsteady clock had data, and how fast it went astray then."""
+    clocks = dict(corrections.clocks)
+    for sensor, clock in corrections.clocks.items():
+        time_ns = np.sort(sample.paths.time_ns[sample.rows_of.get(sensor, [])]).astype(float)
+        if len(time_ns) < FEWEST_DETECTIONS:
+            continue
+        span_ns = max(time_ns[-1] - time_ns[0], 1.0)
+        gaps = np.flatnonzero(np.diff(time_ns) > span_ns / KNOTS)
+        watched_ns = np.stack([time_ns[np.append(0, gaps + 1)], time_ns[np.append(gaps, -1)]])
+        # A gross jump will be dropped as an outlier if it comes again, so only small jumps count in full.
+        jumped_ns = sum(min(abs(jump.size_ns[0]), 10 * sigma_ns) for jump in clock.jumps)
+        rate = clock.rate or float((np.abs(np.diff(clock.drift_ns[:, 0])).sum() + jumped_ns) / span_ns)
+        clocks[sensor] = replace(clock, watched_ns=np.hstack([clock.watched_ns, watched_ns]), rate=rate)
+    return replace(corrections, clocks=clocks)

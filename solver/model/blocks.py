@@ -1,0 +1,142 @@
+"""The steady errors that any network may have. A block is a set of columns, and the bounds of their prior's scale."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core import BUMP_WIDTH, LAWS, OWN_LAWS, Corrections, Floats, Frame, Ground, Ints, Paths, arange, unit
+from .sample import Sample
+
+# The least and the most that the standard deviation of a block's values can be.
+BOUNDS = {
+    "delay": (50.0, 5000.0),  # ns. Cables and filters; the sensors of a recorded national network differ by 2 to 3 µs
+    "speed": (0.3, 35.0),  # ns a km. 35 is 1% of the speed of light, the most that VLF networks allow for
+    "daylight": (0.3, 15.0),  # ns a km, between day and night
+    "walk": (100.0, 3000.0),  # ns at the threshold: a return stroke's front rises in a few µs
+    "smooth ground": (0.2, 10.0),  # ns a km. 1 µs in 100 km is the slowest of soils
+    "fine ground": (0.2, 10.0),
+    # The discrepancy: errors that obey none of the other laws (Brynjarsdóttir and O'Hagan 2014), up to a delay's size.
+    "direction": (30.0, 5000.0),
+    "place": (30.0, 5000.0),
+    "calibration": (1.0, 1.0),  # what a calibration file was unsure of
+}
+GROUNDS = ("smooth ground", "fine ground")
+SHARED = -1  # in place of a sensor
+WIDEST_MAP_KM = 3000.0  # the radius up to which slow ground is mapped
+LONG_PATH_KM = 500.0  # from here on the ionosphere guides the wave, and day differs from night
+_SMOOTH = 3  # the spacing of the smooth ground's bumps, in those of the fine
+_BUMPS_TO_THE_EDGE = (6, 12)
+_THRESHOLD_SHARE = 0.02  # of the amplitudes lie below the threshold, since readings scatter
+_PATHS_AT_ONCE = 2048  # so that the sums over the bumps stay in the cache
+
+
+@dataclass
+class Piece:
+    """The part of a block that one sensor has, or the whole of one that is `SHARED`."""
+
+    block: str
+    sensor: int
+    basis: Floats  # (the law's columns, k) orthonormal: the combinations that are fitted. The rest keep their prior
+
+
+def frame_of(sample: Sample, known: Corrections) -> Frame:
+    """What a calibration's laws are written in stays as it is."""
+    paths, frame = sample.paths.take(np.flatnonzero(sample.used)), known.frame
+    if "place" not in known.laws:
+        frame = Frame(unit(paths.site.sum(1)), max(float(np.median(paths.distance_km)), 1e-3))
+    amplitude = np.abs(paths.amplitude)[np.abs(np.nan_to_num(paths.amplitude)) > 0]
+    if "walk" in known.laws or not len(amplitude):
+        return frame
+    threshold, usual = np.quantile(amplitude, (_THRESHOLD_SHARE, 0.5)).tolist()
+    return replace(frame, threshold=threshold, usual_amplitude=usual)
+
+
+def empty_ground(sample: Sample, frame: Frame) -> Ground | None:
+    """A map that holds most paths, and is as fine as so many detections can fill."""
+    paths, plane = sample.paths.take(np.flatnonzero(sample.used)), Ground(frame.centre, 1.0, np.zeros((1, 1, 1)))
+    sensors_km, strikes_km = (np.percentile(np.hypot(*plane.plane_km(ends)), 95) for ends in (paths.site, paths.at))
+    if not 1 < sensors_km <= WIDEST_MAP_KM:
+        return None
+    half = int(np.clip(np.sqrt(len(paths.sensor)) / 16, *_BUMPS_TO_THE_EDGE))
+    radius_km = 1.08 * np.clip(strikes_km, sensors_km, 1.5 * sensors_km)
+    return Ground(frame.centre, float(radius_km / half), np.zeros((2 * half + 1, 2 * half + 1, 1)))
+
+
+class Blocks:
+    """The blocks that suit a sample, given the corrections that are `known` already."""
+
+    def __init__(self, sample: Sample, known: Corrections, fit_speed: bool) -> None:
+        self.frame = frame_of(sample, known)
+        self.known = replace(known, frame=self.frame)
+        self.ground = known.ground or empty_ground(sample, self.frame)
+        paths = sample.paths
+        suits = {
+            "speed": fit_speed,
+            "daylight": np.percentile(paths.distance_km[sample.used], 75) > LONG_PATH_KM,
+            "walk": self.frame.threshold > 0 and np.isfinite(paths.amplitude).any(),
+            **dict.fromkeys(GROUNDS, self.ground is not None),
+            # The same events must not be counted twice.
+            "calibration": known.ensemble > 0 and not known.span_ns[0] <= np.median(paths.time_ns) <= known.span_ns[1],
+        }
+        self.names = [name for name in BOUNDS if suits.get(name, True)]
+
+    def _bumps(self, ground: Ground) -> Ints:
+        """(2, K) the nodes of the map's grid that lie in its disc."""
+        return np.stack(np.nonzero(np.hypot(ground.nodes_km[:, None], ground.nodes_km) <= 1.01 * ground.radius_km))
+
+    def _smoothing(self, ground: Ground) -> Floats:
+        """(K, fewer) wide bumps, as sums of the fine ones."""
+        centred = self._bumps(ground) - len(ground.heights) // 2
+        wide = centred[:, (centred % _SMOOTH == 0).all(0)]
+        return np.exp(-((centred[:, :, None] - wide[:, None]) ** 2).sum(0) / (2 * (BUMP_WIDTH * _SMOOTH) ** 2)) / 3
+
+    def columns(self, paths: Paths) -> dict[str, Floats]:
+        """(paths, K) for each block, in ns."""
+        found = {name: LAWS[name](paths, self.frame) for name in self.names if name in LAWS}
+        if ground := self.ground:
+            start_km, end_km = (ground.plane_km(ends).astype(np.float32) for ends in (paths.site, paths.at))
+            nodes_km = ground.nodes_km[self._bumps(ground)].astype(np.float32)
+            parts = np.array_split(arange(len(paths.sensor)), len(paths.sensor) // _PATHS_AT_ONCE + 1)
+            fine = np.vstack([ground.path_sums(start_km[:, part], end_km[:, part], nodes_km) for part in parts])
+            found.update(zip(GROUNDS, (fine @ self._smoothing(ground).astype(np.float32), fine)))
+        if "calibration" in self.names:
+            found["calibration"] = self.known.ensemble_ns(paths)
+        return found
+
+    def corrections(self, values: dict[str, Floats], scales: dict[str, float]) -> Corrections:
+        """The known ones, and those of each block's (sensors or 1, K, members) values."""
+        size = values["delay"].shape[-1]
+        known = self.known.mixed(values["calibration"][0]) if "calibration" in values else self.known
+        ground = self.ground
+        if ground:
+            heights = np.zeros((*ground.heights.shape[:2], size))
+            smooth, fine = (values[name][0] for name in GROUNDS)
+            heights[tuple(self._bumps(ground))] = self._smoothing(ground) @ smooth + fine
+            # Overlapping bumps of unit variance add up to a standard deviation of √π × their width.
+            roughness = np.sqrt(np.pi) * BUMP_WIDTH * np.linalg.norm([scales[name] for name in GROUNDS])
+            ground = replace(ground, heights=heights, roughness_ns_km=float(roughness))
+        laws = {name: own for name, own in values.items() if name in LAWS}
+        return known.plus(Corrections(known.sites, self.frame, size - 1, laws, ground=ground))
+
+
+def choose_pieces(sample: Sample, columns: dict[str, Floats], most: int) -> list[Piece]:
+    """The combinations of each block's columns that the sample says most about: its principal components.
+
+    A storm cell shows each sensor only one direction and one place, so most combinations need no fitting.
+    """
+    root = np.sqrt(sample.flat(sample.weights())) * sample.batch.settings.metres_per_ns
+    found = []  # each piece, with what the sample could tell of each combination, in variances of a middling prior
+    for name, values in columns.items():
+        weighted = values * (root * np.sqrt(np.prod(BOUNDS[name]))).astype(np.float32)[:, None]
+        owners: Mapping[int, Ints | slice] = {**sample.rows_of} if name in OWN_LAWS else {SHARED: slice(None)}
+        grams = np.array([weighted[rows].T @ weighted[rows] for rows in owners.values()], float)
+        for sensor, strength, axes in zip(owners, *np.linalg.eigh(grams)):
+            found.append((Piece(name, sensor, axes), strength if len(strength) > 1 else np.full(1, np.inf)))
+    strengths = np.sort(np.concatenate([strength for _, strength in found]))
+    strengths = strengths[np.isfinite(strengths)]
+    least = max(0.02, strengths[-most] if len(strengths) > most else 0)  # a weaker one would change nothing
+    pieces = [replace(piece, basis=piece.basis[:, strength >= least]) for piece, strength in found]
+    return [piece for piece in pieces if piece.basis.size]

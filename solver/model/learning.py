@@ -1,0 +1,237 @@
+"""Locating a sample and adjusting the model in turn, until both stay the same."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core import (
+    OWN_LAWS,
+    USUAL_SQUARE_M2,
+    Altitude,
+    Batch,
+    Corrections,
+    Effects,
+    Events,
+    Floats,
+    Heights,
+    Ints,
+    Mask,
+    Network,
+    Settings,
+    SkyWaves,
+    Work,
+)
+from ..survey import Fitted, TimingError, estimate_from
+from .adjustment import Adjustment, Guess
+from .applying import applied
+from .blocks import Blocks
+from .faults import Fault, Kind, knots_of, suspects
+from .noise import Noise, learn_noise, with_erratic_sensors
+from .sample import Sample, Start, seed
+from .series import FEWEST_DETECTIONS
+from .signs import shows_steady_errors
+from .sky import improve_sky
+
+_ANY_HEIGHTS = Heights(0.5, USUAL_SQUARE_M2, USUAL_SQUARE_M2)  # until the sample has shown its own
+_CLEAR_SHARE, _CLEAR_LOG_ODDS = 0.99, 10.0  # for a fault to be taken out of the data
+# A fault that is larger would cost the equations their precision. A position is not linear beyond ten timing errors.
+_GROSS_NS, _GROSS_MOVE_SIGMAS = 100_000.0, 10.0
+_MENDED_SHARE = 0.3  # of a fault, that may be left. A position that is off by half its range leaves about so much
+_SETTLED_SIGMAS, _SETTLED_NOISE = 0.25, 0.1  # the change of the residuals, and the relative change of their errors
+_RESEED_SIGMAS = 1.0  # a change of the residuals after which the choice of outliers is made afresh
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How much of a run is fitted, and how finely."""
+
+    detections: int
+    columns: int  # the most parameters, beside the delays and the faults
+    ensemble: int
+    fit_speed: bool = True
+    always: bool = False  # adjust even where the residuals show no steady error
+
+
+class Learner:
+    """The state of one fit. It learns its own timing errors, whatever the network and the settings say."""
+
+    def __init__(
+        self, events: Events, rows: tuple[Ints, Mask], first: TimingError, sky: SkyWaves | None, effort: Effort
+    ) -> None:
+        self.given, (self._row, self._present), self.effort = events, rows, effort
+        self.known = events.settings.corrections or Corrections.none(events.sites)
+        self.noise = Noise.even(len(events.network), first.sigma_ns, first.dof)
+        self.sky = self._first_sky = sky
+        self.heights = self.first_heights(events.settings)
+        self.gross: dict[Fault, Floats] = {}  # the values of the faults that were taken out of the data
+        self.adjustment: Adjustment | None = None
+        self._forced: dict[Fault, float] = {}
+        self._late_ns, self._distance_km = np.zeros((2, *self._row.shape))
+        self._adjusting, self._settled, self._rounds = effort.always, False, 0
+
+        self._base = self._with_gross()
+        start, fitted = seed(self._batch(), self._present, first.cut)
+        self.first = self._first_estimate(fitted, first)
+        self.noise = Noise.even(len(events.network), self.first.sigma_ns, self.first.dof)
+        self._fit(start)
+        self.knots_ns = knots_of(self.sample)
+        self._unwatch_clocks()
+
+    @staticmethod
+    def first_heights(settings: Settings) -> Heights | None:
+        return Heights() if settings.altitude == Altitude.ALWAYS else None
+
+    def _first_estimate(self, fitted: Fitted, rough: TimingError) -> TimingError:
+        return estimate_from(fitted, self._base.network, rough, self.given.settings.resolution_ns) or rough
+
+    def _unwatch_clocks(self) -> None:
+        """A calibrated clock that was unsteady may be anywhere within its old range by now."""
+        for sensor, clock in self.known.clocks.items():
+            time_ns = self.sample.paths.time_ns[self.sample.rows_of.get(sensor, [])].astype(float)
+            if len(time_ns) >= FEWEST_DETECTIONS and np.median(clock.doubt_ns(time_ns)) > self.noise.pooled_ns:
+                scale_ns = min(
+                    np.median(clock.doubt_ns(time_ns)), np.abs(clock.late_ns(time_ns)).max() + clock.range_ns
+                )
+                self._forced[Fault(Kind.OFFSET, sensor)], self._adjusting = float(scale_ns), True
+
+    def with_gross(self, corrections: Corrections, faults: dict[Fault, Floats]) -> tuple[Network, Settings]:
+        return applied(self.given.network, self.given.settings, corrections, faults, self.knots_ns, self.gross)
+
+    def _with_gross(self) -> Events:
+        network, settings = self.given.network, self.given.settings
+        if settings.corrections or self.gross:
+            corrections = replace(self.known.estimate_alone().taken_as_true(), growth_ns_km=0.0)
+            settings = replace(settings, corrections=corrections)
+            if self.gross:
+                network, settings = self.with_gross(corrections, {one: own[:, None] for one, own in self.gross.items()})
+        network = replace(network, sigma_ns=np.full(len(network), np.nan))
+        return self.given.under(network, replace(settings, effects=Effects()))
+
+    @property
+    def cut(self) -> float:
+        return TimingError(self.noise.pooled_ns, self.noise.dof).cut
+
+    def _batch(self) -> Batch:
+        """Without the corrections that depend on the place."""
+        settings = replace(self._base.settings, effects=Effects(self.heights, self.sky, self.noise.tail_dof))
+        batch, wave = self._base.batch_of(self._row, 1.0), settings.propagation
+        path_m = batch.path_m - wave.path_m(self._late_ns)
+        sigma_m = wave.path_m(self.noise.at(batch.sensor, self._distance_km))
+        return replace(batch, settings=settings, path_m=path_m, sigma_m=sigma_m, bearing=None, bearing_sigma=None)
+
+    def _fit(self, start: Start) -> None:
+        batch = replace(self._batch(), heights=self.heights and self.heights.pooled())
+        if self.sky or batch.settings.corrections:
+            batch = replace(batch, hops=start.hops if self.sky else None)
+            batch = batch.corrected(batch.paths(start.at))
+        self.sample = Sample.fitted(batch, self._present, start, self.cut)
+        self._distance_km = self.sample.fit.distance_m / 1e3
+
+    def _reseeded(self) -> Start:
+        """Events that lost a detection, or that may have a hop, are found afresh."""
+        sample, start = self.sample, self.sample.start.take(np.arange(self.sample.batch.count, dtype=np.int64))
+        index = np.flatnonzero(bool(self.sky) | ~sample.sound | (sample.fit.used != self._present).any(0))
+        if len(index):
+            start.put(index, seed(self._batch().take(index), self._present[:, index], self.cut)[0])
+        return start
+
+    def _guess(self) -> Guess:
+        sample, last = self.sample, self.adjustment
+        own_ns = clock_ns = np.zeros(len(sample.event))
+        if last:
+            clocks = {one: own for one, own in last.of_fault.items() if one.kind in (Kind.DRIFT, Kind.JUMP)}
+            clock_ns = last.late_ns({one: own for one, own in clocks.items() if one not in self.gross})
+            own = {name: last.of_block[name] for name in OWN_LAWS if name in last.of_block}
+            own_ns = last.late_ns(own | {one: own for one, own in last.of_fault.items() if one not in self.gross})
+        return Guess(
+            scales=last.scales if last else {},
+            forced=self._forced,
+            suspects=suspects(sample, own_ns, clock_ns),
+            heights=self.heights,
+            find_heights=self.given.settings.altitude == Altitude.AUTOMATIC,
+            sigma_ns=float(np.median(sample.batch.sigma_m) / sample.batch.settings.metres_per_ns),
+            local_ns=last.local_ns if last else 0.0,
+        )
+
+    def _take_out_gross(self, adjustment: Adjustment) -> dict[Fault, Ints]:
+        """The clear faults that are too large to stay linear. They stay in the model, for what is left of them."""
+        sample, taken = adjustment.sample, {}
+        before_ns = sample.left_out[0] + sample.flat(self._late_ns)
+        after_ns = before_ns - adjustment.late_ns()
+        for finding in (*adjustment.forced, *adjustment.findings):
+            fault = max(finding.shares, key=lambda fault: finding.shares[fault])
+            if finding.shares[fault] < _CLEAR_SHARE or finding.log_odds < _CLEAR_LOG_ODDS:
+                continue
+            columns, rows = adjustment.of_fault[fault], sample.rows_of[fault.sensor]
+            size_ns = np.abs(adjustment.late_ns({fault: columns})[rows])
+            limit_ns = _GROSS_MOVE_SIGMAS * self.noise.pooled_ns if fault.kind == Kind.POSITION else _GROSS_NS
+            hit = rows[size_ns > limit_ns]
+            # It must mend the detections that it changes, and not merely fit some of them.
+            if len(hit) and np.percentile(np.abs(after_ns[hit]), 75) < _MENDED_SHARE * np.median(
+                size_ns[size_ns > limit_ns]
+            ):
+                self.gross[fault], taken[fault] = self.gross.get(fault, 0) + adjustment.mean[columns], columns
+                self._forced[fault] = min(float(np.linalg.norm(self.gross[fault])), 10 * _GROSS_NS)
+        return taken
+
+    def _adjust(self) -> float:
+        """Returns how much the residuals change, in timing errors."""
+        if self.adjustment is None:
+            self.noise = with_erratic_sensors(self.sample, self.noise)
+            if self.given.settings.altitude == Altitude.AUTOMATIC:
+                self.heights = _ANY_HEIGHTS  # a pulse's nearest sensor may have been dropped as late
+            self._fit(self.sample.start)
+        sample, guess = self.sample, self._guess()
+        blocks = self.adjustment.blocks if self.adjustment else Blocks(sample, self.known, self.effort.fit_speed)
+        adjustment = Adjustment(sample, sample.flat(self._late_ns), blocks, guess, self.effort.columns)
+        self.adjustment, self.heights, self._rounds = adjustment, adjustment.clouds.heights, self._rounds + 1
+        late_ns = sample.padded(adjustment.late_ns())
+        change_m = sample.fit.unexplained(sample.batch, sample.batch.settings.metres_per_ns * (late_ns - self._late_ns))
+        chi2 = ((change_m / sample.batch.sigma_m) ** 2)[self._present & sample.usable]
+        taken, self._late_ns = self._take_out_gross(adjustment), late_ns
+        if taken:
+            self._late_ns, self._base = late_ns - sample.padded(adjustment.late_ns(taken)), self._with_gross()
+            adjustment.mean[np.concatenate(list(taken.values()))] = 0
+            return np.inf
+        return float(np.sqrt(chi2.mean()))
+
+    def _round(self, may_adjust: bool) -> None:
+        self._adjusting = self._adjusting or (may_adjust and shows_steady_errors(self.sample))
+        change = 0.0
+        if may_adjust and self._adjusting:
+            change = self._adjust()
+            self._fit(self._reseeded() if change > _RESEED_SIGMAS or self.sky else self.sample.start)
+        elif self.sky:
+            self._fit(self._reseeded())
+        if self.sky and self._first_sky:
+            self.sky, moved_km = improve_sky(self.sample, self.sky, self._first_sky)
+            change = max(change, _SETTLED_SIGMAS * moved_km / 0.3)
+        sample, assumed = self.sample, self.noise
+        determined = self.adjustment.posterior.determined if self.adjustment else 0.0
+        self.noise = learn_noise(sample, assumed, determined, in_detail=may_adjust)
+
+        def log_ratio() -> Floats:
+            sensor, distance_km = sample.paths.sensor, sample.paths.distance_km
+            return np.log(self.noise.at(sensor, distance_km) / assumed.at(sensor, distance_km))[sample.used]
+
+        if may_adjust and self.adjustment and self.heights and np.isinf(self.noise.tail_dof) and sample.used.any():
+            # The sharp edge of the ground strokes shows the noise better than fits that allow any height.
+            self.noise = self.noise.times(self.adjustment.clouds.variance**0.5 / np.exp(log_ratio().mean()))
+        if may_adjust and sample.used.any():
+            self.noise = with_erratic_sensors(sample, self.noise)
+            # Real errors never quite come to rest, so each round asks for less.
+            settled = max(change / _SETTLED_SIGMAS, np.abs(log_ratio()).mean() / _SETTLED_NOISE) < max(
+                self._rounds - 1, 1
+            )
+            self._settled = settled and (self.noise.plain == assumed.plain or self._rounds > 1)
+        if not self._settled:
+            self._fit(self.sample.start)
+
+    def run(self, most_rounds: int, work: Work, may_adjust: bool = True) -> None:
+        for done in range(most_rounds):
+            if self._settled or not self.sample.usable.any():
+                return
+            work.progress(1 - 0.7**done)
+            self._round(may_adjust)

@@ -1,0 +1,220 @@
+"""Fitting the model to a run, and what came of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..core import (
+    RUN_ENSEMBLE,
+    Corrections,
+    Effects,
+    Events,
+    Floats,
+    Network,
+    Settings,
+    SteadyErrors,
+    Work,
+)
+from ..survey import SAMPLE_DETECTIONS, TimingError, given_timing_error, rough_timing_error
+from .adjustment import Adjustment
+from .applying import applied
+from .blame import Blame, blame, erratic_sensors, watched
+from .blocks import GROUNDS
+from .faults import Fault, Kind
+from .learning import Effort, Learner
+from .noise import Noise
+from .sample import Sample, choose_rows
+from .series import FEWEST_DETECTIONS
+from .sky import FIRST_GUESS, SKY_LOG_ODDS, SKY_START_NS, hints_at_sky, is_physical, log_likelihood
+
+RUN_EFFORT = Effort(SAMPLE_DETECTIONS, 320, RUN_ENSEMBLE)
+_MOST_ROUNDS, _TRIAL_ROUNDS = 8, 3
+_NEEDED_LOG_ODDS = 3.0  # 20 to 1, for steady errors to be corrected at all
+_SHOWING_LOG_ODDS = 7.0  # 1000 to 1, for a block to be named
+_NOISY_SIGMAS = 5.0  # standard errors, since every sensor is tried
+_TELLING_SCALE = 1.15  # from which a calibration's timing errors are raised to the run's
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The timing error of events that the corrections were not learnt from, without them and with them."""
+
+    before_ns: float
+    after_ns: float
+    passed: bool
+
+
+@dataclass
+class Learnt:
+    """`network` and `settings` are the run's own, with the corrections and the effects that were found."""
+
+    network: Network
+    settings: Settings
+    timing_error: TimingError  # of the sensors that have none of their own
+    noise: Noise | None = None  # None: no event could be checked
+    sample: Sample | None = None
+    adjustment: Adjustment | None = None
+    trial: Trial | None = None  # None: no steady error showed
+    corrected: bool = False
+    blames: list[Blame] = field(default_factory=list)
+    shows: frozenset[str] = frozenset()  # the blocks that are clearly not zero. Both grounds are "ground"
+
+    @property
+    def scales(self) -> dict[str, float]:
+        return self.adjustment.scales if self.adjustment else {}
+
+    @property
+    def judged(self) -> bool:
+        """Whether there were enough events for a fault to show."""
+        return bool(self.sample and self.sample.usable.sum() >= FEWEST_DETECTIONS)
+
+    @property
+    def noisy(self) -> dict[int, float]:
+        """The sensors whose timing error is surely over twice the others', and that error."""
+        if not (self.noise and self.sample and self.noise.differs):
+            return {}
+        paths, noise = self.sample.paths, self.noise
+        usual_ns = float(np.median(noise.at(paths.sensor, paths.distance_km)))
+        sure_ns = noise.sigma_ns - _NOISY_SIGMAS * np.nan_to_num(noise.error_ns)
+        noisy = np.flatnonzero((noise.sigma_ns > 2 * usual_ns) & (sure_ns > usual_ns))
+        return {sensor: float(noise.sigma_ns[sensor]) for sensor in noisy.tolist()}
+
+    @property
+    def left_uncovered(self) -> bool:
+        """Whether steady errors move the strikes in a way that their ellipses leave out."""
+        return bool(self.trial and self.settings.steady_errors == SteadyErrors.IGNORE)
+
+    def applied_to(self, events: Events) -> Events:
+        corrections = self.settings.corrections and self.settings.corrections.thinned()
+        return events.under(self.network, replace(self.settings, corrections=corrections))
+
+
+def _choose_sky(events: Events, effort: Effort, rough: TimingError | None, work: Work) -> Learner | None:
+    """A far sensor whose clock is late looks like one that times sky waves, so the model is fitted both ways."""
+    rows = choose_rows(events, effort.detections)
+    if not rows[1].any() or not (rough := rough or rough_timing_error(events, work.part(0, 0.3))):
+        return None
+    known = events.settings.effects.sky
+    plain = Learner(events, rows, rough, known, effort)
+    if known or not hints_at_sky(plain.sample):
+        return plain
+    rival = Learner(events, rows, replace(rough, sigma_ns=min(rough.sigma_ns, SKY_START_NS)), FIRST_GUESS, effort)
+    rival.run(_TRIAL_ROUNDS, work.part(0.3, 0.5), may_adjust=False)
+    if log_likelihood(rival.sample) < log_likelihood(plain.sample):
+        return plain
+
+    def log_evidence(learner: Learner, part: Work) -> float:
+        learner.run(_TRIAL_ROUNDS, part)
+        posterior = learner.adjustment and learner.adjustment.posterior
+        return log_likelihood(learner.sample) - (posterior.occam + posterior.determined / 2 if posterior else 0)
+
+    gain = log_evidence(rival, work.part(0.5, 0.75)) - log_evidence(plain, work.part(0.75, 1))
+    return rival if gain > SKY_LOG_ODDS and rival.sky and is_physical(rival.sky) else plain
+
+
+def _trial(learner: Learner, adjustment: Adjustment, noise: Noise) -> Trial | None:
+    if adjustment.posterior.log_evidence < _NEEDED_LOG_ODDS and not adjustment.forced:
+        return None
+    held_out, fitted = adjustment.held_out_chi2()
+    sample, dof = adjustment.sample, max(noise.dof, 1.0)
+    usual_ns = float(np.median(sample.flat(sample.batch.sigma_m)[sample.used])) / sample.batch.settings.metres_per_ns
+    before_ns, after_ns = (usual_ns * np.sqrt(1 + max(gain, 0) / dof) for gain in (fitted, fitted - held_out))
+    return Trial(float(before_ns), float(after_ns), held_out > 0 or bool(adjustment.forced))
+
+
+def _correcting(learner: Learner, adjustment: Adjustment, blames: list[Blame]) -> tuple[Network, Settings]:
+    given = learner.given
+    values, faults = adjustment.members(learner.effort.ensemble, len(given.network))
+    for fault, gross in learner.gross.items():
+        faults[fault][:, 0] += gross
+    erratic = erratic_sensors(learner.sample)
+    faults = {fault: own for fault, own in faults.items() if fault.sensor not in erratic}
+    moved = [Fault(Kind.POSITION, one.sensors[0]) for one in blames if one.named and one.kind == Kind.POSITION]
+    corrections = adjustment.blocks.corrections(values, adjustment.scales)
+    network, settings = applied(
+        given.network, given.settings, corrections, faults, learner.knots_ns, [*moved, *learner.gross]
+    )
+    corrections = replace(settings.corrections or corrections, weighs=True)
+    return network, replace(settings, corrections=watched(corrections, learner.sample, learner.noise.pooled_ns))
+
+
+def _covering(learner: Learner, adjustment: Adjustment) -> Corrections:
+    """The estimate joins the ensemble, and nothing is corrected. Gross faults are left to be dropped as outliers."""
+    given = learner.given
+    values, faults = adjustment.members(learner.effort.ensemble - 1, len(given.network))
+
+    def unsure(own: Floats) -> Floats:
+        return np.concatenate([np.zeros((*own.shape[:-1], 1)), own], axis=-1)
+
+    corrections = adjustment.blocks.corrections({name: unsure(own) for name, own in values.items()}, adjustment.scales)
+    faults = {fault: unsure(own) for fault, own in faults.items() if fault not in learner.gross}
+    _, settings = applied(given.network, given.settings, corrections, faults, learner.knots_ns, ())
+    corrections = settings.corrections or corrections
+    ground = corrections.ground and replace(corrections.ground, roughness_ns_km=0.0)
+    return replace(corrections, ground=ground, weighs=False)
+
+
+def _with_noise(learnt: Learnt, given: Events, noise: Noise, sample: Sample) -> Learnt:
+    """A timing error that the user gave is kept, and that of a calibration can only grow."""
+    network, settings = learnt.network, learnt.settings
+    calibration, own = given.settings.corrections, ~np.isnan(given.network.sigma_ns)
+    effects = replace(settings.effects, tail_dof=noise.tail_dof)
+    if settings.sigma_ns or own.all():
+        assumed_ns = given.network.sigma_or(learnt.timing_error.sigma_ns, settings.rounding_ns)[sample.paths.sensor]
+        assumed_ns = np.hypot(assumed_ns, (calibration.growth_ns_km if calibration else 0) * sample.paths.distance_km)
+        scale = float(np.median(noise.at(sample.paths.sensor, sample.paths.distance_km) / assumed_ns))
+        if not calibration:
+            effects = replace(effects, least_factor=float(np.isfinite(noise.tail_dof)))
+        elif np.isinf(noise.tail_dof):
+            effects = replace(effects, tail_dof=given.settings.effects.tail_dof)
+        if calibration and scale > _TELLING_SCALE:
+            effects = replace(effects, noise_scale=scale)
+        return replace(learnt, settings=replace(settings, effects=effects))
+
+    if noise.differs:  # locating adds the rounding of the times again
+        sigma_ns = np.sqrt(np.maximum(noise.sigma_ns**2 - settings.rounding_ns**2, 1e-6))
+        network = replace(network, sigma_ns=np.where(own, network.sigma_ns, sigma_ns))
+    corrections = settings.corrections
+    if noise.growth_ns_km:
+        corrections = replace(corrections or Corrections.none(given.sites), growth_ns_km=noise.growth_ns_km)
+    settings = replace(settings, effects=effects, corrections=corrections)
+    return replace(learnt, network=network, settings=settings, timing_error=TimingError(noise.pooled_ns, noise.dof))
+
+
+def _outcome(learner: Learner) -> Learnt:
+    given, adjustment, noise, sample = learner.given, learner.adjustment, learner.noise, learner.sample
+    learnt = Learnt(given.network, given.settings, given_timing_error(given.settings), noise, sample, adjustment)
+    if adjustment:
+        learnt.trial = _trial(learner, adjustment, noise)
+    if adjustment and (trial := learnt.trial):
+        evidence = {name: adjustment.log_evidence(name) for name in adjustment.scales}
+        shows = {"ground" if name in GROUNDS else name for name in evidence if evidence[name] > _SHOWING_LOG_ODDS}
+        if trial.passed:
+            learnt.shows, learnt.blames = frozenset(shows), blame(adjustment, learner.gross, sample, noise)
+        learnt.corrected = trial.passed and given.settings.steady_errors == SteadyErrors.CORRECT
+        if learnt.corrected:
+            learnt.network, learnt.settings = _correcting(learner, adjustment, learnt.blames)
+        else:
+            noise = replace(Noise.even(len(given.network), trial.before_ns, noise.dof), tail_dof=noise.tail_dof)
+            if given.settings.steady_errors != SteadyErrors.IGNORE:
+                learnt.settings = replace(given.settings, corrections=_covering(learner, adjustment))
+    if given.settings.steady_errors != SteadyErrors.CORRECT and (noise.differs or noise.growth_ns_km):
+        usual_ns = np.sqrt(np.mean(noise.at(sample.paths.sensor, sample.paths.distance_km) ** 2))
+        noise = replace(Noise.even(len(given.network), float(usual_ns), noise.dof), tail_dof=noise.tail_dof)
+    if noise.plain and not (learnt.corrected or learner.heights or learner.sky):
+        noise = Noise.even(len(given.network), learner.first.sigma_ns, learner.first.dof)
+    learnt.settings = replace(learnt.settings, effects=Effects(learner.heights, learner.sky))
+    return _with_noise(learnt, given, noise, sample)
+
+
+def learn(events: Events, work: Work, effort: Effort = RUN_EFFORT, rough: TimingError | None = None) -> Learnt:
+    """Fit the model to a sample of these events. A `rough` timing error saves looking for one."""
+    learner = _choose_sky(events, effort, rough, work.part(0, 0.4))
+    if learner is None:
+        heights = Learner.first_heights(events.settings)
+        settings = replace(events.settings, effects=replace(events.settings.effects, heights=heights))
+        return Learnt(events.network, settings, given_timing_error(settings))
+    learner.run(_MOST_ROUNDS, work.part(0.4, 0.95))
+    return _outcome(learner)

@@ -1,0 +1,189 @@
+"""A sample of a run's events in one batch, and its fit under the model so far."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..core import (
+    HALF_WORLD_M,
+    MEAN_RADIUS_M,
+    TINY,
+    Batch,
+    Columns,
+    Events,
+    Floats,
+    Ints,
+    Mask,
+    Paths,
+    Status,
+    Vectors,
+    arange,
+    as_index,
+    compass,
+    evenly,
+    run_starts,
+    unit,
+)
+from ..fitting import FEWEST_TO_AGREE, Fit, agrees, refine, reject_outliers
+from ..survey import Fitted, checked_events, fit_pooled
+
+MOST_SENSORS = 1000  # of the model, whose matrices grow with their square
+_WIDEST = 40  # detections of an event. More add little, and every event is padded to the widest
+# Each size of event is seeded as a batch of its own, and small batches are slow. So many sizes are cut down to these.
+_SIZES = np.array([4, 5, 6, 8, 11, 16, 24, _WIDEST], np.int64)
+# The model is linear in a strike's move. That holds while its error is a small part of its distance to the sensors.
+_LINEAR_SHARE = 0.1
+_STEPS = 4
+
+
+def choose_rows(events: Events, detections: int) -> tuple[Ints, Mask]:
+    """(N, E) detections of events that are spread evenly in time, and which of those are no padding."""
+    sensor = as_index(events.detections.sensor[events.rows])
+    if len(events.network) > MOST_SENSORS:
+        busiest = np.argsort(-np.bincount(sensor), kind="stable")[:MOST_SENSORS]
+        events = events.keeping(np.isin(sensor, busiest))
+    among = checked_events(events)
+    if not len(among):
+        return np.empty((FEWEST_TO_AGREE, 0), np.int32), np.empty((FEWEST_TO_AGREE, 0), bool)
+    chosen = among[evenly(len(among), detections // int(events.size[among].mean()) + 20)]
+    size = events.size[chosen].astype(np.int64)
+    kept = np.minimum(size, _WIDEST)
+    slot = arange(int(kept.max()))[:, None]
+    return events.rows[events.first[chosen] + slot % kept * size // kept], slot < kept
+
+
+@dataclass
+class Start(Columns):
+    """Where each event's fit begins."""
+
+    at: Vectors
+    used: Mask
+    hops: Ints
+    solved: Mask
+
+
+def seed(batch: Batch, present: Mask, cut: float) -> tuple[Start, Fitted]:
+    """Find each event afresh, as locating does. Detections that this leaves out are weighed by the next fit."""
+    size = present.sum(0, dtype=np.int64)
+    taken = size if len(np.unique(size)) <= len(_SIZES) else _SIZES[np.searchsorted(_SIZES, size, "right") - 1]
+    nothing = np.zeros(present.shape, bool)
+    start, fitted = Start(batch.centre(), nothing, nothing.astype(np.int8), np.zeros(batch.count, bool)), []
+    for count in np.unique(taken):
+        event = np.flatnonzero(taken == count)
+        members = arange(count)[:, None] * size[event] // count
+        part, solution = fit_pooled(replace(batch, hops=None).take(event).only(members), cut)
+        start.at[:, event], start.used[members, event] = solution.fit.at, solution.fit.used
+        start.hops[members, event] = 0 if part.hops is None else part.hops
+        start.solved[event] = solution.status == Status.USED
+        fitted.append((part, solution))
+    return start, fitted
+
+
+@dataclass
+class Sample:
+    """E events, padded to N detections. A flat array has the `present` detections, event by event."""
+
+    batch: Batch  # with all corrections taken out, and the timing errors that it was fitted with
+    present: Mask  # (N, E)
+    fit: Fit
+    solved: Mask  # (E,)
+    cut: float
+
+    @classmethod
+    def fitted(cls, batch: Batch, present: Mask, start: Start, cut: float) -> Sample:
+        fit = refine(batch, start.at, start.used, _STEPS)
+        return cls(batch, present, reject_outliers(batch, fit, cut, present, _STEPS), start.solved, cut)
+
+    @property
+    def start(self) -> Start:
+        hops = np.zeros(self.present.shape, np.int8) if self.batch.hops is None else self.batch.hops
+        return Start(self.fit.at, self.fit.used, hops, self.solved)
+
+    @cached_property
+    def usable(self) -> Mask:
+        """(E,) the events that have a check, and a place that is known well enough."""
+        fit = self.fit
+        error_m = np.sqrt(fit.covariance[0] + fit.covariance[2])
+        curve_m = MEAN_RADIUS_M * np.sin(fit.distance_m / MEAN_RADIUS_M)  # of the wave front
+        share = error_m * fit.n_used / ((curve_m * fit.used).sum(0) + TINY)
+        linear = share < max(_LINEAR_SHARE, 1.5 * np.median(share))  # a large fault widens every ellipse at first
+        linear &= fit.distance_m.min(0) < HALF_WORLD_M / 2  # farther off, it is a phantom
+        return self.solved & linear & (fit.n_used >= FEWEST_TO_AGREE)
+
+    @cached_property
+    def sound(self) -> Mask:
+        """(E,) of those, the ones whose detections in use agree."""
+        return self.usable & agrees(self.batch, self.fit, self.cut)
+
+    def flat(self, values: np.ndarray) -> np.ndarray:
+        """Of (N, E) or (E,) values."""
+        return np.broadcast_to(values, self.present.shape).T[self.present.T]
+
+    def padded(self, values: Floats) -> Floats:
+        whole = np.zeros(self.present.T.shape)
+        whole[self.present.T] = values
+        return whole.T
+
+    @cached_property
+    def event(self) -> Ints:
+        return self.flat(arange(self.batch.count))
+
+    @cached_property
+    def paths(self) -> Paths:
+        batch, event = self.batch, self.event
+        return Paths(
+            self.fit.at[:, event],
+            np.stack([self.flat(part) for part in batch.sites]),
+            self.flat(batch.sensor),
+            batch.start_ns[event],
+            self.flat(self.fit.distance_m) / 1e3,
+            np.full(len(event), np.nan) if batch.amplitude is None else self.flat(batch.amplitude),
+        )
+
+    @cached_property
+    def rows_of(self) -> dict[int, Ints]:
+        """Each sensor's detections, in time order."""
+        order = np.argsort(self.paths.sensor, kind="stable")
+        parts = np.split(order, np.flatnonzero(run_starts(self.paths.sensor[order]))[1:])
+        return {int(self.paths.sensor[part[0]]): part for part in parts}
+
+    @cached_property
+    def used(self) -> Mask:
+        """Flat."""
+        return self.flat(self.fit.used & self.usable)
+
+    @cached_property
+    def left_out(self) -> tuple[Floats, Floats]:
+        """Flat, in ns: the residual that each detection would have if the fit did not use it, and its error."""
+        batch, fit = self.batch, self.fit
+        redundancy = np.maximum(fit.redundancy(batch), 0.02)  # below that, the others do not check it at all
+        resid_m = np.where(fit.used, fit.resid_m / redundancy, fit.resid_m)
+        sigma_m = batch.sigma_m * np.sqrt(np.where(fit.used, 1 / redundancy, redundancy) * fit.variance_factor(batch))
+        wave = batch.settings.propagation
+        return wave.time_ns(self.flat(resid_m)), wave.time_ns(self.flat(sigma_m))
+
+    def cells(self, halvings: int) -> Ints:
+        """(E,) groups of neighbours, from halving the events east to west and south to north in turn."""
+        at = self.fit.at
+        plane, cell = np.stack(compass(unit(at.sum(1)))) @ at, np.zeros(at.shape[1], np.int64)
+        for done in range(halvings):
+            cell[np.lexsort((plane[done % 2], cell))] = arange(len(cell)) * 2 ** (done + 1) // len(cell)
+        return cell
+
+    def kept_share(self, sensors: int) -> Floats:
+        """Of each sensor's detections in usable events; NaN with none."""
+        sensor = as_index(self.paths.sensor)
+        checked = np.bincount(sensor, self.flat(self.usable), sensors)
+        return np.bincount(sensor, self.used, sensors) / np.where(checked, checked, np.nan)
+
+    def weights(self) -> Floats:
+        """(N, E) per m². A detection that does not fit counts as if its residual were its error (Cauchy's weight).
+
+        So many that are off alike can mend their sensor, and no single one pulls at anything.
+        """
+        batch, fit = self.batch, self.fit
+        factor = np.where(self.sound, fit.variance_factor(batch), np.maximum(fit.timing_chi2 / fit.dof.clip(1), 1))
+        return (self.present & self.usable) / (batch.sigma_m**2 * factor + fit.resid_m**2 * ~fit.used)

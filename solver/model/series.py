@@ -1,0 +1,63 @@
+"""What one sensor's residuals show of its clock."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..core import SIGMAS_PER_MAD, Floats, arange, as_index
+
+FEWEST_DETECTIONS = 10  # to correct a sensor by
+_WINDOWS = (8, 32, 128)  # detections to each side of a jump
+_MOST_JUMPS = 12
+_SURE = 5.0  # standard errors, since a jump is sought at hundreds of times
+
+
+def scatter_of(values: Floats) -> float:
+    """A standard deviation that outliers do not move."""
+    return float(SIGMAS_PER_MAD * np.median(np.abs(values - np.median(values))))
+
+
+def _likeliest_step(values: Floats, sigma_ns: float) -> tuple[float, int, int]:
+    """How sure it is, its rough position, and the window that shows it."""
+    best = (0.0, 0, 0)
+    for width in (width for width in _WINDOWS if 2 * width <= len(values)):
+        stride = width // 4
+        medians = np.median(sliding_window_view(values, width)[::stride], axis=1)
+        rise = medians[4:] - medians[:-4]
+        if len(rise) < 40:  # too few to show their own scatter
+            score = np.abs(rise) / (1.8 * sigma_ns / np.sqrt(width))
+        else:
+            score = np.abs(rise - np.median(rise)) / max(scatter_of(rise), 1.8 * sigma_ns / np.sqrt(width))
+        best = max(best, (float(score.max()), int(score.argmax()) * stride + width, width))
+    return best
+
+
+def find_steps(time_ns: Floats, values: Floats, sigma_ns: float) -> Iterator[tuple[float, float]]:
+    """The times between which the median of the values changes at once. A steep drift looks the same."""
+    values = values.copy()
+    for _ in range(_MOST_JUMPS):
+        score, rough, width = _likeliest_step(values, sigma_ns)
+        if score < _SURE:
+            return
+        near = values[rough - width : rough + width]
+        low, high = np.median(near[:width]), np.median(near[width:])
+        limit = max(abs(high - low), 3 * sigma_ns) ** 2
+        cost = np.cumsum(np.minimum((near - low) ** 2, limit) - np.minimum((near - high) ** 2, limit), dtype=float)[:-1]
+        # The jump may lie wherever it costs less than 6 in chi² more than at its best place.
+        possible = rough - width + np.flatnonzero(cost <= cost.min() + 6 * sigma_ns**2)
+        values[rough - width + cost.argmin() + 1 :] -= high - low
+        yield float(time_ns[possible[0]]), float(time_ns[possible[-1] + 1])
+
+
+def drift_score(values: Floats, most_stretches: int) -> float:
+    """By how many standard errors a few or many stretches of time differ more than by chance (Kruskal and Wallis)."""
+    rank = (np.argsort(np.argsort(values)) - (len(values) - 1) / 2) * np.sqrt(12) / len(values)
+    scores = [0.0]
+    for count in {min(most, len(values) // 5) for most in (3, most_stretches)} - {0, 1}:
+        stretch = as_index(arange(len(values)) * count // len(values))
+        chi2 = (np.bincount(stretch, rank) ** 2 / np.bincount(stretch)).sum()
+        scores.append(float((chi2 - (count - 1)) / np.sqrt(2 * (count - 1))))
+    return max(scores)

@@ -1,0 +1,88 @@
+"""Whether a run has sky waves, from what height they come, and at what range they take over."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core import IONOSPHERE_KM, Floats, SkyWaves, daylight, hop_path, logistic
+from ..fitting import OUTLIER_SPAN_M
+from .sample import Sample
+
+FIRST_GUESS = SkyWaves(spread_km=4.0, fade_km=250.0)
+SKY_START_NS = 4000.0  # the largest timing error to begin with: a larger one would hide the modes
+SKY_LOG_ODDS = 25.0  # about 4 for each of the six values of `SkyWaves`
+_NEAREST_M = 450e3  # where no sensor is farther off, all hear the ground wave
+_FAR_HOP_NS = (20e3, 90e3)  # how far a ground wave is ahead of a fit to hops, or to a mix of both
+_WORTHWHILE_SHARE = 0.03  # of the far detections. Fewer hops are dropped as outliers, and hardly missed
+_FEWEST_TO_TELL = 5  # detections: with four, some choice of hops explains almost any fault
+_HEIGHT_PRIOR_KM = 8.0
+_LOGISTIC_PRIOR = np.array([10.0, 10.0, 1.0], float)  # of the log odds at 1,000 km, its rise in 1,000 km, and by day
+
+
+def hints_at_sky(sample: Sample) -> bool:
+    """Whether enough far detections are off by about a hop."""
+    fit, wave = sample.fit, sample.batch.settings.propagation
+    low_m, high_m = (hop_path(fit.distance_m, 1e3 * km)[0] for km in IONOSPHERE_KM)
+    resid_ns = wave.time_ns(fit.resid_m)
+    far = sample.present & (fit.distance_m > _NEAREST_M) & (sample.present.sum(0) >= _FEWEST_TO_TELL)
+    late = far & (low_m < fit.resid_m) & (fit.resid_m < high_m)
+    early = sample.present & (_FAR_HOP_NS[0] < -resid_ns) & (-resid_ns < _FAR_HOP_NS[1])  # a ground wave among hops
+    return bool(((late | early) & far.any(0)).sum() > max(_WORTHWHILE_SHARE * far.sum(), 5))
+
+
+def is_physical(sky: SkyWaves) -> bool:
+    """Late outliers can be fitted as hops too, but from no one height of the ionosphere, and at any range alike."""
+    within = all(IONOSPHERE_KM[0] < km < IONOSPHERE_KM[1] for km in (sky.day_km, sky.night_km))
+    return within and (sky.spread_km < 4 or sky.fade_km < 500)
+
+
+def log_likelihood(sample: Sample) -> float:
+    """For comparing a fit with sky waves to one without."""
+    batch, fit, present = sample.batch, sample.fit, sample.present
+    dropped = 1 - fit.used.sum() / present.sum()
+    outlier, spare = np.log(max(dropped, 0.005) / OUTLIER_SPAN_M), present.sum(0) - 3
+    each = -np.log(2 * np.pi * batch.sigma_m**2) / 2 * (1 - 3 / np.maximum(fit.n_used, 3)) + np.log1p(-dropped)
+    if (sky := batch.settings.effects.sky) and batch.hops is not None:
+        chance = sky.chance(fit.distance_m, daylight(fit.at, batch.sites, batch.start_ns))
+        each += np.log(np.where(batch.hops, chance, 1 - chance))
+    event = (np.where(fit.used, each, outlier) * present).sum(0) - fit.deviance(batch) / 2
+    return float(np.where(sample.solved, np.maximum(event, spare * outlier), spare * outlier).sum())
+
+
+def _fit_reach(distance_km: Floats, light: Floats, hops: Floats, start: SkyWaves) -> tuple[float, float, float]:
+    """Logistic regression: the reach by day and by night, and the fade."""
+    design = np.column_stack([np.ones(len(hops)), distance_km / 1e3 - 1, light - 0.5])
+    by_day, by_night = ((1e3 - reach) / start.fade_km for reach in (start.day_reach_km, start.night_reach_km))
+    prior = np.array([(by_day + by_night) / 2, 1e3 / start.fade_km, by_day - by_night], float)
+    values = np.zeros(3)
+    for _ in range(12):
+        chance = logistic(design @ values)
+        matrix = (design.T * chance * (1 - chance)) @ design + np.diag(_LOGISTIC_PRIOR**-2)
+        values += np.linalg.solve(matrix, design.T @ (hops - chance) + (prior - values) / _LOGISTIC_PRIOR**2)
+    fade_km = float(1e3 / np.clip(values[1], 0.3, 30))
+    day_km, night_km = (float(1e3 - (values[0] + side * values[2] / 2) * fade_km) for side in (1, -1))
+    return day_km, night_km, fade_km
+
+
+def improve_sky(sample: Sample, sky: SkyWaves, start: SkyWaves) -> tuple[SkyWaves, float]:
+    """Better sky waves than those that the sample was fitted with, and by how many km their heights changed."""
+    batch, fit, hops, counted = sample.batch, sample.fit, sample.batch.hops, sample.fit.used & sample.sound
+    if hops is None or not counted.any():
+        return sky, 0.0
+    light = daylight(fit.at, batch.sites, batch.start_ns)
+    by_km = 1e3 * hop_path(fit.distance_m, sky.height_m(light), hops)[1]
+    lever = np.stack([(fit.unexplained(batch, by_km * share) / batch.sigma_m)[counted] for share in (light, 1 - light)])
+    resid, height_km = (fit.resid_m / batch.sigma_m)[counted], np.array([sky.day_km, sky.night_km], float)
+    pull = ((start.day_km, start.night_km) - height_km) / _HEIGHT_PRIOR_KM**2 + lever @ resid
+    step_km = np.linalg.solve(np.eye(2) / _HEIGHT_PRIOR_KM**2 + lever @ lever.T, pull)
+    day_km, night_km = np.clip(height_km + step_km, *IONOSPHERE_KM).tolist()
+
+    # The residuals' squares have two parts: the timing error of all detections, and the height's spread for hops.
+    hop_share = sky.late_m(fit.distance_m, light, hops)[1] / batch.sigma_m**2
+    design = (np.stack([1 - hop_share, (by_km / batch.sigma_m) ** 2]) * fit.redundancy(batch))[:, counted].T
+    variance, spread_km2 = np.linalg.lstsq(design, (resid - step_km @ lever) ** 2, rcond=1e-6)[0]
+    if spread_km2 < 0.01 or variance < 0.04:  # the two cannot be told apart
+        spread_km2 = sky.spread_km**2 * (variance < 0.04) / 2
+    reach = _fit_reach(fit.distance_m[counted] / 1e3, light[counted], hops[counted] > 0, start)
+    better = SkyWaves(day_km, night_km, float(np.sqrt(spread_km2)), *reach)
+    return better, abs(day_km - sky.day_km) + abs(night_km - sky.night_km) + abs(better.spread_km - sky.spread_km)
