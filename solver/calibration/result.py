@@ -116,7 +116,7 @@ def calibrate(
             "Check the sensors' positions and the time unit, or add events that more sensors heard."
         )
     model, corrected = _model(network, learnt, sample, noise), learnt.applied_to(events)
-    survey = survey_fields(corrected, learnt.timing_error, work.part(0.85, 0.95))
+    survey = survey_fields(corrected, learnt, work.part(0.85, 0.95))
     survey = survey if survey and survey.strokes else None
 
     reports = np.bincount(as_index(sample.paths.sensor[sample.used]), minlength=len(network)).astype(np.int64)

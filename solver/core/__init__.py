@@ -30,7 +30,7 @@ from .arrays import (
 from .clocks import Clock, Jump, knot_weights, ramp
 from .corrections import RUN_ENSEMBLE, Corrections, fewer_members
 from .earth import HALF_WORLD_M, MEAN_RADIUS_M, PAPER_RADIUS_KM, WGS84, Earth, compass
-from .events import Batch, Events, evenly_by_event, sort_events
+from .events import Batch, Events, alike_in_size, evenly_by_event, sort_events
 from .fields import NEAREST_KM, REFERENCE_KM, FieldModel, Responses
 from .ground import BUMP_WIDTH, Ground
 from .heights import USUAL_SQUARE_M2, Altitude, Heights, slant_paths
@@ -101,6 +101,7 @@ __all__ = [
     "Triads",
     "Vectors",
     "Work",
+    "alike_in_size",
     "angle",
     "antenna_columns",
     "arange",

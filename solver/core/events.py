@@ -11,14 +11,20 @@ import numpy as np
 
 from .arrays import Columns, Floats, Ints, Mask, Radians, Vectors, arange, evenly, pick, quick_angle, unit
 from .heights import Heights
-from .inputs import Detections, Network, Settings
+from .inputs import MOST_SENSORS_AN_EVENT, Detections, Method, Network, Settings
 from .laws import Paths
 from .work import Work
+
+_FEWEST_PADDED = 5  # detections. Smaller events have fewer triads than a strike's scatter is measured by
+_FEW_DETECTIONS = 8000  # in a batch. With fewer, the time goes to Python and not to the arithmetic
 
 
 @dataclass
 class Batch(Columns):
-    """E events of N detections. Times are path lengths: metres travelled since `start_ns`."""
+    """E events of N detections. Times are path lengths: metres travelled since `start_ns`.
+
+    A smaller event is padded with copies of its first detection, which take no part in anything.
+    """
 
     settings: Settings
     start_ns: Ints  # (E,)
@@ -29,10 +35,11 @@ class Batch(Columns):
     sigma_m: Floats  # (N, E)
     bearing: Radians | None = None  # (N, E), NaN where there is none
     site_m: Floats | None = None  # (N, E) the sensors' heights
-    hops: Mask | None = None  # (N, E) the detections that are taken for sky waves
+    hops: Ints | None = None  # (N, E) of the sky wave that each detection is taken for; 0 for the ground wave
     heights: Heights | None = None  # with these, the sources are fitted aloft
     amplitude: Floats | None = None  # (N, E), NaN where there is none
     bearing_sigma: Radians | None = None  # (N, E) where the antennas' own errors are known
+    present: Mask | None = None  # (N, E) the detections that are no padding. None: all
 
     @property
     def size(self) -> int:
@@ -42,20 +49,33 @@ class Batch(Columns):
     def count(self) -> int:
         return self.path_m.shape[1]
 
+    @property
+    def sizes(self) -> Ints:
+        """Each event's own number of detections."""
+        return np.full(self.count, self.size, np.int64) if self.present is None else self.present.sum(0, dtype=np.int64)
+
     def only(self, members: Ints) -> Batch:
         """With these (M, E) of each event's detections."""
         parts: dict[str, Any] = {name: pick(rows, members) for name, rows in self._arrays().items() if rows.ndim > 1}
         return replace(self, **parts)
 
     def everyone(self) -> Mask:
-        return np.ones(self.path_m.shape, bool)
+        return np.ones(self.path_m.shape, bool) if self.present is None else self.present.copy()
+
+    def mean(self, values: Floats) -> Floats:
+        """Over each event's own detections."""
+        return values.mean(-2) if self.present is None else (values * self.present).sum(-2) / self.sizes
 
     def radius_m(self) -> Floats:
         """The radius of the sphere that best stands for the Earth under each event's sensors."""
-        return self.settings.earth.radius_m(self.sites).mean(0)
+        return self.mean(self.settings.earth.radius_m(self.sites))
+
+    def level_m(self) -> Floats | float:
+        """The mean height of each event's sensors."""
+        return 0.0 if self.site_m is None else self.mean(self.site_m)
 
     def centre(self) -> Vectors:
-        return unit(self.sites.sum(1))
+        return unit(self.mean(self.sites))
 
     def paths(self, at: Vectors) -> Paths:
         """To strikes at these places."""
@@ -68,6 +88,22 @@ class Batch(Columns):
         late_m, variance = (values.reshape(self.path_m.shape) for values in lateness)
         variance *= self.settings.effects.noise_scale**2
         return replace(self, path_m=self.path_m - late_m, sigma_m=np.sqrt(self.sigma_m**2 + variance))
+
+
+def alike_in_size(size: Ints, padded: bool) -> list[Ints]:
+    """Positions of the events that are solved together. Sizes that have few events may be `padded` to a larger one."""
+    groups: list[list[int]] = []
+    sizes, counts = np.unique(size, return_counts=True)
+    detections = 0
+    for one, count in zip(sizes.tolist(), counts.tolist()):
+        joins = padded and groups and groups[-1][0] >= _FEWEST_PADDED and one <= 4 * groups[-1][0]
+        if joins and detections + one * count < _FEW_DETECTIONS:
+            groups[-1].append(one)
+        else:
+            groups.append([one])
+            detections = 0
+        detections += one * count
+    return [np.flatnonzero((own[0] <= size) & (size <= own[-1])) for own in groups]
 
 
 class Events:
@@ -101,28 +137,36 @@ class Events:
         """These events, none of them empty, in the order of their first detections."""
         return event[np.argsort(self.detections.time_ns[self.rows[self.first[event]]], kind="stable")]
 
-    def batches(self, event: Ints, sigma_ns: float) -> Iterator[tuple[Ints, Batch]]:
-        """For each size of event from three detections up: positions in `event`, and their batch."""
-        size = self.size[event]
-        for count in np.unique(size[size >= 3]):
-            where = np.flatnonzero(size == count)
-            yield where, self.batch_of(self.rows[self.first[event[where]] + arange(count)[:, None]], sigma_ns)
+    def batches(self, event: Ints, sigma_ns: float, padded: bool = False) -> Iterator[tuple[Ints, Batch]]:
+        """For each size of event from three detections up, or each few sizes: positions in `event`, and their batch."""
+        for where in alike_in_size(self.size[event], padded):
+            if self.size[event[where[0]]] >= 3:
+                yield where, self.batch_of(*self.rows_of(event[where]), sigma_ns)
 
-    def batch_of(self, row: Ints, sigma_ns: float) -> Batch:
+    def rows_of(self, event: Ints, most: int = MOST_SENSORS_AN_EVENT[Method.BEST_FIT]) -> tuple[Ints, Mask]:
+        """(N, E) their detections, or an even choice of so many, and which of those are no padding."""
+        size = self.size[event].astype(np.int64)
+        kept = np.minimum(size, most)
+        slot = arange(int(kept.max()))[:, None]
+        return self.rows[self.first[event] + slot * (slot < kept) * size // kept], slot < kept
+
+    def batch_of(self, row: Ints, present: Mask, sigma_ns: float) -> Batch:
         """Of these (N, E) detections."""
         settings, network, detections = self.settings, self.network, self.detections
         wave, corrections = settings.propagation, settings.corrections
         sensor, time_ns = detections.sensor[row], detections.time_ns[row]
-        start_ns = time_ns[len(row) // 2]  # the median, which a wild detection cannot drag away
+        start_ns = pick(time_ns, present.sum(0, dtype=np.int64) // 2)  # the median, which a wild one cannot drag away
         path_m = wave.path_m(time_ns - start_ns - network.late_ns(sensor, start_ns, corrections))
         sigma_m = wave.path_m(network.sigma_or(sigma_ns, settings.rounding_ns)) * settings.effects.noise_scale
         batch = Batch(settings, start_ns, row, sensor, self.sites.take(sensor, axis=1), path_m, sigma_m[sensor])
+        if not present.all():
+            batch.present = present
         if network.height_m.any():
             batch.site_m = network.height_m[sensor]
         if detections.amplitude_v_m is not None:
             batch.amplitude = detections.amplitude_v_m[row]
         if detections.bearing_deg is not None:
-            batch.bearing = np.radians(detections.bearing_deg[row])
+            batch.bearing = np.where(present, np.radians(detections.bearing_deg[row]), np.nan)
             if antennas := corrections and corrections.antennas:
                 batch.bearing, batch.bearing_sigma = antennas.corrected(sensor, batch.bearing), antennas.sigma[sensor]
         return batch

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core import REFERENCE_KM, Events, FieldModel, Floats, Responses, Status, Work, evenly
 from ..fitting import best_fit, solve
+from ..model import Learnt, Sample
 from ..survey import TimingError
 from .estimate import median_by_event, peak_currents
 from .gains import GainLearner
@@ -17,6 +18,7 @@ from .readings import Readings
 _SAMPLE_DETECTIONS, _DETECTIONS_A_SENSOR = (24_000, 160_000), 300
 _MOST_READINGS = 24  # of one event, in the sample
 _ENOUGH_ON_GROUND = 50  # strokes, for the sample to do without its cloud pulses
+_NEARLY_ALL = 0.8  # of the events
 _OUTGROWN = 3.0  # a sensor that reads this far above its calibrated limit has been changed
 
 
@@ -39,19 +41,29 @@ class FieldSurvey:
         return peak_currents(readings, self.model, self.responses, shifts_km)
 
 
+def _of_fitted(sample: Sample, amplitude_v_m: Floats) -> Readings:
+    """Cloud pulses are left out, if there are others."""
+    height, heights = sample.fit.height, sample.batch.settings.effects.heights
+    on_ground = sample.sound & (height.square_m2 < heights.mean_m2 / 2 if height and heights else True)
+    kept = on_ground if on_ground.sum() >= _ENOUGH_ON_GROUND else sample.sound
+    readings = Readings.of(sample.batch, sample.fit, amplitude_v_m).take(np.flatnonzero(kept))
+    return readings.resized(min(sample.batch.size, _MOST_READINGS), sample.batch.sizes[kept])
+
+
 def _sample(events: Events, amplitude_v_m: Floats, noise: TimingError, work: Work) -> Readings:
     """Of events spread evenly in time. Ambiguous ones and cloud pulses are left out, if there are others."""
     among = events.by_time(np.flatnonzero(events.size >= 3))
     most = int(np.clip(_DETECTIONS_A_SENSOR * len(events.network), *_SAMPLE_DETECTIONS))
     among = among[evenly(len(among), most * len(among) // max(int(events.size[among].sum()), 1))]
     size = min(int(events.size[among].max(initial=1)), _MOST_READINGS)
+    events = events.under(events.network, replace(events.settings, keep_twins=False))
     parts, unambiguous = [Readings(np.empty((size, 0), np.int32), *np.empty((3, size, 0)))], [np.empty(0, bool)]
     aloft = unambiguous.copy()
-    for _, batch in events.batches(among, noise.sigma_ns):
+    for _, batch in events.batches(among, noise.sigma_ns, padded=True):
         work.progress(sum(map(len, unambiguous)) / len(among))
         batch, solution = solve(batch, noise.cut, best_fit)
         sound = np.flatnonzero((solution.status == Status.USED) & ~solution.doubtful)
-        parts.append(Readings.of(batch, solution.fit, amplitude_v_m).take(sound).resized(size))
+        parts.append(Readings.of(batch, solution.fit, amplitude_v_m).take(sound).resized(size, batch.sizes[sound]))
         unambiguous.append(~solution.ambiguous[sound])
         aloft.append(solution.cloud_odds[sound] > 0)
     kept = np.concatenate(unambiguous)
@@ -61,12 +73,16 @@ def _sample(events: Events, amplitude_v_m: Floats, noise: TimingError, work: Wor
     return Readings.join(parts).take(np.flatnonzero(on_ground if enough else kept))
 
 
-def survey_fields(events: Events, noise: TimingError, work: Work) -> FieldSurvey | None:
+def survey_fields(events: Events, learnt: Learnt, work: Work) -> FieldSurvey | None:
     """None if the detections have no amplitudes."""
     detections, count, given = events.detections, len(events.network), events.settings.propagation.fields
     if detections.amplitude_v_m is None:
         return None
-    readings = _sample(events, detections.amplitude_v_m, noise, work.part(0, 0.5))
+    sample = learnt.sample
+    if sample and sample.sound.sum() > _NEARLY_ALL * np.count_nonzero(events.size):  # no need to locate them again
+        readings = _of_fitted(sample, detections.amplitude_v_m)
+    else:
+        readings = _sample(events, detections.amplitude_v_m, learnt.timing_error, work.part(0, 0.5))
     known = given.responses_of(count)
     flip, guessed = antenna_signs(readings, known)
     outgrown = readings.quantile_by_sensor(np.abs(readings.field_v_m), 0.99, count) > _OUTGROWN * known.saturation_v_m

@@ -19,7 +19,7 @@ from ..core import (
     Responses,
     arange,
     as_index,
-    evenly,
+    pick,
 )
 from ..fitting import Fit
 
@@ -41,7 +41,7 @@ class Readings(Columns):
         field_v_m = amplitude_v_m[batch.row]
         usable = fit.used & np.isfinite(field_v_m) & (field_v_m != 0)
         if batch.hops is not None:
-            usable &= ~batch.hops
+            usable &= batch.hops == 0
         east, both, north = fit.covariance
         narrow_m2 = np.nan_to_num((east * north - both**2) / (east + north + TINY)).clip(0, HALF_WORLD_M**2)
         distance_km = np.fmax(fit.distance_m / 1e3, NEAREST_KM)
@@ -53,12 +53,12 @@ class Readings(Columns):
         distance_km = np.fmax(distance_m / 1e3, NEAREST_KM)
         return replace(self, distance_km=distance_km, range_error=_NEAR_FIELD_KM / distance_km)
 
-    def resized(self, size: int) -> Readings:
-        """With so many readings an event: a choice from all ranges, or with unknown ones added."""
-        own = len(self.sensor)
-        rows = np.resize(evenly(own, size), size)
-        field_v_m = np.where(arange(size)[:, None] < own, self.field_v_m[rows], np.nan)
-        return Readings(self.sensor[rows], field_v_m, self.distance_km[rows], self.range_error[rows])
+    def resized(self, size: int, own: Ints) -> Readings:
+        """With so many readings an event: a choice from all ranges of its `own`, or with unknown ones added."""
+        slot, kept = arange(size)[:, None], np.minimum(own, size)
+        rows = slot % kept * own // kept
+        sensor, field_v_m, distance_km, range_error = (pick(values, rows) for values in vars(self).values())
+        return Readings(sensor, np.where(slot < own, field_v_m, np.nan), distance_km, range_error)
 
     def log_currents(self, model: FieldModel, responses: Responses) -> Floats:
         """The logarithm of the current, in kA, that each reading gives on its own."""

@@ -7,14 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core import USUAL_SQUARE_M2, Altitude, Batch, Floats, Method, Status, logistic
-from .fit import Fit, Height
+from ..core import USUAL_SQUARE_M2, Altitude, Batch, Floats, Heights, Method, Status, Vectors, arange, logistic
+from .fit import Fit, Height, evaluate, refine
 from .matrices import outer, quadratic
 from .outliers import cost
 from .phantoms import Solution
 
 Solver = Callable[[Batch, float], Solution]
 _SURELY_ALOFT_SIGMAS = 12.0
+_STEPS_ALOFT = 3  # from the solution on the ground, which lies near
 _GROUND_ODDS = float(np.log(6))  # to call a source a ground stroke
 _CLOUD_ODDS = float(np.log(50))  # and a cloud pulse, which analyses then leave out
 _OWN_ODDS = float(np.log(2))  # of which so much must come from the event itself, or it would be a guess
@@ -30,32 +31,54 @@ def _log_odds(share: float) -> float:
     return float(np.log(share / (1 - share))) if share < 1 else 0.0
 
 
-def solve_at_any_height(batch: Batch, cut: float, solver: Solver) -> Solution:
-    heights = batch.settings.effects.heights
-    if heights is None:
-        return solver(batch, cut)
-    solution = solver(replace(batch, heights=heights), cut)
-    fit, height = solution.fit, solution.fit.height or Height.none(batch)
-    error_m2 = square_error_m2(fit, height)
-    solution.cloud_odds[:] = np.inf
-    sure = (height.square_m2 > _SURELY_ALOFT_SIGMAS * error_m2) & (fit.n_used == batch.size) & ~solution.doubtful
-    index = np.flatnonzero(~sure)
-    if not len(index):
-        return solution
-
-    part, aloft = batch.take(index), solution.take(index)
-    ground = solver(part, cut)
-    ground.fit.height = Height.none(part)
-    lead = (cost(part, ground.fit, cut) - cost(part, aloft.fit, cut)) / 2 + np.log(error_m2[index] / heights.spread_m2)
+def _weighed(batch: Batch, heights: Heights, aloft: Solution, ground: Solution, cut: float) -> Solution:
+    """The likelier of each event's two solutions."""
+    error_m2 = square_error_m2(aloft.fit, aloft.fit.height or Height.none(batch))
+    ground.fit.height = Height.none(batch)
+    lead = (cost(batch, ground.fit, cut) - cost(batch, aloft.fit, cut)) / 2 + np.log(error_m2 / heights.spread_m2)
     lead = np.where(ground.status == Status.USED, np.where(aloft.status == Status.USED, lead, -np.inf), np.inf)
     ground.cloud_odds = aloft.cloud_odds = lead
     if heights.share < 1:
         chance = logistic(lead + _log_odds(heights.share))
-        _allow_for_other(part, aloft, ground, 1 - chance)
-        _allow_for_other(part, ground, aloft, chance)
+        _allow_for_other(batch, aloft, ground, 1 - chance)
+        _allow_for_other(batch, ground, aloft, chance)
         aloft.put(np.flatnonzero(chance < 0.5), ground.take(np.flatnonzero(chance < 0.5)))
-    solution.put(index, aloft)
+    return aloft
+
+
+def _from_aloft(batch: Batch, heights: Heights, cut: float, solver: Solver) -> Solution:
+    """Where a height shows plainly, it would be taken for an outlier on the ground."""
+    solution = solver(replace(batch, heights=heights), cut)
+    fit, height = solution.fit, solution.fit.height or Height.none(batch)
+    solution.cloud_odds[:] = np.inf
+    sure = height.square_m2 > _SURELY_ALOFT_SIGMAS * square_error_m2(fit, height)
+    if len(index := np.flatnonzero(~sure | (fit.n_used < batch.sizes) | solution.doubtful)):
+        part = batch.take(index)
+        solution.put(index, _weighed(part, heights, solution.take(index), solver(part, cut), cut))
     return solution
+
+
+def _from_the_ground(batch: Batch, heights: Heights, cut: float, solver: Solver) -> Solution:
+    """Where a height hardly shows, it changes no choice of outliers or of phantoms."""
+    ground = solver(batch, cut)
+    aloft = ground.take(arange(batch.count))
+    aloft.fit = refine(replace(batch, heights=heights), ground.fit.at, ground.fit.used, _STEPS_ALOFT)
+    return _weighed(batch, heights, aloft, ground, cut)
+
+
+def solve_at_any_height(batch: Batch, cut: float, solver: Solver, near: Vectors | None = None) -> Solution:
+    """The strikes may be known to lie `near` some places."""
+    heights = batch.settings.effects.heights
+    if heights is None:
+        return solver(batch, cut)
+    if near is None:
+        return _from_aloft(batch, heights, cut, solver)
+    fit = evaluate(batch, near, batch.everyone())
+    signal = (height_signal(batch, fit) / batch.sigma_m) ** 2 * fit.used
+    shows = signal.sum(0) * ((heights.mean_m2 + 2 * heights.spread_m2) / USUAL_SQUARE_M2) ** 2 > cut**2
+    ways = [(np.flatnonzero(shows), _from_aloft), (np.flatnonzero(~shows), _from_the_ground)]
+    solved = Solution.join([way(batch.take(index), heights, cut, solver) for index, way in ways if len(index)])
+    return solved.take(np.argsort(np.concatenate([index for index, _ in ways])))
 
 
 def _allow_for_other(batch: Batch, solution: Solution, other: Solution, chance: Floats) -> None:
@@ -77,7 +100,7 @@ def _plainly_on_ground(batch: Batch, fit: Fit) -> Floats:
     """In a run with no sources aloft: 0 where even a low cloud pulse would have shown, and else unknown."""
     low_m = height_signal(batch, fit) / 4
     lead = (low_m * (fit.resid_m - low_m / 2) * fit.used / batch.sigma_m**2).sum(0) / fit.variance_factor(batch)
-    return np.where((lead < -_GROUND_ODDS) & (fit.n_used == batch.size), 0, np.nan)
+    return np.where((lead < -_GROUND_ODDS) & (fit.n_used == batch.sizes), 0, np.nan)
 
 
 def heights_of(batch: Batch, solution: Solution) -> tuple[Floats, Floats, Floats, Floats]:
@@ -102,6 +125,5 @@ def heights_of(batch: Batch, solution: Solution) -> tuple[Floats, Floats, Floats
     error_m2 = error_m2 * np.sqrt(fit.variance_factor(batch))
     square_m2 = np.where(measured & ~solution.doubtful, height.square_m2.clip(0), np.nan)
     low_m, alt_m, high_m = (np.sqrt((square_m2 + side * error_m2).clip(0)) for side in (-1, 0, 1))
-    level_m = 0 if batch.site_m is None else batch.site_m.mean(0)
     cloud, p_cloud = np.where(solution.doubtful, np.nan, (cloud, logistic(odds)))
-    return level_m + alt_m, (high_m - low_m) / (1 + (low_m > 0)), cloud, p_cloud
+    return batch.level_m() + alt_m, (high_m - low_m) / (1 + (low_m > 0)), cloud, p_cloud

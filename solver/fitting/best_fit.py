@@ -46,7 +46,7 @@ def rough_place(batch: Batch) -> Vectors:
     """Each event's best seed."""
     seeds = seed_from_triads(batch, spread_triads(batch, _QUICK_TRIADS))
     seed = seeds.score.argmin(0)
-    at, rest = pick(seeds.at, seed), np.flatnonzero(seeds.misfit(batch, seed).max(0) >= 2)
+    at, rest = pick(seeds.at, seed), np.flatnonzero((seeds.misfit(batch, seed) < 2).sum(0) < batch.sizes)
     if len(rest):
         seeds = seed_from_many_triads(batch.take(rest), _TRIADS_OF_MANY)
         at[:, rest] = pick(seeds.at, seeds.score.argmin(0))
@@ -59,12 +59,12 @@ def _quick(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed, Mask]:
     seed = seeds.score.argmin(0)
     solved, misfit = np.isfinite(seeds.score.min(0)), seeds.misfit(batch, seed)
     near = (misfit < 2) & solved
-    consistent = near.all(0)
+    consistent = near.sum(0) == batch.sizes
     # Where many detections are off, a fit would be a long walk to a useless place.
-    promising = consistent | (2 * near.sum(0) - batch.size >= FEWEST_IN_COMMON)
+    promising = consistent | (2 * near.sum(0) - batch.sizes >= FEWEST_IN_COMMON)
     fit = refine(batch, pick(seeds.at, seed), near & promising)
     settled = consistent & agrees(batch, fit, cut)
-    if batch.size > FEWEST_IN_COMMON + 1 and len(index := np.flatnonzero(promising & ~settled)):
+    if len(index := np.flatnonzero(promising & ~settled & (batch.sizes > FEWEST_IN_COMMON + 1))):
         part = batch.take(index)
         tried = reject_outliers(part, fit.take(index), cut)
         fit.put(index, tried)
@@ -73,10 +73,10 @@ def _quick(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed, Mask]:
 
 
 def _thorough(batch: Batch, cut: float) -> tuple[Solution, _PhantomSeed]:
-    seeds = seed_from_many_triads(batch, MOST_TRIADS if batch.size <= 12 else _TRIADS_OF_MANY)
+    seeds = seed_from_many_triads(batch, np.where(batch.sizes <= 12, MOST_TRIADS, _TRIADS_OF_MANY))
     fit, seed, undecided = consensus(batch, seeds, cut)
     solution = Solution.of(fit, np.isfinite(seeds.score.min(0)), seeds.distinct)
-    solution.doubtful = undecided | (2 * fit.n_used <= batch.size)
+    solution.doubtful = undecided | (2 * fit.n_used <= batch.sizes)
 
     # Where no four detections agree, nothing is dropped on a guess: all that light could join are fitted.
     split = np.flatnonzero(~agrees(batch, fit, cut))
@@ -123,7 +123,7 @@ def best_fit(batch: Batch, cut: float) -> Solution:
     fit = solution.fit
 
     # A rival fits every sensor, so it lies near the phantom of any sound triad.
-    close = (phantom.misfit * fit.used).sum(0) < _RIVAL_WINDOWS * fit.n_used
+    close = np.where(fit.used, phantom.misfit, 0).sum(0) < _RIVAL_WINDOWS * fit.n_used
     index = np.flatnonzero(close & (solution.status == Status.USED))
     phantom_at = phantom.at
     if len(index):
@@ -133,7 +133,7 @@ def best_fit(batch: Batch, cut: float) -> Solution:
         )
         phantom_at[:, index[won]] = first_at[:, won]
         # Detections that disagreed at the first place may all agree at the rival's.
-        moved = index[won & (fit.n_used[index] == batch.size)]
+        moved = index[won & (fit.n_used[index] == batch.sizes[index])]
         solution.doubtful[moved] = ~agrees(batch.take(moved), fit.take(moved), cut)
     if batch.bearing is not None:
         _weigh_bearings(batch, batch.bearing, solution)

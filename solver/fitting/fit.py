@@ -15,6 +15,9 @@ _SETTLED_CHI2 = 2.5e-3  # a step this small, 0.05 sigma, and shorter than _SETTL
 _SETTLED_M = 30.0
 _FLAT_CHI2 = 1e-7  # a step that gains less is the last, however long
 _HEIGHT_STEPS = 3
+# Under Student's t, two outliers would each excuse the other as a badly timed stroke. Strokes differ by a factor of
+# about two, so hardly any is timed over four times worse than usual.
+_WORST_TIMING = 4.0
 _HIGHEST_M2 = 30_000.0**2
 
 
@@ -105,7 +108,8 @@ class Fit(Columns):
         if np.isinf(tail):
             return rise
         others = np.maximum(self.timing_chi2 - rise * self.used, 0)
-        return (tail + self.dof.clip(0) + ~self.used) * np.log1p(rise / (tail + others))
+        score = (tail + self.dof.clip(0) + ~self.used) * np.log1p(rise / (tail + others))
+        return np.maximum(score, rise / _WORST_TIMING**2)
 
 
 def _total(a: Floats, b: Floats) -> Floats:
@@ -139,8 +143,9 @@ def _aloft(
     """The paths from the best height, and their slopes when the height follows the place."""
     share, precision = weight / (weight.sum(0) + TINY), prior.spread_m2**-2
     square_m2, lowest_m2 = np.full(batch.count, prior.mean_m2, float), -(distance_m.min(0) ** 2) / 2
+    level_m = batch.level_m()
     for _ in range(_HEIGHT_STEPS):
-        path_m, by_square, steepness = slant_paths(distance_m, square_m2, batch.site_m)
+        path_m, by_square, steepness = slant_paths(distance_m, square_m2, batch.site_m, level_m)
         lever = by_square - _total(by_square, share)
         weighted = lever * weight
         information = _total(weighted, lever) + precision

@@ -20,7 +20,7 @@ _OTHER_CHOICES = 3
 
 
 def reject_outliers(
-    batch: Batch, fit: Fit, cut: float, allowed: Mask | None = None, most_steps: int = MOST_STEPS
+    batch: Batch, fit: Fit, cut: float, most_steps: int = MOST_STEPS
 ) -> Fit:
     """Drop the worst detection beyond `cut` sigmas and take back those within it, until nothing changes."""
     active = arange(batch.count)
@@ -31,8 +31,8 @@ def reject_outliers(
         drop = (arange(batch.size)[:, None] == worst.argmax(0)) & (worst > cut**2)
         drop &= state.n_used > FEWEST_TO_AGREE
         add = ~state.used & (score < cut**2) & ~drop.any(0)
-        if allowed is not None:
-            add &= allowed[:, active]
+        if part.present is not None:
+            add &= part.present
         changed = np.flatnonzero((drop | add).any(0))
         if not len(changed):
             break
@@ -56,13 +56,13 @@ def beyond_dispute(batch: Batch, fit: Fit, cut: float) -> Mask:
     """
     least = np.where(fit.used, fit.redundancy(batch), 1).min(0)
     variance = (batch.sigma_m**2 + fit.predicted_variance() / least) * fit.variance_factor(batch)
-    far = (fit.used | (fit.resid_m**2 > (2.5 * cut) ** 2 * variance)).all(0)
-    return far & (2 * fit.n_used - batch.size >= FEWEST_IN_COMMON) & agrees(batch, fit, cut)
+    far = (fit.used | ~batch.everyone() | (fit.resid_m**2 > (2.5 * cut) ** 2 * variance)).all(0)
+    return far & (2 * fit.n_used - batch.sizes >= FEWEST_IN_COMMON) & agrees(batch, fit, cut)
 
 
 def cost(batch: Batch, fit: Fit, cut: float) -> Floats:
     """The deviance, with each dropped detection charged as if it lay just at the cut."""
-    return fit.deviance(batch) + cut**2 * (batch.size - fit.n_used)
+    return fit.deviance(batch) + cut**2 * (batch.sizes - fit.n_used)
 
 
 def fit_from_seed(batch: Batch, seeds: Seeds, seed: Ints, cut: float) -> Fit:
@@ -108,5 +108,5 @@ def physically_possible(batch: Batch, seeds: Seeds) -> Mask:
     possible = batch.everyone()
     for part in np.array_split(arange(batch.count), batch.count * batch.size**2 // 1_000_000 + 1):
         allowed = pairs_allowed(batch.sites[..., part], seeds.arrival[:, part], seeds.window[:, part])
-        possible[:, part] = 2 * (allowed.sum(0) - 1) >= batch.size - 1
+        possible[:, part] &= 2 * ((allowed & possible[:, None, part]).sum(0) - 1) >= batch.sizes[part] - 1
     return possible

@@ -20,7 +20,6 @@ from .phantoms import Solution
 
 _LARGEST_CHANGE_SIGMAS = 0.4  # of a correction, that is not worth another fit
 _LARGEST_CHANGE_OF_SIGMA = 0.25
-_MOST_REPEATS = 2
 
 
 @dataclass
@@ -76,21 +75,18 @@ def solve(batch: Batch, cut: float, solver: Solver) -> tuple[Batch, Solution]:
         return batch, solve_at_any_height(batch, cut, solver)
     modes = wave.sky and choose_modes(batch, wave.sky)
     batch = replace(batch, hops=modes.hops) if modes else batch
-    corrected = _Corrected.at(batch, modes.at if modes else rough_place(batch), batch.everyone())
-    solution = solve_at_any_height(corrected.batch, cut, solver)
-    index, part = arange(batch.count), batch
-    for _ in range(_MOST_REPEATS):
-        now = part.corrected(part.paths(solution.fit.at[:, index]))
-        change = now.path_m - corrected.batch.path_m[:, index]
-        stale = np.abs(change - change.mean(0)) > _LARGEST_CHANGE_SIGMAS * corrected.batch.sigma_m[:, index]
-        stale |= np.abs(np.log(now.sigma_m / corrected.own_sigma_m[:, index])) > _LARGEST_CHANGE_OF_SIGMA
-        index = index[stale.any(0)]
-        if not len(index):
-            break
-        part = batch.take(index)
-        again = _Corrected.at(part, solution.fit.at[:, index], part.everyone())
+    near = modes.at if modes else rough_place(batch)
+    corrected = _Corrected.at(batch, near, batch.everyone())
+    solution = solve_at_any_height(corrected.batch, cut, solver, near)
+    now = batch.corrected(batch.paths(solution.fit.at))
+    change = now.path_m - corrected.batch.path_m
+    stale = np.abs(change - batch.mean(change)) > _LARGEST_CHANGE_SIGMAS * corrected.batch.sigma_m
+    stale |= np.abs(np.log(now.sigma_m / corrected.own_sigma_m)) > _LARGEST_CHANGE_OF_SIGMA
+    if len(index := np.flatnonzero(stale.any(0))):
+        part, near = batch.take(index), solution.fit.at[:, index]
+        again = _Corrected.at(part, near, part.everyone())
         corrected.put(index, again)
-        solution.put(index, solve_at_any_height(again.batch, cut, solver))
+        solution.put(index, solve_at_any_height(again.batch, cut, solver, near))
     solution.doubt_m2 += corrected.doubt_m2(solution.fit)
     if modes:
         solution.doubt_m2 += modes.doubt_m2

@@ -21,6 +21,7 @@ from ..core import (
     Settings,
     Status,
     Work,
+    alike_in_size,
     ranges,
     sort_events,
 )
@@ -69,7 +70,7 @@ class Locator:
             self.learnt = Learnt(network, settings, estimate_timing_error(events, prepare.part(0.4, 1)))
         self.events = self.learnt.applied_to(events)
         self.noise, self.effects = self.learnt.timing_error, self.learnt.settings.effects
-        self.field_survey = survey_fields(self.events, self.noise, prepare.part(1, 1))  # None: no currents are given
+        self.field_survey = survey_fields(self.events, self.learnt, prepare.part(1, 1))  # None: no currents are given
 
     def __iter__(self) -> Iterator[Fixes]:
         aside = np.flatnonzero(self._status != Status.USED)
@@ -95,18 +96,18 @@ class Locator:
         next(solved, None)  # ends the work
 
     def _by_size(self, event: Ints, cost: Floats) -> list[Ints]:
-        size = self.events.size[event]
-        alike = [event[size == one] for one in np.unique(size)]
+        padded = self.settings.method == Method.BEST_FIT
+        size = np.where(self.events.size[event] < self.settings.min_sensors, 0, self.events.size[event])
+        alike = [event[where] for where in alike_in_size(size, padded)]
         return [events[part] for events in alike for part in self.work.batches(cost[events])]
 
     def _solve(self, event: Ints) -> Fixes:
-        """Events of one size."""
+        """Events of about one size."""
         events = self.events
         if events.size[event[0]] < max(self.settings.min_sensors, 3):
             row = events.rows[ranges(events.first[event], events.size[event])[1]]
             return Fixes.unlocated(row, np.full(len(row), Status.TOO_FEW, np.int64))
-        ((_, batch),) = events.batches(event, self.noise.sigma_ns)
-        return self._solve_batch(event, batch)
+        return self._solve_batch(event, events.batch_of(*events.rows_of(event), self.noise.sigma_ns))
 
     def _solve_batch(self, event: Ints, batch: Batch) -> Fixes:
         triads = None

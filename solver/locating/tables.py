@@ -46,7 +46,7 @@ class Tables:
             self._strikes(noise).take(np.flatnonzero(located)),
             self._phantoms(np.flatnonzero(located & solution.has_phantom)),
             self._triads() if batch.settings.keep_triads else Fixes.none().triads,
-            Residuals(batch.row.T.ravel(), status.T.ravel(), resid_ns.T.ravel(), hops.T.ravel()),
+            Residuals(*(values.T[batch.everyone().T] for values in (batch.row, status, resid_ns, hops))),
         )
 
     def _places(
@@ -67,7 +67,7 @@ class Tables:
         return Strikes(
             *self._places(slice(None), fit.at, fit.origin_m, rms(fit.resid_m, fit.used)),
             n_used,
-            batch.size - n_used,
+            batch.sizes - n_used,
             *(Scatter.of(self.triads, fit) if self.triads else Scatter.around(batch, fit)).measures(batch, fit),
             chi2=chi2,
             gap_deg=widest_gap_deg(fit.toward, fit.used),

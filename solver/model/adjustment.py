@@ -14,11 +14,12 @@ from .clouds import Clouds, could_show, find_clouds
 from .design import Design
 from .equations import Equations, normal_equations
 from .faults import Fault, Finding, fault_columns, fault_spreads, find_faults, knots_of
+from .local import local_cells
 from .posterior import Posterior, better_scales
 from .sample import Sample
 
-_FOLD_STRETCHES = 32  # of time, which go to the two halves in turn. So a clock's drift is seen by both
 _STANDS_OUT = 3.0  # times the discrepancy that every sensor has. What is smaller is no fault of one
+_FEW_SENSORS = 30  # among more, one fault hardly widens a block
 _WORTH_A_TRIAL = -4.0  # the log odds from which a fault is tried with the other scales fitted anew
 
 
@@ -94,8 +95,10 @@ class Adjustment:
                 self.local_ns = self.equations.local.best_scale(
                     posterior.mean, posterior.determined, self._guess.sigma_ns
                 )
-            if self.local_ns != before:
+            if not before / 1.5 <= self.local_ns <= before * 1.5:  # less would not repay new equations
                 self._use(self.clouds)
+            else:
+                self.local_ns = before
 
     @property
     def discrepancy_ns(self) -> float:
@@ -127,7 +130,7 @@ class Adjustment:
             self._fit_scales([], 3)
         short = self._find_faults()
         self._fit_scales(self.findings, 1)
-        if short and short.shares and short.log_odds > _WORTH_A_TRIAL:
+        if short and short.shares and short.log_odds > _WORTH_A_TRIAL and len(self.sample.rows_of) <= _FEW_SENSORS:
             self._try(short)
         if guess.find_heights and could_show(equations.lifts):
             without = Posterior(*equations.beside_local(self.local_ns), self._spread(self.findings))
@@ -158,15 +161,16 @@ class Adjustment:
             np.ix_(columns, columns)
         ]
 
-    def _half(self, among: Mask) -> Equations:
-        return normal_equations(self.sample, self.design, self._late_ns, among)
-
     def held_out_chi2(self) -> tuple[float, float]:
-        """What each half's chi² gains by the parameters of the other half, and by those of the whole."""
-        count = self.sample.batch.count
-        first = arange(count) * min(_FOLD_STRETCHES, count) // count % 2 == 0
-        whole, one = (self._matrix, self._pull), self._system(self._half(first), first)
-        other = self._system(self._half(~first), ~first)
+        """What each half's chi² gains by the parameters of the other half, and by those of the whole.
+
+        Neighbouring cells go to different halves.
+        """
+        cells = local_cells(self.sample)
+        first = (cells if cells.any() else arange(len(cells))) % 2 == 0
+        half = normal_equations(self.sample, self.design, self._late_ns, first)
+        whole, one = (self._matrix, self._pull), self._system(half, first)
+        other = whole[0] - one[0], whole[1] - one[1]
 
         def gain(values: Floats, equations: tuple[Floats, Floats]) -> float:
             return float(values @ (2 * equations[1] - equations[0] @ values))

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import Corrections, Floats
+from ..core import Corrections, Floats, Mask
+from ..survey import LARGEST_CREDIBLE_NS
 from .adjustment import Adjustment
 from .faults import KNOTS, Fault, Kind, fault_columns
 from .noise import Noise
@@ -33,9 +34,10 @@ class Blame:
         return len(self.sensors) == 1
 
 
-def erratic_sensors(sample: Sample) -> list[int]:
-    """Those that are mostly dropped even with every correction. What was fitted to them has mended nothing."""
-    return np.flatnonzero(sample.kept_share(max(sample.rows_of) + 1) < 0.5).tolist()
+def erratic_sensors(sample: Sample, noise: Noise) -> Mask:
+    """Those that no correction has mended: they are mostly dropped, or far noisier than any real sensor."""
+    wild = noise.sigma_ns > max(LARGEST_CREDIBLE_NS, 10 * noise.pooled_ns)
+    return wild | (sample.kept_share(len(wild)) < 0.5)
 
 
 def _size_ns(adjustment: Adjustment, gross: Mapping[Fault, Floats], fault: Fault) -> float:
@@ -53,7 +55,7 @@ def _fewest_that_are_sure(shares: Mapping) -> list:
 
 def blame(adjustment: Adjustment, gross: Mapping[Fault, Floats], sample: Sample, noise: Noise) -> list[Blame]:
     """The largest first. `sample` is fitted with all corrections."""
-    usual_ns, erratic = np.median(noise.at(sample.paths.sensor, sample.paths.distance_km)), erratic_sensors(sample)
+    usual_ns, erratic = np.median(noise.at(sample.paths.sensor, sample.paths.distance_km)), erratic_sensors(sample, noise)
     usual_ns, found = np.hypot(usual_ns, 1.5 * adjustment.discrepancy_ns), []
     for finding in (*adjustment.forced, *adjustment.findings):
         by_sensor: dict[int, float] = defaultdict(float)
@@ -65,11 +67,11 @@ def blame(adjustment: Adjustment, gross: Mapping[Fault, Floats], sample: Sample,
             continue
         sensors, kinds = _fewest_that_are_sure(by_sensor), _fewest_that_are_sure(by_kind)
         # Rivals share the correction, so each one's part is smaller than the fault.
-        sizes = [_size_ns(adjustment, gross, fault) for fault in finding.shares]
+        sizes = [_size_ns(adjustment, gross, fault) for fault in finding.shares if fault.sensor in sensors]
         size_ns = float(np.copysign(np.abs(sizes).sum(), max(sizes, key=abs)))
         if (
             abs(size_ns) > _LEAST_SIZE[kinds[0]] * max(usual_ns, noise.sigma_ns[sensors[0]])
-            and sensors[0] not in erratic
+            and not erratic[sensors[0]]
         ):
             clear = len(kinds) == 1 or set(kinds) <= set(_CLOCKS)
             found.append(Blame(tuple(sensors), kinds[0] if clear else None, size_ns))

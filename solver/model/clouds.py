@@ -22,6 +22,7 @@ _MEANS_M2 = (5000.0**2, 13_000.0**2)
 _RELATIVE_SPREAD = 0.55  # of the squares of heights that lie evenly between 4 and 13 km
 _NEEDED_LOG_ODDS = 6.0  # for heights to be fitted: 20 to 1, and as much again for the share and the mean
 _STRAY_SHARE, _STRAY_SIGMAS = 0.005, 10.0  # an outlier at the nearest sensor passes for a lift
+_WIDER = np.array([1, 1.2, 1.45, 1.75, 2.1], float)[:, None]  # times the variance of the noise
 _RANK, _STEPS, _SOFT_STEPS = 24, 24, 8
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
@@ -143,7 +144,11 @@ def find_clouds(equations: Equations, posterior: Posterior, dispersion: float) -
     occam = (amounts**2).sum(1) + np.linalg.slogdet(information(precision))[1]
     occam += ((mean_m2[:, 0] - _MEAN_M2) / _MEAN_ERROR_M2) ** 2
     evidence = likelihood / dispersion - occam / 2
-    if evidence[1:].max() < evidence[0] + _NEEDED_LOG_ODDS:
+    # Strokes also bend their own wave fronts by chance, as time walk does. That widens the lifts on both sides.
+    wider = _Mixture(share[:1], mixture.mean[:1], _WIDER * noise[0] + rest).densities(lift[:1]).sum(0)
+    gain = np.log(wider).sum(1)
+    by_chance = evidence[0] + (gain.max() - gain[0]) / dispersion
+    if evidence[1:].max() < by_chance + _NEEDED_LOG_ODDS:
         return Clouds.assuming(lifts, None)
 
     chance = np.exp(evidence - evidence.max())

@@ -51,13 +51,13 @@ def _lift(sample: Sample) -> tuple[Floats, Floats | float]:
 
     The first must not follow an event's own noise, so it is that of a usual pulse. The second needs a known height.
     """
-    fit, site_m = sample.fit, sample.batch.site_m
+    fit, sites = sample.fit, (sample.batch.site_m, sample.batch.level_m())
     usual_m2 = np.full(sample.batch.count, USUAL_SQUARE_M2, float)
-    lift = (slant_paths(fit.distance_m, usual_m2, site_m)[0] - fit.distance_m) / usual_m2
+    lift = (slant_paths(fit.distance_m, usual_m2, *sites)[0] - fit.distance_m) / usual_m2
     if not fit.height:
         return lift, 0.0
     square_m2, error_m2 = fit.height.square_m2.clip(0), square_error_m2(fit, fit.height)
-    beyond_m = slant_paths(fit.distance_m, square_m2, site_m)[0] - fit.distance_m - lift * square_m2
+    beyond_m = slant_paths(fit.distance_m, square_m2, *sites)[0] - fit.distance_m - lift * square_m2
     return lift, beyond_m * (square_m2 > _KNOWN_SIGMAS * error_m2)
 
 

@@ -18,10 +18,11 @@ from .sample import Sample
 from .series import FEWEST_DETECTIONS, drift_score, find_steps
 
 KNOTS = 24  # of a clock's drift
-_MOST_SUSPECTS, _MOST_FAULTS = 12, 12
+_MOST_SUSPECTS, _MOST_CLOCKS, _MOST_FAULTS = 12, 8, 12  # which bound the time that the search takes
 _DRIFT_SHOWS = 3.0  # standard errors, for a clock to be worth its many columns
 _SCALES = np.geomspace(1, 1e12, 73)  # times the least. A clock on GPS time is 18 s off, and one on local time hours
 _SCALE_PRIOR = _SCALES**-0.25 / (_SCALES**-0.25).sum()  # a fault 16 times as large is half as likely
+_FARTHEST_NS = 1e6  # 300 km. A sensor that is listed farther off has all its strikes on one side
 _LEAST_ARC = np.radians(60)  # over which the cosine of a wrong position differs by an eighth from a line
 _LEAST_SHARE = 0.03  # of a fault, for a suspect to stay in the model
 
@@ -97,7 +98,7 @@ def suspects(sample: Sample, own_ns: Floats, clock_ns: Floats) -> list[Fault]:
 
     late_ns = late_ns + clock_ns
     score = {sensor: drift_score(late_ns[rows], KNOTS) for sensor, rows in series.items()}
-    for sensor in sorted(series, key=lambda sensor: -score[sensor])[:_MOST_SUSPECTS]:
+    for sensor in sorted(series, key=lambda sensor: -score[sensor])[:_MOST_CLOCKS]:
         if score[sensor] > _DRIFT_SHOWS:
             rows = series[sensor]
             steps = find_steps(
@@ -133,6 +134,7 @@ def _single_fault(matrix: Floats, pull: Floats, columns_of: Mapping[Fault, Ints]
         real = strength > max(1e-10 * strength[-1], 0)  # only rounding is left in the others
         spread = 1 + variance * strength[real]
         evidence = ((pull[columns] @ axes[:, real]) ** 2 * variance / spread - np.log(spread)).sum(1) / 2
+        evidence[1:][(fault.kind == Kind.POSITION) & (least_ns * _SCALES[1:] > _FARTHEST_NS)] = -np.inf
         weight = np.exp(evidence - evidence.max()) * _SCALE_PRIOR
         log_odds[fault] = _LOG_ODDS[fault.kind] + evidence.max() + np.log(weight.sum())
         scales[fault] = float(least_ns * np.exp(np.average(np.log(_SCALES), weights=weight)))
@@ -156,7 +158,16 @@ def find_faults(
     columns_of = {fault: np.searchsorted(own, columns) for fault, columns in columns_of.items()}
 
     def beside(others: list[Finding]) -> Finding:
-        return _single_fault(*_without(matrix, pull, fault_spreads(others, columns_of, len(own))), columns_of, least_ns)
+        left = _without(matrix, pull, fault_spreads(others, columns_of, len(own)))
+        finding = _single_fault(*left, columns_of, least_ns)
+        if len(finding.shares) < 2:
+            return finding
+        # A suspect that is still needed beside the likeliest is no rival of it, but a fault of its own.
+        top = max(finding.shares, key=lambda fault: finding.shares[fault])
+        after = _without(*left, fault_spreads([Finding({top: 1.0}, finding.scales, 0.0)], columns_of, len(own)))
+        needed = [one for one in finding.shares if _single_fault(*after, {one: columns_of[one]}, least_ns).log_odds > 0]
+        rivals = {fault: columns for fault, columns in columns_of.items() if fault == top or fault not in needed}
+        return _single_fault(*left, rivals, least_ns) if needed else finding
 
     findings: list[Finding] = []
     for _ in range(_MOST_FAULTS):

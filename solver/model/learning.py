@@ -40,7 +40,7 @@ _CLEAR_SHARE, _CLEAR_LOG_ODDS = 0.99, 10.0  # for a fault to be taken out of the
 _GROSS_NS, _GROSS_MOVE_SIGMAS = 100_000.0, 10.0
 _MENDED_SHARE = 0.3  # of a fault, that may be left. A position that is off by half its range leaves about so much
 _SETTLED_SIGMAS, _SETTLED_NOISE = 0.25, 0.1  # the change of the residuals, and the relative change of their errors
-_RESEED_SIGMAS = 1.0  # a change of the residuals after which the choice of outliers is made afresh
+_RESEED_FACTOR = 2.5  # once the timing error has fallen so far, outliers that passed for noise are sought afresh
 
 
 @dataclass(frozen=True)
@@ -72,11 +72,11 @@ class Learner:
         self._adjusting, self._settled, self._rounds = effort.always, False, 0
 
         self._base = self._with_gross()
-        start, fitted = seed(self._batch(), self._present, first.cut)
+        start, fitted = seed(self._batch(), first.cut)
         self.first = self._first_estimate(fitted, first)
         self.noise = Noise.even(len(events.network), self.first.sigma_ns, self.first.dof)
         self._fit(start)
-        self.knots_ns = knots_of(self.sample)
+        self.knots_ns, self._seeded_ns = knots_of(self.sample), self.first.sigma_ns
         self._unwatch_clocks()
 
     @staticmethod
@@ -113,10 +113,13 @@ class Learner:
     def cut(self) -> float:
         return TimingError(self.noise.pooled_ns, self.noise.dof).cut
 
+    def _usual_ns(self) -> float:
+        return float(np.median(self.noise.at(self.sample.paths.sensor, self.sample.paths.distance_km)))
+
     def _batch(self) -> Batch:
         """Without the corrections that depend on the place."""
         settings = replace(self._base.settings, effects=Effects(self.heights, self.sky, self.noise.tail_dof))
-        batch, wave = self._base.batch_of(self._row, 1.0), settings.propagation
+        batch, wave = self._base.batch_of(self._row, self._present, 1.0), settings.propagation
         path_m = batch.path_m - wave.path_m(self._late_ns)
         sigma_m = wave.path_m(self.noise.at(batch.sensor, self._distance_km))
         return replace(batch, settings=settings, path_m=path_m, sigma_m=sigma_m, bearing=None, bearing_sigma=None)
@@ -126,15 +129,16 @@ class Learner:
         if self.sky or batch.settings.corrections:
             batch = replace(batch, hops=start.hops if self.sky else None)
             batch = batch.corrected(batch.paths(start.at))
-        self.sample = Sample.fitted(batch, self._present, start, self.cut)
+        self.sample = Sample.fitted(batch, start, self.cut)
         self._distance_km = self.sample.fit.distance_m / 1e3
 
     def _reseeded(self) -> Start:
         """Events that lost a detection, or that may have a hop, are found afresh."""
         sample, start = self.sample, self.sample.start.take(np.arange(self.sample.batch.count, dtype=np.int64))
         index = np.flatnonzero(bool(self.sky) | ~sample.sound | (sample.fit.used != self._present).any(0))
+        self._seeded_ns = self._usual_ns()
         if len(index):
-            start.put(index, seed(self._batch().take(index), self._present[:, index], self.cut)[0])
+            start.put(index, seed(self._batch().take(index), self.cut)[0])
         return start
 
     def _guess(self) -> Guess:
@@ -151,7 +155,7 @@ class Learner:
             suspects=suspects(sample, own_ns, clock_ns),
             heights=self.heights,
             find_heights=self.given.settings.altitude == Altitude.AUTOMATIC,
-            sigma_ns=float(np.median(sample.batch.sigma_m) / sample.batch.settings.metres_per_ns),
+            sigma_ns=self._usual_ns(),
             local_ns=last.local_ns if last else 0.0,
         )
 
@@ -173,7 +177,7 @@ class Learner:
                 size_ns[size_ns > limit_ns]
             ):
                 self.gross[fault], taken[fault] = self.gross.get(fault, 0) + adjustment.mean[columns], columns
-                self._forced[fault] = min(float(np.linalg.norm(self.gross[fault])), 10 * _GROSS_NS)
+                self._forced[fault] = float(np.linalg.norm(adjustment.mean[columns]))
         return taken
 
     def _adjust(self) -> float:
@@ -202,7 +206,7 @@ class Learner:
         change = 0.0
         if may_adjust and self._adjusting:
             change = self._adjust()
-            self._fit(self._reseeded() if change > _RESEED_SIGMAS or self.sky else self.sample.start)
+            self._fit(self._reseeded() if np.isinf(change) or self.sky else self.sample.start)
         elif self.sky:
             self._fit(self._reseeded())
         if self.sky and self._first_sky:
@@ -218,16 +222,15 @@ class Learner:
 
         if may_adjust and self.adjustment and self.heights and np.isinf(self.noise.tail_dof) and sample.used.any():
             # The sharp edge of the ground strokes shows the noise better than fits that allow any height.
-            self.noise = self.noise.times(self.adjustment.clouds.variance**0.5 / np.exp(log_ratio().mean()))
+            self.noise = self.noise.times(self.adjustment.clouds.variance**0.5 / np.exp(np.median(log_ratio())))
         if may_adjust and sample.used.any():
             self.noise = with_erratic_sensors(sample, self.noise)
             # Real errors never quite come to rest, so each round asks for less.
-            settled = max(change / _SETTLED_SIGMAS, np.abs(log_ratio()).mean() / _SETTLED_NOISE) < max(
-                self._rounds - 1, 1
-            )
+            settled = max(change / _SETTLED_SIGMAS, np.abs(log_ratio()).mean() / _SETTLED_NOISE) < max(self._rounds, 1)
             self._settled = settled and (self.noise.plain == assumed.plain or self._rounds > 1)
         if not self._settled:
-            self._fit(self.sample.start)
+            finer = self._seeded_ns > _RESEED_FACTOR * self._usual_ns()
+            self._fit(self._reseeded() if finer else self.sample.start)
 
     def run(self, most_rounds: int, work: Work, may_adjust: bool = True) -> None:
         for done in range(most_rounds):

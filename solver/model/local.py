@@ -11,13 +11,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import Floats, run_starts
+from ..core import Floats, Ints, run_starts
 from .design import Design
 from .sample import Sample
 
 _MOST_HALVINGS, _FEWEST_EVENTS = 5, 12  # up to 32 cells, of at least so many events
 _FEWEST_DETECTIONS = 3  # of a sensor in a cell. With fewer, its amount is no different from noise
 _SCALES = np.append(0, np.geomspace(0.05, 3, 25))  # in timing errors, which hold these amounts too
+
+
+def local_cells(sample: Sample) -> Ints:
+    return sample.cells(int(np.clip(np.log2(sample.batch.count / _FEWEST_EVENTS), 0, _MOST_HALVINGS)))
 
 
 @dataclass
@@ -31,11 +35,10 @@ class Local:
     @classmethod
     def of(cls, sample: Sample, design: Design, root: Floats, seen: Floats, axes: Floats, taken: Floats) -> Local:
         """The arguments are those of `normal_equations`."""
-        events, sensors = sample.batch.count, int(sample.paths.sensor.max()) + 1
-        halvings = int(np.clip(np.log2(events / _FEWEST_EVENTS), 0, _MOST_HALVINGS))
-        key = sample.cells(halvings)[sample.event] * sensors + sample.paths.sensor
+        sensors = int(sample.paths.sensor.max()) + 1
+        key = local_cells(sample)[sample.event] * sensors + sample.paths.sensor
         _, group, count = np.unique(key, return_inverse=True, return_counts=True)
-        kept = count >= _FEWEST_DETECTIONS
+        kept = (count >= _FEWEST_DETECTIONS) & (np.bincount(group, root) > 0)
         group = np.where(kept, np.cumsum(kept, dtype=np.int64) - 1, -1)[group]
         sums, parts = design.group_sums(group, root**2), [cls(np.empty(0), np.empty((0, design.count)), np.empty(0))]
         order = np.flatnonzero(group >= 0)

@@ -129,8 +129,8 @@ def _correcting(learner: Learner, adjustment: Adjustment, blames: list[Blame]) -
     values, faults = adjustment.members(learner.effort.ensemble, len(given.network))
     for fault, gross in learner.gross.items():
         faults[fault][:, 0] += gross
-    erratic = erratic_sensors(learner.sample)
-    faults = {fault: own for fault, own in faults.items() if fault.sensor not in erratic}
+    erratic = erratic_sensors(learner.sample, learner.noise)
+    faults = {fault: own for fault, own in faults.items() if not erratic[fault.sensor]}
     moved = [Fault(Kind.POSITION, one.sensors[0]) for one in blames if one.named and one.kind == Kind.POSITION]
     corrections = adjustment.blocks.corrections(values, adjustment.scales)
     network, settings = applied(
@@ -173,6 +173,8 @@ def _with_noise(learnt: Learnt, given: Events, noise: Noise, sample: Sample) -> 
             effects = replace(effects, noise_scale=scale)
         return replace(learnt, settings=replace(settings, effects=effects))
 
+    # Given its own timing error, an erratic sensor would pass for a witness. Held to the others', it is dropped.
+    noise = replace(noise, sigma_ns=np.where(erratic_sensors(sample, noise), noise.pooled_ns, noise.sigma_ns))
     if noise.differs:  # locating adds the rounding of the times again
         sigma_ns = np.sqrt(np.maximum(noise.sigma_ns**2 - settings.rounding_ns**2, 1e-6))
         network = replace(network, sigma_ns=np.where(own, network.sigma_ns, sigma_ns))

@@ -20,6 +20,7 @@ from ..core import (
     Paths,
     Status,
     Vectors,
+    alike_in_size,
     arange,
     as_index,
     compass,
@@ -32,8 +33,6 @@ from ..survey import Fitted, checked_events, fit_pooled
 
 MOST_SENSORS = 1000  # of the model, whose matrices grow with their square
 _WIDEST = 40  # detections of an event. More add little, and every event is padded to the widest
-# Each size of event is seeded as a batch of its own, and small batches are slow. So many sizes are cut down to these.
-_SIZES = np.array([4, 5, 6, 8, 11, 16, 24, _WIDEST], np.int64)
 # The model is linear in a strike's move. That holds while its error is a small part of its distance to the sensors.
 _LINEAR_SHARE = 0.1
 _STEPS = 4
@@ -49,10 +48,7 @@ def choose_rows(events: Events, detections: int) -> tuple[Ints, Mask]:
     if not len(among):
         return np.empty((FEWEST_TO_AGREE, 0), np.int32), np.empty((FEWEST_TO_AGREE, 0), bool)
     chosen = among[evenly(len(among), detections // int(events.size[among].mean()) + 20)]
-    size = events.size[chosen].astype(np.int64)
-    kept = np.minimum(size, _WIDEST)
-    slot = arange(int(kept.max()))[:, None]
-    return events.rows[events.first[chosen] + slot % kept * size // kept], slot < kept
+    return events.rows_of(chosen, _WIDEST)
 
 
 @dataclass
@@ -65,16 +61,14 @@ class Start(Columns):
     solved: Mask
 
 
-def seed(batch: Batch, present: Mask, cut: float) -> tuple[Start, Fitted]:
-    """Find each event afresh, as locating does. Detections that this leaves out are weighed by the next fit."""
-    size = present.sum(0, dtype=np.int64)
-    taken = size if len(np.unique(size)) <= len(_SIZES) else _SIZES[np.searchsorted(_SIZES, size, "right") - 1]
-    nothing = np.zeros(present.shape, bool)
+def seed(batch: Batch, cut: float) -> tuple[Start, Fitted]:
+    """Find each event afresh, as locating does."""
+    nothing = np.zeros(batch.path_m.shape, bool)
     start, fitted = Start(batch.centre(), nothing, nothing.astype(np.int8), np.zeros(batch.count, bool)), []
-    for count in np.unique(taken):
-        event = np.flatnonzero(taken == count)
-        members = arange(count)[:, None] * size[event] // count
-        part, solution = fit_pooled(replace(batch, hops=None).take(event).only(members), cut)
+    for event in alike_in_size(batch.sizes, padded=True):
+        members = np.broadcast_to(arange(batch.sizes[event].max())[:, None], (batch.sizes[event].max(), len(event)))
+        part = replace(batch, hops=None).take(event).only(members)
+        part, solution = fit_pooled(replace(part, present=None if part.everyone().all() else part.present), cut)
         start.at[:, event], start.used[members, event] = solution.fit.at, solution.fit.used
         start.hops[members, event] = 0 if part.hops is None else part.hops
         start.solved[event] = solution.status == Status.USED
@@ -93,9 +87,9 @@ class Sample:
     cut: float
 
     @classmethod
-    def fitted(cls, batch: Batch, present: Mask, start: Start, cut: float) -> Sample:
+    def fitted(cls, batch: Batch, start: Start, cut: float) -> Sample:
         fit = refine(batch, start.at, start.used, _STEPS)
-        return cls(batch, present, reject_outliers(batch, fit, cut, present, _STEPS), start.solved, cut)
+        return cls(batch, batch.everyone(), reject_outliers(batch, fit, cut, _STEPS), start.solved, cut)
 
     @property
     def start(self) -> Start:

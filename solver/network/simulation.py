@@ -74,7 +74,7 @@ def _paths(
     if sources.alt_m is not None:
         site_m = network.height_m[:, None]
         square_m2 = np.nan_to_num(sources.alt_m - site_m.mean()).clip(0) ** 2
-        path_m = np.where(np.isnan(sources.alt_m) | hops, distance_m, slant_paths(distance_m, square_m2, site_m)[0])
+        path_m = np.where(np.isnan(sources.alt_m) | hops, distance_m, slant_paths(distance_m, square_m2, site_m, site_m.mean())[0])
     clock_ns = wave.corrections.clock_ns(sensor, sources.time_ns) if wave.corrections else 0
     return wave.time_ns(path_m + late_m) + clock_ns, variance / wave.metres_per_ns**2
 

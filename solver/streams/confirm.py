@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,7 +43,8 @@ def _batch(
 
 def _fit(batch: Batch, at: Vectors) -> Fit:
     heard = batch.row >= 0
-    return reject_outliers(batch, refine(batch, at, heard, _MOST_STEPS), CUT, heard, _MOST_STEPS)
+    batch = replace(batch, present=heard)
+    return reject_outliers(batch, refine(batch, at, heard, _MOST_STEPS), CUT, _MOST_STEPS)
 
 
 def least_log_odds(record: Record) -> float:

@@ -4,6 +4,7 @@ from .echoes import LONGEST_LAG_NS, find_echoes
 from .fitted import Fitted, checked_events, fit_pooled, fit_sample, sound
 from .timing_error import (
     DEFAULT_SIGMA_NS,
+    LARGEST_CREDIBLE_NS,
     SAMPLE_DETECTIONS,
     TimingError,
     estimate_from,
@@ -16,6 +17,7 @@ from .timing_error import (
 
 __all__ = [
     "DEFAULT_SIGMA_NS",
+    "LARGEST_CREDIBLE_NS",
     "LONGEST_LAG_NS",
     "SAMPLE_DETECTIONS",
     "Fitted",

@@ -42,7 +42,7 @@ def fit_pooled(batch: Batch, cut: float) -> tuple[Batch, Solution]:
 
 
 def fit_sample(events: Events, sample: Ints, sigma_ns: float, cut: float) -> Fitted:
-    return [fit_pooled(batch, cut) for _, batch in events.batches(sample, sigma_ns)]
+    return [fit_pooled(batch, cut) for _, batch in events.batches(sample, sigma_ns, padded=True)]
 
 
 def sound(fitted: Fitted, fewest: int = 4) -> Iterator[tuple[Batch, Fit]]:

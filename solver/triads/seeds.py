@@ -9,7 +9,7 @@ from math import comb
 
 import numpy as np
 
-from ..core import Batch, Columns, Floats, Ints, Mask, Radians, Vectors, compass, dot, norm, pick, quick_angle
+from ..core import Batch, Columns, Floats, Ints, Mask, Radians, Vectors, arange, as_index, compass, dot, norm, pick, quick_angle
 from .closed_form import cross_triads
 
 MOST_TRIADS = 56  # all those of eight sensors
@@ -36,12 +36,19 @@ def _patterns(size: int) -> Ints:
     return np.array(list(chosen)[:wanted], np.int64).T
 
 
-def spread_triads(batch: Batch, most: int) -> Ints:
+def spread_triads(batch: Batch, most: Ints | int) -> Ints:
     """(3, T, E) detections: the first `most` of each event's triads."""
     east, north = (dot(axis[:, None], batch.sites) for axis in compass(batch.centre()))
     # This rises with the azimuth, at a tenth of the cost of arctan2.
     turn = np.copysign(1 - north / (np.abs(east) + np.abs(north) + 1e-12), east)
-    return np.argsort(turn, axis=0, kind="stable")[_patterns(batch.size)[:, :most]]
+    if batch.present is None:
+        return np.argsort(turn, axis=0, kind="stable")[_patterns(batch.size)[:, : np.max(most)]]
+    ring = np.argsort(np.where(batch.present, turn, np.inf), axis=0, kind="stable")
+    sizes, which = np.unique(batch.sizes, return_inverse=True)
+    # A smaller event repeats its last triad, which changes nothing.
+    wanted = np.minimum(arange(min(int(np.max(most)), _patterns(batch.size).shape[1]))[:, None], np.subtract(most, 1))
+    patterns = np.stack([_patterns(size).take(range(MOST_TRIADS), 1, mode="clip") for size in sizes.tolist()], axis=-1)
+    return pick(ring, patterns[:, wanted, which])
 
 
 def far_apart(batch: Batch, among: Mask, count: int) -> tuple[Ints, Radians]:
@@ -80,9 +87,10 @@ class Seeds(Columns):
         return self.members.shape[1]
 
     def misfit(self, batch: Batch, seed: Ints) -> Floats:
-        """(N, E) absolute residuals at one seed an event, in windows."""
+        """(N, E) absolute residuals at one seed an event, in windows; infinite for padding."""
         travelled = quick_angle(pick(self.at, seed)[:, None], batch.sites)
-        return np.abs(self.arrival - pick(self.origin, seed) - travelled) / self.window
+        misfit = np.abs(self.arrival - pick(self.origin, seed) - travelled) / self.window
+        return misfit if batch.present is None else np.where(batch.present, misfit, np.inf)
 
     def phantom(self, seed: Ints) -> Ints:
         return (seed + self.triads) % (2 * self.triads)
@@ -106,25 +114,28 @@ def seed_from_triads(batch: Batch, members: Ints) -> Seeds:
         resid -= arrival[detection]
         np.abs(resid, out=resid)
         resid /= clip[detection]
-        score += np.minimum(resid, 1, out=resid)
-    flat = (2 * members.shape[1], batch.count)
+        score += np.minimum(resid, 1 if batch.present is None else batch.present[detection], out=resid)
+    flat, new = (2 * members.shape[1], batch.count), np.ones(members.shape[1:], bool)
+    new[1:] = (members[:, 1:] != members[:, :-1]).any(0)  # a padded event repeats its last triad
     return Seeds(
         members=members,
         at=crossings.at.reshape(3, *flat),
         origin=origin.reshape(flat),
-        score=np.where(crossings.nearly, score, np.inf).reshape(flat),
+        score=np.where(crossings.nearly & new, score, np.inf).reshape(flat),
         distinct=crossings.distinct.any(0),
         arrival=arrival,
         window=clip,
     )
 
 
-def seed_from_many_triads(batch: Batch, most: int = MOST_TRIADS) -> Seeds:
+def seed_from_many_triads(batch: Batch, most: Ints | int = MOST_TRIADS) -> Seeds:
     """Where most sensors crowd together, triads around the ring miss the few that fix the place, so those are added."""
     members = spread_triads(batch, most)
     if members.shape[1] < comb(batch.size, 3):
         farthest, _ = far_apart(batch, batch.everyone(), _FARTHEST_SENSORS)
-        members = np.concatenate([members, farthest[_patterns(_FARTHEST_SENSORS)]], axis=1)
+        sizes = batch.sizes
+        has_all = sizes * (sizes - 1) * (sizes - 2) // 6 <= most
+        members = np.concatenate([members, np.where(has_all, members[:, -1:], farthest[_patterns(_FARTHEST_SENSORS)])], 1)
     return seed_from_triads(batch, members)
 
 
