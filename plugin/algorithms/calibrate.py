@@ -55,6 +55,7 @@ class Calibrate(Algorithm):
                 *reading_parameters.detection_columns(),
                 reading_parameters.event_column(),
                 reading_parameters.amplitude_column(),
+                reading_parameters.amplitude_scale(),
                 *solver_parameters.propagation(),
             ),
         ]
@@ -117,6 +118,7 @@ def _ground_raster(model: NetworkModel, work: Work) -> bytes:
 
 def _write_sensors(run: Run, sensors: Sensors, result: Calibration) -> None:
     faults = {sensor: text[0].upper() + text[1:] for sensor, text in symptoms(result.learnt).items()}
+    turn_deg = result.learnt.turn_deg
     values = {
         **vars(result.network),
         "dly_se_ns": result.delay_error_ns,
@@ -125,6 +127,7 @@ def _write_sensors(run: Run, sensors: Sensors, result: Calibration) -> None:
         "determined": result.delay_determined,
         "off_m": result.model.off_m,
         "wander_ns": result.wander_ns,
+        "turn_deg": np.full(len(sensors.ids), np.nan) if turn_deg is None else turn_deg,
         "fault": np.array([faults.get(sensor) for sensor in range(len(sensors.ids))], object),
     }
     table, output = sensors.table, outputs.CALIBRATED

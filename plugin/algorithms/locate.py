@@ -91,6 +91,7 @@ class Locate(Algorithm):
                 *reading_parameters.detection_columns(),
                 reading_parameters.event_column(),
                 reading_parameters.amplitude_column(),
+                reading_parameters.amplitude_scale(),
                 declare.column(
                     "BEARING",
                     columns.BEARING.label,

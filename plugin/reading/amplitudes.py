@@ -25,7 +25,7 @@ class AmplitudeColumn:
     column: int
     unit_v_m: float
     mark: str  # the decimal mark
-    stated: bool  # the user chose it, or its header has the unit
+    stated: bool  # the user chose it or its scale, or its header has the unit
 
     def read(self, block: Block, unreadable: Counter[str]) -> Floats:
         """In V/m, with NaN for none."""
@@ -48,11 +48,11 @@ def _quickly(cell: Any) -> float:
         return np.nan
 
 
-def _opened(table: Table, column: int, header: str, chosen: bool) -> AmplitudeColumn | None:
+def _opened(table: Table, column: int, header: str, chosen: bool, scale: float | None) -> AmplitudeColumn | None:
     """`header` is the column's, without any sensor's id."""
     name, stated = table.names[column], columns.AMPLITUDE.header(header)
     unit, unit_v_m = stated.unit or "V/m", stated.unit_size
-    if columns.AMPLITUDE.unknown(header):  # even beside a unit, as in "0.1 V/m" or "dB V/m", this may change the scale
+    if not scale and columns.AMPLITUDE.unknown(header):  # even beside a unit, as in "0.1 V/m", it may count
         if not chosen:
             table.warn(
                 tr(
@@ -79,17 +79,19 @@ def _opened(table: Table, column: int, header: str, chosen: bool) -> AmplitudeCo
             raise
         table.warn(tr("{problem} It is not read.", problem=error))
         return None
-    return AmplitudeColumn(column, unit_v_m or 1.0, mark, bool(chosen or unit_v_m))
+    return AmplitudeColumn(column, scale or unit_v_m or 1.0, mark, bool(scale or chosen or unit_v_m))
 
 
 def _only(table: Table, found: Sequence[int]) -> int | None:
     return columns.only_or_none(table, columns.AMPLITUDE, found, tr("the amplitude"))
 
 
-def find_amplitude(table: Table, chosen: str, taken: Collection[int | None]) -> AmplitudeColumn | None:
+def find_amplitude(
+    table: Table, chosen: str, taken: Collection[int | None], scale: float | None
+) -> AmplitudeColumn | None:
     """In a table with one row a detection."""
     column = columns.named(table, chosen) if chosen else _only(table, columns.AMPLITUDE.exact(table.names, list(taken)))
-    return None if column is None else _opened(table, column, table.names[column], bool(chosen))
+    return None if column is None else _opened(table, column, table.names[column], bool(chosen), scale)
 
 
 def _without_id(name: str, spelled: str) -> str:
@@ -99,7 +101,7 @@ def _without_id(name: str, spelled: str) -> str:
 
 
 def find_wide_amplitudes(
-    table: Table, chosen: str, ids: Mapping[int, str], taken: Collection[int]
+    table: Table, chosen: str, ids: Mapping[int, str], taken: Collection[int], scale: float | None
 ) -> dict[int, AmplitudeColumn]:
     """By sensor, in a table with one row an event. `ids` are spelled as in its header.
 
@@ -125,7 +127,7 @@ def find_wide_amplitudes(
         headers = {column: rest for column in free if (rest := _without_id(table.names[column], spelled))}
         own = [c for c, rest in headers.items() if (rest == pattern if chosen else columns.AMPLITUDE.exact([rest]))]
         column = _only(table, own)
-        if column is not None and (opened := _opened(table, column, headers[column], bool(chosen))):
+        if column is not None and (opened := _opened(table, column, headers[column], bool(chosen), scale)):
             found[sensor] = opened
     return found
 

@@ -28,6 +28,7 @@ class DetectionChoice:
     bearing: str = ""
     time: TimeChoice = field(default_factory=TimeChoice)
     amplitude: str = ""
+    amplitude_scale: float | None = None  # the V/m of one unit, which overrules the header
 
 
 @dataclass
@@ -102,7 +103,7 @@ def _wide(
     time_readers = list(_wide_time_readers(table, sensors, index, event, choice.time))
     layout = Layout(time_readers, None, [sensors[time_reader.main.column] for time_reader in time_readers], event)
     ids = {sensor: _id_in(table.names[column], index) for column, sensor in sensors.items()}
-    own = find_wide_amplitudes(table, choice.amplitude, ids, layout.columns)
+    own = find_wide_amplitudes(table, choice.amplitude, ids, layout.columns, choice.amplitude_scale)
     layout.amplitudes = {at: own[sensor] for at, sensor in enumerate(layout.wide_sensors) if sensor in own}
     table.note("EVENT", event)
     table.note("AMPLITUDE", *(amplitude.column for amplitude in own.values()))
@@ -163,7 +164,11 @@ def find_layout(table: Table, index: SensorIndex, choice: DetectionChoice, label
     if time_reader is None:
         raise columns.missing(table, columns.TIME, "time")
     taken = {tr("sensor"): sensor, tr("event"): event, tr("bearing"): bearing}
-    amplitude = find_amplitude(table, choice.amplitude, [*taken.values(), *time_reader.columns]) if labels else None
+    amplitude = (
+        find_amplitude(table, choice.amplitude, [*taken.values(), *time_reader.columns], choice.amplitude_scale)
+        if labels
+        else None
+    )
     taken[tr("amplitude")] = amplitude.column if amplitude else None
     table.note("AMPLITUDE", amplitude.column if amplitude else None)
     parts = [f"{role} {quoted(table.names[column])}" for role, column in taken.items() if column is not None]

@@ -91,6 +91,8 @@ def _findings(result: Calibration, ids: Sequence[str], fit_speed: bool) -> Itera
     yield tr("Wrong positions"), named(np.flatnonzero(model.off_m).tolist())
     growth = tr("Learnt: {growth:.0f} ns in 100 km", growth=100 * corrections.growth_ns_km)
     yield tr("Timing error that grows with range"), growth if corrections.growth_ns_km else unseen
+    if learnt.turn_deg is not None:
+        yield tr("Turned antennas, and site errors"), tr("Learnt") if corrections.antennas else unseen
     sky = model.effects.sky
     yield tr("Sky waves"), tr("Learnt: {sky}", sky=describe_sky(sky)) if sky else unseen
     yield from field_findings(result.field_survey, ids)

@@ -12,7 +12,9 @@ from ...solver.currents import WILD_GAIN, WILD_NOISE, FieldSurvey
 from ..common import figure, listed, tr, translatable
 from .page import Figure, html_paragraph, html_table
 
-_PLAUSIBLE_KA = (1.0, 400.0)  # of the median current
+# Of the median current. Networks that hear cloud pulses have a few kA, and those that hear only far strokes up to 60.
+_PLAUSIBLE_KA = (1.0, 100.0)
+_USUAL_KA = 20.0
 _USELESS_SCATTER, _TELLING_GROUND_ERROR = 0.5, 0.15
 _FEWEST_FOR_POLARITY = 20
 
@@ -52,8 +54,10 @@ def implausible_scale(survey: FieldSurvey) -> str:
         return ""
     return tr(
         "Read as they are, the amplitudes give a median current of {median:,.3g} kA, where 10 to 30 is usual. They "
-        'must be peak fields: name their unit in the header, as in "amplitude (mV/m)", or convert counts to V/m.',
+        "must be peak fields in V/m. If they are in the maker's own unit, enter the V/m of one unit as \"Amplitude "
+        'scale". The usual median would take {factor:.2g} times the present scale. The maker has the true one.',
         median=survey.median_ka,
+        factor=_USUAL_KA / survey.median_ka,
     )
 
 

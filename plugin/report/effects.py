@@ -90,6 +90,8 @@ def describe_model(model: NetworkModel, ids: Sequence[str]) -> Iterator[str]:
         yield tr("the positions of {ids}", ids=listed(ids[sensor] for sensor in np.flatnonzero(model.off_m)))
     if corrections.growth_ns_km:
         yield tr("a timing error that grows by {growth:.0f} ns in 100 km", growth=100 * corrections.growth_ns_km)
+    if corrections.antennas:
+        yield tr("the errors of the bearings")
     if model.effects.sky:
         yield describe_sky(model.effects.sky)
     if model.fields:
@@ -108,8 +110,16 @@ def describe_effects(locator: Locator) -> Iterator[str]:
             share=effects.heights.share,
             km=effects.heights.mean_m2**0.5 / 1e3,
         )
+    antennas = locator.learnt.antennas
+    if antennas and locator.learnt.turn_deg is not None:
+        yield tr(
+            "The antennas are turned by a median {turn:.1f}°, and their bearings then scatter by {sigma:.1f}°. The "
+            "strikes allow for that.",
+            turn=np.nanmedian(np.abs(locator.learnt.turn_deg)),
+            sigma=np.degrees(np.median(antennas.sigma[np.isfinite(locator.learnt.turn_deg)])),
+        )
     if effects.sky:
-        yield tr("First hops are used as measurements: {sky}.", sky=describe_sky(effects.sky))
+        yield tr("Sky waves are used as measurements: {sky}.", sky=describe_sky(effects.sky))
     if len(locator.echoes):
         yield tr(
             "{count} events are second triggers of an earlier strike, by sky wave, reflection or ringing. They are "

@@ -132,6 +132,10 @@ def explain(reason: Reason, outside: bool, locator: Locator) -> tuple[str, str]:
             tr("One faulty detection could move it {fair} without showing.", fair=length(FAIR_M)),
             tr("A second sensor in the direction that only one covers."),
         ),
+        Reason.CROWDED: (
+            tr("Its sensors triggered again within microseconds, so it could be a mix of two pulses."),
+            tr("More sensors near the storm, and finer timing."),
+        ),
     }
     return texts[reason]
 

@@ -155,6 +155,17 @@ def amplitude_column() -> Parameter:
     )
 
 
+def amplitude_scale() -> Parameter:
+    return declare.number(
+        "AMPLITUDE_SCALE",
+        "Amplitude scale (V/m a unit)",
+        None,
+        (0, 1e6),
+        "The field that one unit of the amplitude column stands for, whatever its header says. Empty: V/m, or the "
+        "header's unit.",
+    )
+
+
 def event_column() -> Parameter:
     return declare.column(
         "EVENT",

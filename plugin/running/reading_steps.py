@@ -71,6 +71,7 @@ def read_tables(
         run.parameters.text("BEARING"),
         time_choice(run),
         run.parameters.text("AMPLITUDE"),
+        run.parameters.optional_number("AMPLITUDE_SCALE") or None,
     )
     with naming_mixups(run, name, Content.DETECTIONS):
         table = run.inputs.table(name, sensors.ids, geometry=False)

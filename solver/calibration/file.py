@@ -30,6 +30,7 @@ from ..core import (
 from .model import NetworkModel
 
 FORMAT, VERSION = "lightning-locator-calibration", 2
+_ANTENNA_ANGLES = ("error", "sigma", "stranger_sigma")
 
 
 def _checksum(content: dict[str, Any]) -> str:
@@ -72,11 +73,13 @@ def _fields_from_json(stored: dict[str, Any]) -> FieldModel:
 
 
 def _antennas_as_json(antennas: Antennas) -> dict[str, Any]:
-    return {f"{key}_deg": _listed(np.degrees(values)) for key, values in vars(antennas).items()}
+    angles = {f"{key}_deg": _listed(np.degrees(vars(antennas)[key])) for key in _ANTENNA_ANGLES}
+    return {**angles, "reversed_share": antennas.reversed_share}
 
 
 def _antennas_from_json(stored: dict[str, Any]) -> Antennas:
-    return Antennas(**{key.removesuffix("_deg"): np.radians(values) for key, values in stored.items()})
+    angles = {key: np.radians(stored[f"{key}_deg"]) for key in _ANTENNA_ANGLES}
+    return Antennas(**angles, reversed_share=stored["reversed_share"])
 
 
 def write_calibration(model: NetworkModel, ids: Sequence[str]) -> str:

@@ -57,7 +57,9 @@ def try_on_sample(corrected: Events, noise: TimingError, layer: Network, sample:
     some = np.flatnonzero(sample.sound)
     some = some[evenly(len(some), _TRIED_EVENTS)]
     row, fit, hops = sample.batch.row[:, some], sample.fit.take(some), sample.batch.take(some).hops
-    batch = replace(corrected.batch_of(row, sample.present[:, some], noise.sigma_ns), hops=hops, heights=sample.batch.heights)
+    batch = replace(
+        corrected.batch_of(row, sample.present[:, some], noise.sigma_ns), hops=hops, heights=sample.batch.heights
+    )
     batch, extra_m2 = with_uncertainty(batch, fit.at, fit.used)
     covariance = evaluate(batch, fit.at, fit.used).covariance + extra_m2
     error_m = pooled_median_miss_m(*half_ellipse(covariance)[:2])
@@ -65,7 +67,11 @@ def try_on_sample(corrected: Events, noise: TimingError, layer: Network, sample:
         return error_m, 0.0
 
     settings = replace(corrected.settings, corrections=None, effects=Effects(sky=corrected.settings.effects.sky))
-    batch = replace(corrected.under(layer, settings).batch_of(row, sample.present[:, some], noise.sigma_ns), hops=hops, heights=batch.heights)
+    batch = replace(
+        corrected.under(layer, settings).batch_of(row, sample.present[:, some], noise.sigma_ns),
+        hops=hops,
+        heights=batch.heights,
+    )
     batch = batch.corrected(batch.paths(fit.at))
     used = fit.used & (np.abs(evaluate(batch, fit.at, fit.used).resid_m) < 100 * batch.sigma_m)
     used = np.where(used.sum(0) >= 4, used, fit.used)

@@ -30,7 +30,7 @@ from ..core import (
 from ..currents import FieldSurvey, survey_fields
 from ..locating import repeats
 from ..model import FEWEST_DETECTIONS, MOST_SENSORS, Effort, Kind, Learnt, Noise, Sample, learn
-from ..survey import find_echoes
+from ..survey import Echoes
 from .layer import free_errors, layer_delays_ns, try_on_sample
 from .model import NetworkModel
 
@@ -81,7 +81,7 @@ def _bare_events(network: Network, detections: Detections, settings: Settings) -
     settings = replace(settings, fields=FieldModel(), steady_errors=SteadyErrors.CORRECT, keep_twins=False)
     events = sort_events(replace(network, sigma_ns=np.full(len(network), np.nan)), detections, settings)
     events = events.keeping(repeats.earliest(events))
-    return events.without(find_echoes(events))
+    return events.without(Echoes(events).suspects)
 
 
 def _model(listed: Network, learnt: Learnt, sample: Sample, noise: Noise) -> NetworkModel:
@@ -119,7 +119,7 @@ def calibrate(
     survey = survey_fields(corrected, learnt, work.part(0.85, 0.95))
     survey = survey if survey and survey.strokes else None
 
-    reports = np.bincount(as_index(sample.paths.sensor[sample.used]), minlength=len(network)).astype(np.int64)
+    reports = np.bincount(as_index(sample.paths.sensor[sample.used]), minlength=len(network)) * ~learnt.erratic
     delay_error_ns, speed_error = free_errors(adjustment, len(network), 1e9 / settings.speed_km_s)
     delay_error_ns, sigma_error_ns = np.where(
         reports > 0, (delay_error_ns, noise.error_ns * np.ones(len(reports))), np.nan

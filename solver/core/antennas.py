@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,12 +21,13 @@ class Antennas(Columns):
     error: Radians  # (3, S) clockwise, for each of the `antenna_columns` of the reported bearing
     sigma: Radians  # (S,) of a corrected bearing
     stranger_sigma: float  # of an antenna that nothing is known of
+    reversed_share: float = 0.0  # of the bearings point the opposite way, since their stroke's polarity was mistaken
 
     def of_sensors(self, sensor: Ints) -> Antennas:
         """-1 is an unknown one."""
         known = sensor >= 0
         sigma = np.where(known, self.sigma[sensor], self.stranger_sigma)
-        return Antennas(self.error[:, sensor] * known, sigma, self.stranger_sigma)
+        return replace(self, error=self.error[:, sensor] * known, sigma=sigma)
 
     def corrected(self, sensor: Ints, bearing: Radians) -> Radians:
         return bearing - (self.error[:, sensor] * antenna_columns(bearing)).sum(0)

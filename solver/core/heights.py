@@ -45,7 +45,9 @@ class Heights:
         return top_m2 / (2 * np.maximum(reach_m / 3, top_m2**0.5))
 
 
-def slant_paths(distance_m: Floats, square_m2: Floats, site_m: Floats | None, level_m: Floats | float) -> tuple[Floats, Floats, Floats]:
+def slant_paths(
+    distance_m: Floats, square_m2: Floats, site_m: Floats | None, level_m: Floats | float
+) -> tuple[Floats, Floats, Floats]:
     """The (N, E) paths from (E,) sources aloft, and their derivatives by the square and by the ground distance.
 
     A path is straight as far as the horizon, and follows the ground from there. Heights count from `level_m`.

@@ -57,6 +57,7 @@ class Reason(IntEnum):
     FEW_SENSORS = 7
     LARGE_ELLIPSE = 8
     UNCHECKED = 9  # one faulty detection could move it far without showing
+    CROWDED = 10  # its sensors triggered again so soon that it could be a mix of two pulses
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""The first sky wave: one reflection from the ionosphere, which is lower by day than by night."""
+"""Sky waves: reflections from the ionosphere, which is lower by day than by night."""
 
 from __future__ import annotations
 
@@ -12,6 +12,9 @@ from .earth import MEAN_RADIUS_M
 _J2000_DAYS = 10957.5  # from 1970
 _DUSK_DEG, _DUSK_WIDTH_DEG = -3.0, 3.0  # the sun still lights the ionosphere when it has set on the ground
 _RAREST_MODE = 0.003
+MOST_HOPS = 4
+LATER_FADE = 0.15  # of `hop_km`: the odds of one more hop grow e times over this range
+SHORTEST_HOP_KM = 600.0  # of several. Steeper waves are mostly absorbed
 IONOSPHERE_KM = (55.0, 105.0)  # the heights from which a sky wave can come
 
 
@@ -56,7 +59,7 @@ def hop_path(distance_m: Floats, height_m: Floats | float, hops: Ints | int = 1)
 
 @dataclass(frozen=True)
 class SkyWaves:
-    """Far sensors miss the ground wave, and time the first hop."""
+    """Far sensors miss the ground wave, and time the first hop. Farther still, they time a later one."""
 
     day_km: float = 70.0  # the height of the reflection
     night_km: float = 86.0
@@ -64,11 +67,25 @@ class SkyWaves:
     day_reach_km: float = 1000.0  # beyond this range, most detections are hops
     night_reach_km: float = 1000.0
     fade_km: float = 120.0  # the odds of a hop grow e times over this range
+    hop_km: float = 20_000.0  # beyond each multiple of this range, most sky waves take one more hop
 
     def chance(self, distance_m: Floats, light: Floats) -> Floats:
-        """That a detection is a hop."""
+        """That a detection is a sky wave."""
         reach_km = self.night_reach_km + light * (self.day_reach_km - self.night_reach_km)
         return np.clip(logistic((distance_m / 1e3 - reach_km) / self.fade_km), _RAREST_MODE, 1 - _RAREST_MODE)
+
+    def modes(self, distance_m: Floats) -> int:
+        """How many there can be at these ranges, the ground wave included."""
+        return 1 + int(np.clip(distance_m.max(initial=0) / (1e3 * SHORTEST_HOP_KM), 1, MOST_HOPS))
+
+    def mode_chances(self, distance_m: Floats, light: Floats, modes: int, fades: Floats | float = 0.0) -> Floats:
+        """(modes, ...) of the ground wave, of one hop and so on; at a range that is longer by so many `fades`."""
+        at_least = [np.ones(distance_m.shape), self.chance(distance_m + 1e3 * fades * self.fade_km, light)]
+        for hops in range(1, modes - 1):
+            more = logistic((distance_m / (1e3 * self.hop_km) - hops) / LATER_FADE + fades)
+            possible = distance_m >= 1e3 * SHORTEST_HOP_KM * (hops + 1)
+            at_least.append(at_least[-1] * np.clip(more, _RAREST_MODE, 1 - _RAREST_MODE) * possible)
+        return -np.diff(at_least, axis=0, append=0)
 
     def height_m(self, light: Floats) -> Floats:
         return 1e3 * (self.night_km + light * (self.day_km - self.night_km))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core import REFERENCE_KM, Events, FieldModel, Floats, Responses, Status, Work, evenly
-from ..fitting import best_fit, solve
+from ..fitting import best_fit, solve, square_error_m2
 from ..model import Learnt, Sample
 from ..survey import TimingError
 from .estimate import median_by_event, peak_currents
@@ -44,7 +44,11 @@ class FieldSurvey:
 def _of_fitted(sample: Sample, amplitude_v_m: Floats) -> Readings:
     """Cloud pulses are left out, if there are others."""
     height, heights = sample.fit.height, sample.batch.settings.effects.heights
-    on_ground = sample.sound & (height.square_m2 < heights.mean_m2 / 2 if height and heights else True)
+    on_ground = sample.sound
+    if height and heights:
+        on_ground = on_ground & (
+            height.square_m2 < np.minimum(heights.mean_m2 / 2, 2 * square_error_m2(sample.fit, height))
+        )
     kept = on_ground if on_ground.sum() >= _ENOUGH_ON_GROUND else sample.sound
     readings = Readings.of(sample.batch, sample.fit, amplitude_v_m).take(np.flatnonzero(kept))
     return readings.resized(min(sample.batch.size, _MOST_READINGS), sample.batch.sizes[kept])

@@ -131,6 +131,11 @@ def _bearing_terms(batch: Batch, at: Vectors, distance_m: Floats, toward: Floats
     sigma = np.radians(settings.bearing_sigma_deg) if batch.bearing_sigma is None else batch.bearing_sigma
     weight = np.isfinite(batch.bearing) / sigma**2  # type: ignore[arg-type]
     cost = weight * resid**2
+    antennas = settings.corrections and settings.corrections.antennas
+    if antennas and 0 < antennas.reversed_share < 0.5:
+        opposite = resid - np.copysign(np.pi, resid)
+        opposite_cost = weight * opposite**2 + 2 * np.log(1 / antennas.reversed_share - 1)
+        resid, cost = np.where(opposite_cost < cost, opposite, resid), np.minimum(cost, opposite_cost)
     radius = settings.earth.equator_m
     lever_m = np.maximum(radius * np.sin(distance_m / radius), batch.sigma_m)
     slope = stack(toward[1], -toward[0]) / lever_m

@@ -19,9 +19,7 @@ _TOO_CLOSE_TO_CALL = 4.0  # the same, between two choices of outlier: 7 to 1
 _OTHER_CHOICES = 3
 
 
-def reject_outliers(
-    batch: Batch, fit: Fit, cut: float, most_steps: int = MOST_STEPS
-) -> Fit:
+def reject_outliers(batch: Batch, fit: Fit, cut: float, most_steps: int = MOST_STEPS) -> Fit:
     """Drop the worst detection beyond `cut` sigmas and take back those within it, until nothing changes."""
     active = arange(batch.count)
     part, state = batch, fit

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import Batch, Columns, Floats, Mask, Vectors, arange
+from ..core import Batch, Columns, Floats, Mask, Vectors
 from .aloft import Solver, solve_at_any_height
 from .best_fit import rough_place
 from .fit import Fit, evaluate

@@ -28,7 +28,7 @@ from ..core import (
 from ..currents import survey_fields
 from ..fitting import best_fit, solve
 from ..model import Learnt, learn
-from ..survey import estimate_timing_error, find_echoes
+from ..survey import Echoes, crowded_events, estimate_timing_error
 from . import repeats
 from .current import add_currents
 from .published import published
@@ -63,13 +63,17 @@ class Locator:
             events = events.keeping(best)
         self._status[events.rows] = Status.USED
         self.echoes = np.empty(0, np.int64)  # the events that are second triggers of an earlier one
-        if settings.method == Method.BEST_FIT:
-            self.echoes = find_echoes(events)
-            self.learnt = learn(events.without(self.echoes), prepare.part(0.4, 1))
-        else:
+        self._crowded = np.empty(0, np.int64)
+        if settings.method == Method.PUBLISHED:
             self.learnt = Learnt(network, settings, estimate_timing_error(events, prepare.part(0.4, 1)))
+        else:
+            echoes = Echoes(events)
+            self.learnt = learn(events.without(echoes.suspects), prepare.part(0.4, 1))
         self.events = self.learnt.applied_to(events)
         self.noise, self.effects = self.learnt.timing_error, self.learnt.settings.effects
+        if settings.method == Method.BEST_FIT:
+            self.echoes = echoes.confirmed(self.events, self.noise)
+            self._crowded = crowded_events(events, float(np.median(self.events.network.sigma_or(self.noise.sigma_ns))))
         self.field_survey = survey_fields(self.events, self.learnt, prepare.part(1, 1))  # None: no currents are given
 
     def __iter__(self) -> Iterator[Fixes]:
@@ -125,7 +129,7 @@ class Locator:
             Reason.OUT_OF_RANGE: fit.distance_m.min(0) > 1e3 * (self.settings.max_range_km or FARTHEST_HEARD_KM),
         }
         solution.doubtful = np.any(list(doubts.values()), axis=0)
-        fixes = Tables(event, batch, solution, triads, doubts).fixes(self.noise)
+        fixes = Tables(event, batch, solution, triads, doubts, np.isin(event, self._crowded)).fixes(self.noise)
         if self.field_survey:
             add_currents(fixes, batch, solution, self.field_survey)
         return fixes

@@ -24,6 +24,7 @@ QUALITY_OF = {
     Reason.FEW_SENSORS: Quality.FAIR,
     Reason.LARGE_ELLIPSE: Quality.FAIR,
     Reason.UNCHECKED: Quality.FAIR,
+    Reason.CROWDED: Quality.FAIR,
 }
 
 
@@ -42,7 +43,9 @@ def _hides_a_fault(batch: Batch, fit: Fit) -> Mask:
     return ~(shift_squared.max(0) < (FAIR_M / _SHOWING_SIGMAS) ** 2)
 
 
-def reasons(batch: Batch, fit: Fit, major_m: Floats, doubts: Mapping[Reason, Mask], ambiguous: Mask) -> Ints:
+def reasons(
+    batch: Batch, fit: Fit, major_m: Floats, doubts: Mapping[Reason, Mask], ambiguous: Mask, crowded: Mask
+) -> Ints:
     """The first rule that applies."""
     _, apart = far_apart(batch, fit.used, GOOD_PLACES)
     rules = {
@@ -52,6 +55,7 @@ def reasons(batch: Batch, fit: Fit, major_m: Floats, doubts: Mapping[Reason, Mas
         Reason.FEW_SENSORS: ~(apart * batch.settings.earth.equator_m > MAST_M),
         Reason.LARGE_ELLIPSE: major_m > GOOD_M,
         Reason.UNCHECKED: _hides_a_fault(batch, fit),
+        Reason.CROWDED: crowded,
     }
     return np.select(list(rules.values()), list(rules), Reason.NONE)
 

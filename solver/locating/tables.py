@@ -35,6 +35,7 @@ class Tables:
     solution: Solution
     triads: TriadSet | None  # those of the published method
     doubts: dict[Reason, Mask]  # why strikes are doubtful
+    crowded: Mask
 
     def fixes(self, noise: TimingError) -> Fixes:
         batch, solution, fit = self.batch, self.solution, self.solution.fit
@@ -63,7 +64,7 @@ class Tables:
         chi2 = fit.timing_chi2 / np.where(fit.dof > 0.25, fit.dof, np.nan)
         major_m, minor_m, angle_deg = self._ellipses(noise, chi2)
         alt_m, alt_err_m, cloud, p_cloud = heights_of(batch, solution)
-        reason = reasons(batch, fit, major_m, self.doubts, solution.ambiguous)
+        reason = reasons(batch, fit, major_m, self.doubts, solution.ambiguous, self.crowded)
         return Strikes(
             *self._places(slice(None), fit.at, fit.origin_m, rms(fit.resid_m, fit.used)),
             n_used,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core import OWN_LAWS, Floats, Heights, Ints, Mask, arange
-from .blocks import BOUNDS, SHARED, Blocks, choose_pieces
+from .blocks import SHARED, Blocks, choose_pieces, middling
 from .clouds import Clouds, could_show, find_clouds
 from .design import Design
 from .equations import Equations, normal_equations
@@ -59,7 +59,7 @@ class Adjustment:
             name: np.concatenate([columns_of[name, piece.sensor] for piece in self._pieces if piece.block == name])
             for name in dict.fromkeys(piece.block for piece in self._pieces)
         }
-        self.scales = {name: guess.scales.get(name, float(np.sqrt(np.prod(BOUNDS[name])))) for name in blocks.names}
+        self.scales = {name: guess.scales.get(name, middling(name)) for name in blocks.names}
         self.forced = [Finding({fault: 1.0}, {fault: scale}, np.inf) for fault, scale in guess.forced.items()]
         self.findings: list[Finding] = []
         self.local_ns = guess.local_ns
@@ -153,6 +153,13 @@ class Adjustment:
         if block not in self.of_block:
             return 0.0
         return float(self.posterior.scale_curve(self.of_block[block], np.full(1, self.scales[block], float))[0])
+
+    def log_odds(self, erratic: Mask) -> float:
+        """For any steady error, beside those of the sensors that no correction mends."""
+        spread = np.zeros(self.design.count)
+        for fault, columns in self.of_fault.items():
+            spread[columns] = self.posterior.spread[columns] * erratic[fault.sensor]
+        return self.posterior.log_evidence - Posterior(self._matrix, self._pull, spread).log_evidence
 
     def delays_and_speed(self) -> tuple[list[int], Floats]:
         """The sensors that were heard, and the normal matrix of their delays and then of the speed, if it is fitted."""

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core import Corrections, Floats, Mask
-from ..survey import LARGEST_CREDIBLE_NS
 from .adjustment import Adjustment
 from .faults import KNOTS, Fault, Kind, fault_columns
 from .noise import Noise
@@ -18,6 +17,7 @@ from .series import FEWEST_DETECTIONS
 
 _SURE_LOG_ODDS = 7.0  # 1000 to 1 that anything is wrong, since every sensor is tried for every fault
 _SURE_SHARE = 0.95  # of the blame
+_ERRATIC_RATIO = 10.0  # of timing errors. Such a sensor has a hundredth of the weight, and checks nothing
 _CLOCKS = (Kind.DRIFT, Kind.JUMP)
 # In timing errors. A smaller fault moves no strike by much more than its noise does, and is corrected in silence.
 _LEAST_SIZE = {Kind.OFFSET: 3.0, Kind.POSITION: 2.0, Kind.DRIFT: 4.0, Kind.JUMP: 4.0}
@@ -35,8 +35,8 @@ class Blame:
 
 
 def erratic_sensors(sample: Sample, noise: Noise) -> Mask:
-    """Those that no correction has mended: they are mostly dropped, or far noisier than any real sensor."""
-    wild = noise.sigma_ns > max(LARGEST_CREDIBLE_NS, 10 * noise.pooled_ns)
+    """Those that no correction has mended: they are mostly dropped, or far noisier than the rest."""
+    wild = noise.sigma_ns > _ERRATIC_RATIO * np.median(noise.at(sample.paths.sensor, sample.paths.distance_km))
     return wild | (sample.kept_share(len(wild)) < 0.5)
 
 
@@ -55,7 +55,10 @@ def _fewest_that_are_sure(shares: Mapping) -> list:
 
 def blame(adjustment: Adjustment, gross: Mapping[Fault, Floats], sample: Sample, noise: Noise) -> list[Blame]:
     """The largest first. `sample` is fitted with all corrections."""
-    usual_ns, erratic = np.median(noise.at(sample.paths.sensor, sample.paths.distance_km)), erratic_sensors(sample, noise)
+    usual_ns, erratic = (
+        np.median(noise.at(sample.paths.sensor, sample.paths.distance_km)),
+        erratic_sensors(sample, noise),
+    )
     usual_ns, found = np.hypot(usual_ns, 1.5 * adjustment.discrepancy_ns), []
     for finding in (*adjustment.forced, *adjustment.findings):
         by_sensor: dict[int, float] = defaultdict(float)
@@ -69,10 +72,7 @@ def blame(adjustment: Adjustment, gross: Mapping[Fault, Floats], sample: Sample,
         # Rivals share the correction, so each one's part is smaller than the fault.
         sizes = [_size_ns(adjustment, gross, fault) for fault in finding.shares if fault.sensor in sensors]
         size_ns = float(np.copysign(np.abs(sizes).sum(), max(sizes, key=abs)))
-        if (
-            abs(size_ns) > _LEAST_SIZE[kinds[0]] * max(usual_ns, noise.sigma_ns[sensors[0]])
-            and not erratic[sensors[0]]
-        ):
+        if abs(size_ns) > _LEAST_SIZE[kinds[0]] * max(usual_ns, noise.sigma_ns[sensors[0]]) and not erratic[sensors[0]]:
             clear = len(kinds) == 1 or set(kinds) <= set(_CLOCKS)
             found.append(Blame(tuple(sensors), kinds[0] if clear else None, size_ns))
     return sorted(found, key=lambda one: -abs(one.size_ns))

@@ -42,6 +42,11 @@ class Piece:
     basis: Floats  # (the law's columns, k) orthonormal: the combinations that are fitted. The rest keep their prior
 
 
+def middling(block: str) -> float:
+    """The scale halfway between its bounds."""
+    return (BOUNDS[block][0] * BOUNDS[block][1]) ** 0.5
+
+
 def frame_of(sample: Sample, known: Corrections) -> Frame:
     """What a calibration's laws are written in stays as it is."""
     paths, frame = sample.paths.take(np.flatnonzero(sample.used)), known.frame
@@ -130,7 +135,7 @@ def choose_pieces(sample: Sample, columns: dict[str, Floats], most: int) -> list
     root = np.sqrt(sample.flat(sample.weights())) * sample.batch.settings.metres_per_ns
     found = []  # each piece, with what the sample could tell of each combination, in variances of a middling prior
     for name, values in columns.items():
-        weighted = values * (root * np.sqrt(np.prod(BOUNDS[name]))).astype(np.float32)[:, None]
+        weighted = values * (root * middling(name)).astype(np.float32)[:, None]
         owners: Mapping[int, Ints | slice] = {**sample.rows_of} if name in OWN_LAWS else {SHARED: slice(None)}
         grams = np.array([weighted[rows].T @ weighted[rows] for rows in owners.values()], float)
         for sensor, strength, axes in zip(owners, *np.linalg.eigh(grams)):

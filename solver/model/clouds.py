@@ -116,7 +116,7 @@ def find_clouds(equations: Equations, posterior: Posterior, dispersion: float) -
     def solve(precision: Floats, pull: Floats) -> Floats:
         return np.linalg.solve(information(precision), (pull @ patterns / dispersion)[..., None])[..., 0]
 
-    share, mean_m2, noise = _STARTS, np.full(_STARTS.shape, _MEAN_M2), np.ones(_STARTS.shape)
+    share, mean_m2, noise = _STARTS, np.full(_STARTS.shape, _MEAN_M2, float), np.ones(_STARTS.shape)
     pooled = 1 / (1 + rest + share * (1 + _RELATIVE_SPREAD**2 - share) * (mean_m2 * by_square) ** 2)
     amounts = solve(pooled, pooled * (seen - share * mean_m2 * by_square))
     for step in range(_STEPS):

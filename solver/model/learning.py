@@ -103,7 +103,7 @@ class Learner:
         network, settings = self.given.network, self.given.settings
         if settings.corrections or self.gross:
             corrections = replace(self.known.estimate_alone().taken_as_true(), growth_ns_km=0.0)
-            settings = replace(settings, corrections=corrections)
+            settings = replace(settings, corrections=replace(corrections, antennas=None))
             if self.gross:
                 network, settings = self.with_gross(corrections, {one: own[:, None] for one, own in self.gross.items()})
         network = replace(network, sigma_ns=np.full(len(network), np.nan))

@@ -8,10 +8,12 @@ import numpy as np
 
 from ..core import (
     RUN_ENSEMBLE,
+    Antennas,
     Corrections,
     Effects,
     Events,
     Floats,
+    Mask,
     Network,
     Settings,
     SteadyErrors,
@@ -19,6 +21,7 @@ from ..core import (
 )
 from ..survey import SAMPLE_DETECTIONS, TimingError, given_timing_error, rough_timing_error
 from .adjustment import Adjustment
+from .antennas import learn_antennas
 from .applying import applied
 from .blame import Blame, blame, erratic_sensors, watched
 from .blocks import GROUNDS
@@ -59,6 +62,8 @@ class Learnt:
     trial: Trial | None = None  # None: no steady error showed
     corrected: bool = False
     blames: list[Blame] = field(default_factory=list)
+    antennas: Antennas | None = None  # None: the bearings are as good as was assumed
+    turn_deg: Floats | None = None  # by sensor: the mean error of its bearings. None: there are none
     shows: frozenset[str] = frozenset()  # the blocks that are clearly not zero. Both grounds are "ground"
 
     @property
@@ -80,6 +85,15 @@ class Learnt:
         sure_ns = noise.sigma_ns - _NOISY_SIGMAS * np.nan_to_num(noise.error_ns)
         noisy = np.flatnonzero((noise.sigma_ns > 2 * usual_ns) & (sure_ns > usual_ns))
         return {sensor: float(noise.sigma_ns[sensor]) for sensor in noisy.tolist()}
+
+    @property
+    def erratic(self) -> Mask:
+        """By sensor: no correction mends it, and it is left to be dropped."""
+        return (
+            erratic_sensors(self.sample, self.noise)
+            if self.sample and self.noise
+            else np.zeros(len(self.network), bool)
+        )
 
     @property
     def left_uncovered(self) -> bool:
@@ -115,13 +129,16 @@ def _choose_sky(events: Events, effort: Effort, rough: TimingError | None, work:
 
 
 def _trial(learner: Learner, adjustment: Adjustment, noise: Noise) -> Trial | None:
-    if adjustment.posterior.log_evidence < _NEEDED_LOG_ODDS and not adjustment.forced:
+    erratic = erratic_sensors(learner.sample, noise)
+    certain = any(not erratic[fault.sensor] for finding in adjustment.forced for fault in finding.shares)
+    certain |= any(not erratic[fault.sensor] for fault in learner.gross)
+    if adjustment.log_odds(erratic) < _NEEDED_LOG_ODDS and not certain:
         return None
     held_out, fitted = adjustment.held_out_chi2()
     sample, dof = adjustment.sample, max(noise.dof, 1.0)
     usual_ns = float(np.median(sample.flat(sample.batch.sigma_m)[sample.used])) / sample.batch.settings.metres_per_ns
     before_ns, after_ns = (usual_ns * np.sqrt(1 + max(gain, 0) / dof) for gain in (fitted, fitted - held_out))
-    return Trial(float(before_ns), float(after_ns), held_out > 0 or bool(adjustment.forced))
+    return Trial(float(before_ns), float(after_ns), held_out > 0 or certain)
 
 
 def _correcting(learner: Learner, adjustment: Adjustment, blames: list[Blame]) -> tuple[Network, Settings]:
@@ -211,12 +228,28 @@ def _outcome(learner: Learner) -> Learnt:
     return _with_noise(learnt, given, noise, sample)
 
 
+def _with_antennas(learnt: Learnt, events: Events, effort: Effort) -> Learnt:
+    found, settings = learn_antennas(learnt.applied_to(events), learnt.timing_error, effort.detections), learnt.settings
+    if antennas := found.antennas:
+        corrections = settings.corrections or Corrections.none(events.sites)
+        if settings.steady_errors == SteadyErrors.COVER:
+            known = corrections.antennas.error if corrections.antennas else 0 * antennas.error
+            sigma = np.sqrt(antennas.sigma**2 + ((antennas.error - known) ** 2).sum(0))
+            antennas = replace(antennas, error=known, sigma=sigma)
+        settings = replace(settings, corrections=replace(corrections, antennas=antennas))
+    return replace(learnt, settings=settings, antennas=found.antennas, turn_deg=found.turn_deg)
+
+
 def learn(events: Events, work: Work, effort: Effort = RUN_EFFORT, rough: TimingError | None = None) -> Learnt:
     """Fit the model to a sample of these events. A `rough` timing error saves looking for one."""
     learner = _choose_sky(events, effort, rough, work.part(0, 0.4))
-    if learner is None:
-        heights = Learner.first_heights(events.settings)
-        settings = replace(events.settings, effects=replace(events.settings.effects, heights=heights))
-        return Learnt(events.network, settings, given_timing_error(settings))
-    learner.run(_MOST_ROUNDS, work.part(0.4, 0.95))
-    return _outcome(learner)
+    if learner:
+        learner.run(_MOST_ROUNDS, work.part(0.4, 0.9))
+        learnt = _outcome(learner)
+    else:
+        effects = replace(events.settings.effects, heights=Learner.first_heights(events.settings))
+        learnt = Learnt(events.network, replace(events.settings, effects=effects), given_timing_error(events.settings))
+    work.progress(0.95)
+    has_bearings = events.detections.bearing_deg is not None
+    ignored = events.settings.steady_errors == SteadyErrors.IGNORE
+    return _with_antennas(learnt, events, effort) if has_bearings and not ignored else learnt

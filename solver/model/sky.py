@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..core import IONOSPHERE_KM, Floats, SkyWaves, daylight, hop_path, logistic
+from ..core import IONOSPHERE_KM, Floats, Ints, SkyWaves, as_index, daylight, hop_path, logistic
 from ..fitting import OUTLIER_SPAN_M
 from .sample import Sample
 
-FIRST_GUESS = SkyWaves(spread_km=4.0, fade_km=250.0)
+FIRST_GUESS = SkyWaves(spread_km=4.0, fade_km=250.0, hop_km=2400.0)  # a hop that grazes the horizon
 SKY_START_NS = 4000.0  # the largest timing error to begin with: a larger one would hide the modes
-SKY_LOG_ODDS = 25.0  # about 4 for each of the six values of `SkyWaves`
+SKY_LOG_ODDS = 28.0  # about 4 for each of the seven values of `SkyWaves`
 _NEAREST_M = 450e3  # where no sensor is farther off, all hear the ground wave
 _FAR_HOP_NS = (20e3, 90e3)  # how far a ground wave is ahead of a fit to hops, or to a mix of both
 _WORTHWHILE_SHARE = 0.08  # of the far detections. Fewer hops are dropped as outliers, and hardly missed
 _FEWEST_TO_TELL = 5  # detections: with four, some choice of hops explains almost any fault
+_HOPS_KM = np.geomspace(20_000, 1000, 27)  # of equals, the first is taken: no later hops
 _HEIGHT_PRIOR_KM = 8.0
 _LOGISTIC_PRIOR = np.array([10.0, 10.0, 1.0], float)  # of the log odds at 1,000 km, its rise in 1,000 km, and by day
 
@@ -36,6 +39,11 @@ def is_physical(sky: SkyWaves) -> bool:
     return within and (sky.spread_km < 4 or sky.fade_km < 500)
 
 
+def _log_chance(sky: SkyWaves, distance_m: Floats, light: Floats, hops: Ints) -> Floats:
+    chances = sky.mode_chances(distance_m, light, max(sky.modes(distance_m), int(hops.max(initial=0)) + 1))
+    return np.log(np.maximum(np.take_along_axis(chances, as_index(hops)[None], 0)[0], 1e-6))
+
+
 def log_likelihood(sample: Sample) -> float:
     """For comparing a fit with sky waves to one without."""
     batch, fit, present = sample.batch, sample.fit, sample.present
@@ -43,8 +51,7 @@ def log_likelihood(sample: Sample) -> float:
     outlier, spare = np.log(max(dropped, 0.005) / OUTLIER_SPAN_M), present.sum(0) - 3
     each = -np.log(2 * np.pi * batch.sigma_m**2) / 2 * (1 - 3 / np.maximum(fit.n_used, 3)) + np.log1p(-dropped)
     if (sky := batch.settings.effects.sky) and batch.hops is not None:
-        chance = sky.chance(fit.distance_m, daylight(fit.at, batch.sites, batch.start_ns))
-        each += np.log(np.where(batch.hops, chance, 1 - chance))
+        each += _log_chance(sky, fit.distance_m, daylight(fit.at, batch.sites, batch.start_ns), batch.hops)
     event = (np.where(fit.used, each, outlier) * present).sum(0) - fit.deviance(batch) / 2
     return float(np.where(sample.solved, np.maximum(event, spare * outlier), spare * outlier).sum())
 
@@ -85,4 +92,7 @@ def improve_sky(sample: Sample, sky: SkyWaves, start: SkyWaves) -> tuple[SkyWave
         spread_km2 = sky.spread_km**2 * (variance < 0.04) / 2
     reach = _fit_reach(fit.distance_m[counted] / 1e3, light[counted], hops[counted] > 0, start)
     better = SkyWaves(day_km, night_km, float(np.sqrt(spread_km2)), *reach)
+    taken = fit.distance_m[counted], light[counted], hops[counted]
+    tried = [replace(better, hop_km=km) for km in _HOPS_KM.tolist()]
+    better = max(tried, key=lambda one: _log_chance(one, *taken).sum())
     return better, abs(day_km - sky.day_km) + abs(night_km - sky.night_km) + abs(better.spread_km - sky.spread_km)

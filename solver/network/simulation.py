@@ -9,11 +9,11 @@ from enum import IntEnum
 import numpy as np
 
 from ..core import (
+    HALF_WORLD_M,
     Detections,
     Floats,
     InputError,
     Ints,
-    Mask,
     Network,
     Paths,
     Propagation,
@@ -63,7 +63,7 @@ def _rounded(start_ns: Ints, offset_ns: Floats, step_ns: int) -> Ints:
 
 
 def _paths(
-    network: Network, sources: Sources, wave: Propagation, distance_m: Floats, hops: Mask, field_v_m: Floats | None
+    network: Network, sources: Sources, wave: Propagation, distance_m: Floats, hops: Ints, field_v_m: Floats | None
 ) -> tuple[Floats, Floats]:
     """(N, E) how long after its strike each signal arrives, and the variance that its path adds, in ns."""
     at, sites = wave.earth.vectors(sources.lon, sources.lat), wave.earth.vectors(network.lon, network.lat)[..., None]
@@ -74,7 +74,11 @@ def _paths(
     if sources.alt_m is not None:
         site_m = network.height_m[:, None]
         square_m2 = np.nan_to_num(sources.alt_m - site_m.mean()).clip(0) ** 2
-        path_m = np.where(np.isnan(sources.alt_m) | hops, distance_m, slant_paths(distance_m, square_m2, site_m, site_m.mean())[0])
+        path_m = np.where(
+            np.isnan(sources.alt_m) | (hops > 0),
+            distance_m,
+            slant_paths(distance_m, square_m2, site_m, site_m.mean())[0],
+        )
     clock_ns = wave.corrections.clock_ns(sensor, sources.time_ns) if wave.corrections else 0
     return wave.time_ns(path_m + late_m) + clock_ns, variance / wave.metres_per_ns**2
 
@@ -99,14 +103,18 @@ def _signals(
         field_v_m = None if some.peak_ka is None else ground_wave_fields(rng, wave.fields, some.peak_ka, distance_m)
         if field_v_m is not None:
             heard &= np.abs(field_v_m) >= faults.threshold_v_m
-        hops = np.zeros(heard.shape, bool)
+        hops = np.zeros(heard.shape, np.int64)
         if sky:
-            hops = rng.random(heard.shape) < sky.chance(distance_m.T, daylight(at, sites[..., None], some.time_ns)).T
+            light = daylight(at, sites[..., None], some.time_ns).T
+            chances = sky.mode_chances(
+                distance_m, light, sky.modes(distance_m) if sky.hop_km < HALF_WORLD_M / 1e3 else 2
+            )
+            hops = (rng.random(heard.shape) < np.cumsum(chances[:0:-1], axis=0, dtype=float)).sum(0, dtype=np.int64)
         scale = rng.lognormal(0, faults.unevenness, len(part)) if faults.unevenness else np.ones(len(part))
         waves = [(heard, hops, np.where(hops, Kind.SKY, Kind.SIGNAL))]
         if faults.echo_share:
-            again = heard & ~hops & (rng.random(heard.shape) < faults.echo_share)
-            waves.append((again, again, np.full(heard.shape, Kind.ECHO, np.int64)))
+            again = heard & (hops == 0) & (rng.random(heard.shape) < faults.echo_share)
+            waves.append((again, again.astype(np.int64), np.full(heard.shape, Kind.ECHO, np.int64)))
         for triggered, by_sky, kind in waves:
             event, sensor = np.nonzero(triggered)
             late = (rng.random(len(event)) < faults.outlier_share) & (kind[triggered] != Kind.ECHO)
@@ -120,7 +128,7 @@ def _signals(
             event = np.where(kind[triggered] == Kind.ECHO, -1, part[event])
             amplitude_v_m = None
             if field_v_m is not None:
-                amplitude_v_m = as_logged(rng, field_v_m[triggered], by_sky[triggered] | late, limit_v_m[sensor])
+                amplitude_v_m = as_logged(rng, field_v_m[triggered], (by_sky[triggered] > 0) | late, limit_v_m[sensor])
             yield (
                 Detections(event, sensor, time_ns, bearing, amplitude_v_m),
                 np.where(late, Kind.OUTLIER, kind[triggered]),

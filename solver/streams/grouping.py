@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core import Detections, Ints, Method, Network, Settings, Work, arange
 from ..survey import DEFAULT_SIGMA_NS
+from .doubles import merge_doubles
 from .pilot import USUAL_MIN_SENSORS, learn_tolerance
 from .record import Record
 from .rounds import Rounds
@@ -33,5 +34,6 @@ def associate(
     earth = settings.earth.rough()
     record = Record(network, triggers.sensor, triggers.time_ns, replace(settings, earth=earth, method=Method.BEST_FIT))
     tolerance, usual_size = learn_tolerance(record, fewest, work.part(0, 0.1))
-    event[record.row] = Rounds(record, tolerance, fewest).run(arange(len(record)), work.part(0.1, 1), usual_size)
+    found = Rounds(record, tolerance, fewest).run(arange(len(record)), work.part(0.1, 1), usual_size)
+    event[record.row] = merge_doubles(record, found, tolerance.run_ns)
     return Grouping(event, tolerance.run_ns, fewest)

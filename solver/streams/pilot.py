@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core import Effects, Events, SteadyErrors, Work, arange
 from ..model import Learnt, learn
-from ..survey import DEFAULT_SIGMA_NS, TimingError, estimate_from, find_echoes, fit_sample, sound
+from ..survey import DEFAULT_SIGMA_NS, Echoes, TimingError, estimate_from, fit_sample, sound
 from .record import Record
 from .rounds import Rounds, stretches
 from .tolerance import Tolerance
@@ -19,6 +19,9 @@ _SKY_SIGMA_NS = 14_000.0  # with this error, ground waves and first hops agree w
 _SKY_CROSSING_NS = 3e6  # narrower networks hear the ground wave first
 _OTHER_MODE_NS = (20e3, 100e3)  # how far off a far sensor is, if it timed another mode than the rest
 _PILOT_ANCHORS, _PILOT_EVENTS = 800, 25
+_MIXING_SIGMAS = 10.0  # the window within which a triad finds its witnesses
+_CROWDED_SHARE = 0.25  # of the triggers. A storm of 500 strikes a second, with as many false triggers, has 0.1
+_MOST_PILOTS, _NARROWER = 4, 0.8  # in a crowded record, pilots go on while each narrows the tolerance so far
 _TELLING_SHARE = 0.05  # of the events
 
 
@@ -35,7 +38,7 @@ class _Pilot:
         self._record, self._triggers, self.events = record, np.flatnonzero(event >= 0), record.events(event)
         network = replace(self.events.network, sigma_ns=tolerance.sigma_ns)
         wide = Events(network, self.events.detections, self.events.settings, self.events.rows)
-        self._assumed = TimingError(tolerance.run_ns)
+        self.sigma_ns, self._assumed = tolerance.run_ns, TimingError(tolerance.run_ns)
         self._fitted = fit_sample(wide, arange(len(wide)), tolerance.run_ns, self._assumed.cut)
 
     def noise(self) -> TimingError | None:
@@ -57,12 +60,17 @@ class _Pilot:
                 counts[kind] += ((_OTHER_MODE_NS[0] < off_ns) & (off_ns < _OTHER_MODE_NS[1])).sum()
         return bool(counts[0] > 2 * counts[1] + _TELLING_SHARE * len(self.events) + 3)
 
-    def learn(self, work: Work) -> tuple[Learnt, bool]:
-        """And whether there are echoes. The timing error covers the steady errors, which grouping leaves in."""
-        echoes = find_echoes(self.events)
-        events = self.events.without(echoes)
-        events = events.under(events.network, replace(events.settings, steady_errors=SteadyErrors.IGNORE))
-        return learn(events, work), bool(len(echoes))
+    def crowded(self) -> bool:
+        """Whether a sensor often has another trigger so near that this tolerance could take the wrong one."""
+        record, triggers = self._record, self._triggers
+        return bool(
+            len(triggers) and np.mean(record.gap_ns(triggers) < _MIXING_SIGMAS * self.sigma_ns) > _CROWDED_SHARE
+        )
+
+    def learn(self, work: Work) -> Learnt:
+        """The timing error covers the steady errors, which grouping leaves in."""
+        events = self.events.without(Echoes(self.events).suspects)
+        return learn(events.under(events.network, replace(events.settings, steady_errors=SteadyErrors.IGNORE)), work)
 
 
 def _raised(noise: TimingError) -> float:
@@ -84,9 +92,8 @@ def _narrowed(record: Record, pilot: _Pilot, sigma_ns: float, floor_ns: float, f
     return sigma_ns
 
 
-def _with_effects(record: Record, learnt: Learnt, echoes: bool, sigma_ns: float) -> Tolerance:
-    # Among echoes, a wide tolerance mixes triggers, and that looks like uneven noise.
-    effects, uneven = learnt.settings.effects, not (record.settings.sigma_ns or echoes)
+def _with_effects(record: Record, learnt: Learnt, sigma_ns: float, uneven: bool) -> Tolerance:
+    effects = learnt.settings.effects
     # The tolerance is one for all events, so it must suit those that are timed worst.
     scale = effects.noise_scale * min(1 + uneven * 5 / effects.tail_dof, 4)
     heights = effects.heights and effects.heights.pooled()
@@ -107,14 +114,25 @@ def learn_tolerance(record: Record, fewest: int, work: Work) -> tuple[Tolerance,
     plain = Tolerance.of(record, sigma_ns if given else wide_ns)
     pilot = _Pilot(record, plain.at_least(wide_ns), fewest, work.part(0, 0.3))
     usual_size = int(np.percentile(pilot.events.size, 40)) if len(pilot.events) else fewest
+    learnt, crowded = None, pilot.crowded()
     if pilot.hints_at_sky():
-        wider = _Pilot(record, plain.at_least(_SKY_SIGMA_NS), fewest, work.part(0.3, 0.5))
-        learnt, echoes = wider.learn(work.part(0.5, 0.6))
-    if not (pilot.hints_at_sky() and learnt.settings.effects.sky):
-        learnt, echoes = pilot.learn(work.part(0.6, 0.7))
-    if learnt.timing_error.credible and (learnt.settings.effects != Effects() or echoes):
-        sigma_ns = sigma_ns if given else max(_raised(learnt.timing_error), floor_ns)
-        return _with_effects(record, learnt, echoes, sigma_ns), usual_size
+        learnt = _Pilot(record, plain.at_least(_SKY_SIGMA_NS), fewest, work.part(0.3, 0.5)).learn(work.part(0.5, 0.6))
+    if not (learnt and learnt.settings.effects.sky):
+        learnt = pilot.learn(work.part(0.6, 0.7))
+
+    def suited(learnt: Learnt) -> Tolerance:
+        # In a burst or among echoes, a wide tolerance mixes triggers, and that looks like uneven noise.
+        own_ns = sigma_ns if given else max(_raised(learnt.timing_error), floor_ns)
+        return _with_effects(record, learnt, own_ns, uneven=not (settings.sigma_ns or crowded))
+
+    for _ in range(_MOST_PILOTS * (crowded and not given and learnt.timing_error.credible)):
+        if suited(learnt).run_ns > _NARROWER * pilot.sigma_ns:
+            break
+        pilot = _Pilot(record, suited(learnt), fewest, work.part(0.7, 0.7))
+        if (again := pilot.learn(work.part(0.7, 0.7))).timing_error.estimated:
+            learnt = again
+    if learnt.timing_error.credible and (learnt.settings.effects != Effects() or crowded):
+        return suited(learnt), usual_size
     if not given:
         plain = Tolerance.of(record, _narrowed(record, pilot, wide_ns, floor_ns, fewest, work.part(0.7, 1)))
     return plain, usual_size

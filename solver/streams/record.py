@@ -24,6 +24,7 @@ from ..core import (
 MOST_SENSORS = 1000
 MOST_IN_A_CROSSING = 1000  # triggers, network-wide, in the time that a wave takes to cross the network
 _LONGEST_GAP_NS = 200_000_000  # no wave lasts this long, so longer silences are cut to it
+_BY_CHANCE = 1.7  # in an even stream, the busiest span around a trigger has about so many times the true rate
 _RATE_SPAN = 8  # triggers to each side that give a sensor's rate
 
 
@@ -91,12 +92,21 @@ class Record:
         sensor, time_ns = self.sensor[self._by_sensor], self.time_ns[self._by_sensor]
         count = np.bincount(sensor)
         end, position = np.cumsum(count, dtype=np.int64), arange(len(sensor))
-        low = np.maximum(position - _RATE_SPAN, (end - count)[sensor])
-        high = np.minimum(position + _RATE_SPAN, end[sensor] - 1)
-        # A handful of triggers says little about a rate: the missing ones count as a slow 10 a second.
-        span_ns = time_ns[high] - time_ns[low] + np.maximum(_RATE_SPAN - (high - low), 0) * 1e8
+
+        def over(before: int, after: int) -> Floats:
+            low, high = (
+                np.maximum(position - before, (end - count)[sensor]),
+                np.minimum(position + after, end[sensor] - 1),
+            )
+            # A handful of triggers says little about a rate: the missing ones count as a slow 10 a second.
+            return np.maximum(high - low, 1) / (
+                time_ns[high] - time_ns[low] + np.maximum(_RATE_SPAN - (high - low), 0) * 1e8
+            )
+
+        # At the edge of a burst, a span to both sides would reach into the silence.
+        in_burst = np.maximum.reduce([over(before, _RATE_SPAN - before) for before in range(0, _RATE_SPAN + 1, 2)])
         rate = np.empty(len(sensor), np.float32)
-        rate[self._by_sensor] = np.maximum(high - low, 1) / span_ns
+        rate[self._by_sensor] = np.maximum(over(_RATE_SPAN, _RATE_SPAN), in_burst / _BY_CHANCE)
         return rate
 
     def _check_rate(self) -> None:
@@ -109,6 +119,14 @@ class Record:
                 rate=span * 1e9 / max(busiest_ns, 1),
                 most=MOST_IN_A_CROSSING * 1e9 / self.crossing_ns,
             )
+
+    def gap_ns(self, trigger: Ints) -> Ints:
+        """From each of these to the nearest other trigger of its sensor."""
+        gaps = np.diff(self._keys, prepend=-self._stride, append=self._keys[-1] + self._stride)
+        position = np.searchsorted(
+            self._keys, self.sensor[trigger].astype(np.int64) * self._stride + self.time_ns[trigger]
+        )
+        return np.minimum(gaps[position], gaps[position + 1])
 
     def nearest_free(self, time_ns: Floats, free: Mask) -> tuple[Ints, Floats]:
         """For (N, C) times, one row a sensor: its nearest free trigger, and how far off that is (inf for none)."""

@@ -1,10 +1,10 @@
 """A first look at a run, with no model of its errors: its timing error, and its echoes."""
 
-from .echoes import LONGEST_LAG_NS, find_echoes
+from .echoes import Echoes
 from .fitted import Fitted, checked_events, fit_pooled, fit_sample, sound
+from .lags import LONGEST_LAG_NS, crowded_events
 from .timing_error import (
     DEFAULT_SIGMA_NS,
-    LARGEST_CREDIBLE_NS,
     SAMPLE_DETECTIONS,
     TimingError,
     estimate_from,
@@ -17,15 +17,15 @@ from .timing_error import (
 
 __all__ = [
     "DEFAULT_SIGMA_NS",
-    "LARGEST_CREDIBLE_NS",
     "LONGEST_LAG_NS",
     "SAMPLE_DETECTIONS",
+    "Echoes",
     "Fitted",
     "TimingError",
     "checked_events",
+    "crowded_events",
     "estimate_from",
     "estimate_timing_error",
-    "find_echoes",
     "fit_pooled",
     "fit_sample",
     "given_timing_error",

@@ -1,70 +1,40 @@
 """Events that are made of second triggers: the sky wave, a reflection or the ringing of an earlier strike.
 
-Real strikes can come just as close. So a rule applies only where the run shows more such events than chance would, or
-where the lags are those of a sky wave.
+Real strikes can come just as close, and a burst of them can fade. So a rule applies only where the lags are those of a
+sky wave, or where the run shows more such events than chance would and they are no sound strikes of the same flash.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from ..core import (
     IONOSPHERE_KM,
     MEAN_RADIUS_M,
-    Columns,
     Events,
     Floats,
+    Heights,
     Ints,
     Mask,
-    arange,
+    Work,
     hop_height_m,
     hop_path,
     quick_angle,
-    ranges,
 )
-from ..fitting import rough_place
+from ..fitting import refine, rough_place
+from .lags import Lags, lags_between
+from .timing_error import TimingError
 
-LONGEST_LAG_NS = 1_000_000
-_MOST_BETWEEN = 12  # triggers of one sensor, from a detection to its echo
 _WEAKER, _FAR_WEAKER = 0.75, 0.5  # of the earlier event's sensors
 _MOST_OF = 0.75  # an event's detections
-_SHORTEST_RECORD_NS = 100_000_000  # times that all lie this near to 0 may count from each event's own start
+_FLASH_M = 10_000.0  # the usual limit for the strokes of one flash
+_ANY_HEIGHT = Heights(0.5, 8000.0**2, 6000.0**2).pooled()  # a burst is mostly in the cloud
+_LAG_ERROR_NS = 1500.0  # an echo's front is blunter than its strike's
 
 
-@dataclass
-class _Lags(Columns):
-    """Pairs of detections at one sensor, and of different events."""
-
-    first: Ints  # positions in the detections
-    second: Ints
-    lag_ns: Floats
-
-
-def _lags(events: Events) -> _Lags:
-    detections = events.detections
-    present = events.by_time(np.flatnonzero(events.size >= 3))
-    start_ns, end_ns = (
-        detections.time_ns[events.rows[events.first[present] + last]] for last in (0, events.size[present] - 1)
-    )
-    close = start_ns[1:] < np.maximum.accumulate(end_ns)[:-1] + LONGEST_LAG_NS
-    near = present[np.append(close, False) | np.append(False, close)] if len(present) else present
-    rows = events.rows[ranges(events.first[near], events.size[near])[1]]
-    rows = rows[np.lexsort((detections.time_ns[rows], detections.sensor[rows]))]
-    sensor, time_ns, earlier = detections.sensor[rows], detections.time_ns[rows], arange(len(rows))
-    parts = []
-    for between in range(1, _MOST_BETWEEN + 1):
-        earlier = earlier[earlier + between < len(rows)]
-        lag_ns = time_ns[earlier + between] - time_ns[earlier]
-        within = (sensor[earlier + between] == sensor[earlier]) & (lag_ns < LONGEST_LAG_NS)
-        earlier = earlier[within]
-        parts.append(_Lags(rows[earlier], rows[earlier + between], lag_ns[within].astype(float)))
-    lags = _Lags.join(parts)
-    return lags.take(np.flatnonzero(lags.lag_ns > 0))
-
-
-def _weak_followers(events: Events, lags: _Lags) -> Ints:
+def _weak_followers(events: Events, lags: Lags) -> Ints:
     """Echoes come after better-heard events. Real weak strikes come before them just as often."""
     event = events.detections.event
 
@@ -84,7 +54,7 @@ def _weak_followers(events: Events, lags: _Lags) -> Ints:
 class _Pairs:
     """Pairs of events of which the later follows the earlier at most of its sensors."""
 
-    def __init__(self, events: Events, lags: _Lags) -> None:
+    def __init__(self, events: Events, lags: Lags) -> None:
         self._events, event = events, events.detections.event
         key = event[lags.second].astype(np.int64) * len(events) + event[lags.first]
         keys, pair, count = np.unique(key, return_inverse=True, return_counts=True)
@@ -119,28 +89,48 @@ class _Pairs:
         return self._later[matches & (1e3 * IONOSPHERE_KM[0] < height_m) & (height_m < 1e3 * IONOSPHERE_KM[1])]
 
     def by_ringing(self, sigma_ns: float) -> Ints:
-        """The strike comes again at the same place: mostly heard by fewer, or always after the same lag."""
+        """Strikes come again at the same place, always after one lag, and only once. A steady burst goes on."""
         lag_ns = self._median(self._lags.lag_ns)
         same = np.flatnonzero(self._match(lag_ns[self._pair], 0.2, sigma_ns))
-        heard = self._events.size[self._later[same]] / self._events.size[self._earlier[same]]
         if len(same) < 10:
             return same[:0]
         usual_ns = np.median(lag_ns[same])
         off = (np.abs(lag_ns[same] - usual_ns) - 2 * sigma_ns) / usual_ns
-        fainter, louder = (heard < 1).sum(), (heard > 1).sum()
-        if np.median(heard) < 0.9 and fainter > 4 * louder:
-            return self._later[same[heard <= 1]]
-        return self._later[same[(off < 0.2) & (np.mean(off < 0.03) > 0.75)]]
+        once = np.isin(self._later[same], self._earlier[same]).mean() < 1 - _MOST_OF
+        return self._later[same[(off < 0.2) & (np.mean(off < 0.03) > _MOST_OF) & once]]
 
 
-def find_echoes(events: Events, sigma_ns: float = 1000.0) -> Ints:
-    """The events that are echoes."""
-    time_ns = events.detections.time_ns
-    if not len(time_ns) or max(-int(time_ns.min()), int(time_ns.max())) < _SHORTEST_RECORD_NS:
-        return np.empty(0, np.int64)
-    lags = _lags(events)
-    found, pairs = [_weak_followers(events, lags)], _Pairs(events, lags)
-    if len(pairs):
-        sigma_ns = min(sigma_ns, 3000.0)
-        found += [pairs.by_sky_wave(sigma_ns), pairs.by_ringing(sigma_ns)]
-    return np.unique(np.concatenate(found)).astype(np.int64)
+class Echoes:
+    """The `suspects` are kept out of the model of the network. Once that is known, some prove to be real."""
+
+    def __init__(self, events: Events) -> None:
+        self._lags = lags_between(events)
+        self._sure = self._followers = np.empty(0, np.int64)
+        if len(self._lags.lag_ns):
+            self._followers = _weak_followers(events, self._lags)
+            if len(pairs := _Pairs(events, self._lags)):
+                self._sure = np.union1d(pairs.by_sky_wave(_LAG_ERROR_NS), pairs.by_ringing(_LAG_ERROR_NS))
+        self.suspects = np.union1d(self._sure, self._followers).astype(np.int64)
+
+    def confirmed(self, corrected: Events, noise: TimingError) -> Ints:
+        """All but the weak followers that fit as well as strikes do, and lie near one that came just before."""
+        event, count = corrected.detections.event, len(corrected)
+        later, earlier = np.divmod(
+            np.unique(event[self._lags.second].astype(np.int64) * count + event[self._lags.first]), count
+        )
+        doubted = np.isin(later, np.setdiff1d(self._followers, self._sure))
+        later, earlier = later[doubted], earlier[doubted]
+        at, fits, needed = np.zeros((3, count)), np.zeros(count, bool), np.union1d(later, earlier)
+        # Under uneven noise, a weak pulse is timed worse than usual.
+        worse = min(1 + 3 / corrected.settings.effects.tail_dof, 2.5)
+        for part in Work().batches(corrected.size[needed]) if len(needed) else ():
+            for where, batch in corrected.batches(needed[part], noise.sigma_ns, padded=True):
+                own, near = needed[part][where], rough_place(batch)
+                batch = replace(batch.corrected(batch.paths(near)), bearing=None, heights=_ANY_HEIGHT)
+                fit = refine(replace(batch, sigma_m=worse * batch.sigma_m), near, batch.everyone(), 8)
+                at[:, own], fits[own] = (
+                    fit.at,
+                    fit.chi2 < fit.dof.clip(0) + noise.cut * np.sqrt(2 * fit.dof.clip(1)) + 2,
+                )
+        near = quick_angle(at[:, later], at[:, earlier]) * MEAN_RADIUS_M < _FLASH_M
+        return np.setdiff1d(self.suspects, later[fits[later] & near])

@@ -9,7 +9,21 @@ from math import comb
 
 import numpy as np
 
-from ..core import Batch, Columns, Floats, Ints, Mask, Radians, Vectors, arange, as_index, compass, dot, norm, pick, quick_angle
+from ..core import (
+    Batch,
+    Columns,
+    Floats,
+    Ints,
+    Mask,
+    Radians,
+    Vectors,
+    arange,
+    compass,
+    dot,
+    norm,
+    pick,
+    quick_angle,
+)
 from .closed_form import cross_triads
 
 MOST_TRIADS = 56  # all those of eight sensors
@@ -135,7 +149,9 @@ def seed_from_many_triads(batch: Batch, most: Ints | int = MOST_TRIADS) -> Seeds
         farthest, _ = far_apart(batch, batch.everyone(), _FARTHEST_SENSORS)
         sizes = batch.sizes
         has_all = sizes * (sizes - 1) * (sizes - 2) // 6 <= most
-        members = np.concatenate([members, np.where(has_all, members[:, -1:], farthest[_patterns(_FARTHEST_SENSORS)])], 1)
+        members = np.concatenate(
+            [members, np.where(has_all, members[:, -1:], farthest[_patterns(_FARTHEST_SENSORS)])], 1
+        )
     return seed_from_triads(batch, members)
 
 

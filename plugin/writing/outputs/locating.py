@@ -172,7 +172,9 @@ RESIDUALS = Output(
         SENSOR_FIELD,
         Field("resid_ns", REAL, "Residual (ns)", "Its arrival less the one that the strike predicts"),
         Field("status", TEXT, "Status", "used, or the reason why not", 20),
-        Field("hops", INTEGER, "Hops", "0 for a ground wave and 1 for a first sky wave; NULL if it was not used"),
+        Field(
+            "hops", INTEGER, "Hops", "0 for a ground wave, and else the hops of its sky wave; NULL if it was not used"
+        ),
     ),
     by_default=False,
 )

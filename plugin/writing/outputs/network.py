@@ -85,6 +85,9 @@ CALIBRATED = Output(
         Field("off_m", REAL, "Off position (m)", "How far it stands from its listed position; 0 if nothing shows that"),
         Field("wander_ns", REAL, "Clock range (ns)", "How far its clock drifted and jumped; 0 if nothing shows that"),
         Field("fault", TEXT, "Fault", "What is wrong with it, in words; NULL if nothing clearly is", 200),
+        Field(
+            "turn_deg", REAL, "Antenna turn (°)", "The mean error of its bearings, clockwise; NULL with none to check"
+        ),
     ),
     style="calibrated",
     optional=False,

@@ -6,7 +6,8 @@ from scenes import HOME, Scene, circle, walk
 from solving import solve
 
 from lightning_locator.solver import Network, Settings
-from lightning_locator.solver.network.accuracy import expected_accuracy, median_miss_m
+from lightning_locator.solver.locating import median_miss_m
+from lightning_locator.solver.network import expected_accuracy
 
 HALF = np.sqrt(2 * np.log(2))
 
