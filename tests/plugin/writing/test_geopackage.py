@@ -13,6 +13,7 @@ from scenes import Scene
 
 from lightning_locator.plugin.styles.apply import RUN
 from lightning_locator.plugin.writing.targets import background, formats
+from lightning_locator.plugin.writing.targets.transaction import Transaction
 
 
 @pytest.fixture
@@ -143,6 +144,25 @@ def test_a_locked_file_keeps_both_results(rng, files, tmp_path):
         other.execute("BEGIN IMMEDIATE")
         locate(*scene_files(Scene.regional(rng, 9), tmp_path), STRIKES=table(path, "season"))
     assert (count(path, "season"), count(tmp_path / "work (new)" / "work.gpkg", "season")) == (5, 9)
+
+
+def test_another_programs_short_write_is_waited_for(rng, files, tmp_path, monkeypatch):
+    path, copy = tmp_path / "work.gpkg", Transaction.copy
+    locate(*files, STRIKES=table(path, "season"))
+
+    def during_a_write(*given):
+        with closing(sqlite3.connect(path, check_same_thread=False)) as other:
+            other.execute("BEGIN IMMEDIATE")
+            ending = threading.Timer(0.3, other.commit)
+            ending.start()
+            try:
+                copy(*given)
+            finally:
+                ending.join()
+
+    monkeypatch.setattr(Transaction, "copy", during_a_write)
+    locate(*scene_files(Scene.regional(rng, 9), tmp_path), STRIKES=table(path, "season"))
+    assert count(path, "season") == 9
 
 
 def test_a_backslash_does_not_hide_the_input(files, tmp_path):
