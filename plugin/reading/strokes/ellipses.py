@@ -13,8 +13,8 @@ from ..tables import Block, Table, columns, vocabulary, words
 from . import labels
 from .attributes import Attribute, NumberColumn, percent_in
 
-# The sizes that a network's ellipses can have. Light goes 20 m in 67 ns, which is about the error of a GPS clock, and
-# the bounds are a factor of 1000 apart, so that a slip between metres and km takes any size between them outside.
+# The sizes that a network's ellipses can have. Light goes 20 m in 67 ns, which is about the error of a GPS clock.
+# The upper bound is 1000 times that, so a slip between metres and km moves any possible size out of the range.
 _SMALLEST_M, _LARGEST_M = 20, 20_000
 _COMPUTED = {"n_sensors", "n_triads", "major_m"}  # fields of this plugin's strikes, whose unit is beyond doubt
 _OF_AN_AXIS = ("semi", "whole axis", "ellipse", "error")

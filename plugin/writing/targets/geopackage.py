@@ -56,10 +56,9 @@ class GeoPackageTarget(LayerFileTarget):
 
     def _table_for(self, request: Request, earlier: SqliteFile) -> str:
         """The user has named only the file, and so has not asked to replace a table that is no such result."""
-        table, single = request.parameter.name().lower(), len(self.requests) == 1
-        stem, tables = Path(self.file.stem).stem if self._zipped else self.file.stem, containers.tables_in(earlier)
-        if single and (stem.casefold() in tables or not request.is_earlier_result(tables.get(table, ()))):
-            table = stem
+        single, tables = len(self.requests) == 1, containers.tables_in(earlier)
+        stem = Path(self.file.stem).stem if self._zipped else self.file.stem
+        table = stem if single else request.parameter.name().lower()
         columns = tables.get(table.casefold())
         if columns is None or request.is_earlier_result(columns) or (single and len(tables) == 1):
             return table

@@ -118,12 +118,12 @@ def test_a_file_of_nothing_but_the_earlier_result_is_replaced_whole(files, tmp_p
     assert len(rows(path)) == 5 and path.stat().st_ino != earlier and not log.warnings
 
 
-def test_an_earlier_runs_other_output_stays_and_is_named(rng, files, tmp_path):
+def test_an_earlier_runs_other_tables_stay_and_are_named(rng, files, tmp_path):
     path, log = tmp_path / "out.gpkg", Log()
     locate(*files, STRIKES=path, HYPERBOLAS=path)
     assert len(rows(locate(*scene_files(Scene.regional(rng, 9), tmp_path), log, STRIKES=path)["STRIKES"])) == 9
-    assert (count(path, "strikes"), count(path, "hyperbolas")) == (9, 35)
-    assert len(log.warnings) == 1 and log.warnings[0].endswith('not from this run: "hyperbolas".')
+    assert [count(path, name) for name in ("out", "strikes", "hyperbolas")] == [9, 5, 35]
+    assert len(log.warnings) == 1 and log.warnings[0].endswith('not from this run: "strikes", "hyperbolas".')
 
 
 def test_cancel_during_the_copy_leaves_the_table(rng, files, tmp_path, monkeypatch):
