@@ -13,6 +13,7 @@ from scenes import Scene
 
 from lightning_locator.plugin.styles.apply import RUN
 from lightning_locator.plugin.writing.targets import background, formats
+from lightning_locator.plugin.writing.targets.transaction import Transaction
 
 
 @pytest.fixture
@@ -117,12 +118,12 @@ def test_a_file_of_nothing_but_the_earlier_result_is_replaced_whole(files, tmp_p
     assert len(rows(path)) == 5 and path.stat().st_ino != earlier and not log.warnings
 
 
-def test_an_earlier_runs_other_output_stays_and_is_named(rng, files, tmp_path):
+def test_an_earlier_runs_other_tables_stay_and_are_named(rng, files, tmp_path):
     path, log = tmp_path / "out.gpkg", Log()
     locate(*files, STRIKES=path, HYPERBOLAS=path)
     assert len(rows(locate(*scene_files(Scene.regional(rng, 9), tmp_path), log, STRIKES=path)["STRIKES"])) == 9
-    assert (count(path, "strikes"), count(path, "hyperbolas")) == (9, 35)
-    assert len(log.warnings) == 1 and log.warnings[0].endswith('not from this run: "hyperbolas".')
+    assert [count(path, name) for name in ("out", "strikes", "hyperbolas")] == [9, 5, 35]
+    assert len(log.warnings) == 1 and log.warnings[0].endswith('not from this run: "strikes", "hyperbolas".')
 
 
 def test_cancel_during_the_copy_leaves_the_table(rng, files, tmp_path, monkeypatch):
@@ -143,6 +144,25 @@ def test_a_locked_file_keeps_both_results(rng, files, tmp_path):
         other.execute("BEGIN IMMEDIATE")
         locate(*scene_files(Scene.regional(rng, 9), tmp_path), STRIKES=table(path, "season"))
     assert (count(path, "season"), count(tmp_path / "work (new)" / "work.gpkg", "season")) == (5, 9)
+
+
+def test_another_programs_short_write_is_waited_for(rng, files, tmp_path, monkeypatch):
+    path, copy = tmp_path / "work.gpkg", Transaction.copy
+    locate(*files, STRIKES=table(path, "season"))
+
+    def during_a_write(*given):
+        with closing(sqlite3.connect(path, check_same_thread=False)) as other:
+            other.execute("BEGIN IMMEDIATE")
+            ending = threading.Timer(0.3, other.commit)
+            ending.start()
+            try:
+                copy(*given)
+            finally:
+                ending.join()
+
+    monkeypatch.setattr(Transaction, "copy", during_a_write)
+    locate(*scene_files(Scene.regional(rng, 9), tmp_path), STRIKES=table(path, "season"))
+    assert count(path, "season") == 9
 
 
 def test_a_backslash_does_not_hide_the_input(files, tmp_path):
