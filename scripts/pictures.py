@@ -105,7 +105,15 @@ def network() -> None:
 
 
 def provider() -> None:
-    run(open_sample("Open the Provider Sample"))
+    dialog = open_sample("Open the Provider Sample")
+    (table,) = dialog.mainWidget().table_lines
+    table.button.click()
+    table.columns.resize(900, 480)
+    wait(lambda: table.is_current)
+    table.columns.grid.horizontalScrollBar().setValue(table.columns.grid.columnViewportPosition(6))
+    table.columns.grab().save("columns.png")
+    table.columns.close()
+    run(dialog)
     run("flashes", INPUT=layer("Strokes"))
     run("flashdensity", STROKES=layer("Strokes"), **{"density:OUTPUT": TEMPORARY})
     shown = ["Strokes", "Flash density"]

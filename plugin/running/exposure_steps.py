@@ -65,7 +65,7 @@ def _with_ellipses(run: Run, strikes: StrokeTable, rows: Ints) -> tuple[Ints, El
         raise InputError(
             tr(
                 "The error ellipses in {table} are too small to be believed, and would make every hit or miss look "
-                'certain. Say whether they are in metres or km, by "{axes}" under the advanced parameters. Or enter '
+                'certain. Say whether they are in metres or km, by "{axes}". Or enter '
                 'the network\'s median error as "{label}".',
                 table=title,
                 axes=tr(labels.AXES),

@@ -38,10 +38,7 @@ def strokes_of(run: Run, name: str, work: Work, prefix: str = "", ellipses: bool
     wanted = Content.PHANTOMS if name == "PHANTOMS" else Content.STROKES
     with run.inputs.about(name):
         table, stroke_format = run.inputs.strokes(name, choice.chosen_columns)
-    warn_of_own_layer(run, name, table, wanted)
-    with naming_mixups(run, name, wanted):
-        strokes = read_strokes(table, stroke_format, choice, run.context, run.feedback, work, ellipses)
-    if not len(strokes) and wanted == Content.STROKES:  # a run may well have left no phantoms
+    if table.first_rows is None and wanted == Content.STROKES:  # a run may well have left no phantoms
         raise InputError(
             tr(
                 "{table} has no rows, so there are no strokes to work on. Check its filter or selection, or that the "
@@ -49,6 +46,9 @@ def strokes_of(run: Run, name: str, work: Work, prefix: str = "", ellipses: bool
                 table=quoted(table.title),
             )
         )
+    warn_of_own_layer(run, name, table, wanted)
+    with naming_mixups(run, name, wanted):
+        strokes = read_strokes(table, stroke_format, choice, run.context, run.feedback, work, ellipses)
     warn_of_network_table(run, name, strokes)
     return strokes
 

@@ -30,7 +30,8 @@ class JsonTable(Table):
         self._file, self.title, self.warn = file, file.title, file.warn
         keys: dict[Keys, dict[Keys, None]] = {}  # by the place of a list
         counts: Counter[Keys] = Counter()
-        known, top = 0, Record()
+        known = 0
+        top: Record = {}
         for place, record, _ in self._records():
             own = keys.setdefault(place, {})
             if not record.keys() <= own.keys():

@@ -64,7 +64,7 @@ class Milliseconds:
     def _stored_ms(self, feature_id: int, name: str) -> int | None:
         feature = self._opened[1].GetFeature(feature_id) if self._opened[1] is not None and feature_id >= 0 else None
         field = feature.GetFieldIndex(name) if feature else -1
-        if field < 0:
+        if feature is None or field < 0:
             return None
         if feature.GetFieldType(field) in (ogr.OFTDateTime, ogr.OFTTime):
             return round(feature.GetFieldAsDateTime(field)[5] * 1000)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from typing import BinaryIO, cast
 
 from ....solver import InputError
 from ...common import quoted, tr
@@ -21,7 +22,7 @@ from .unchanged import UnchangedFile
 LONGEST_LINE = 1_000_000  # characters
 COMMENT = ("#", "//")
 _CHUNK = 1 << 19
-_JSON = re.compile(r'[\s\ufeff\x1e]*(?:\{\s*["}]|\[\s*[{\[\]"])')
+_JSON = re.compile(r'[\s\ufeff\x1e]*(?:(?://|#|```).*\n\s*)*(?:\{\s*["}]|\[\s*[{\[\]"])')
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,10 @@ class Split:
     rows: list[list[str]]
 
 
+def _data(split: Split) -> Iterator[list[str]]:
+    return (row for row, text in zip(split.rows, split.records) if text.strip() and not text.startswith(COMMENT))
+
+
 class TextFile:
     """`sensors` are ids that it may hold; they help to find its encoding and its header."""
 
@@ -79,11 +84,10 @@ class TextFile:
     @contextmanager
     def open(self, newline: str | None = None) -> Iterator[io.TextIOWrapper]:
         with self._file.open() as stream:
-            file = io.TextIOWrapper(stream, encoding=self.encoding, errors="replace", newline=newline)
-            yield file
+            yield io.TextIOWrapper(stream, encoding=self.encoding, errors="replace", newline=newline)
 
     def share_read(self, file: io.TextIOWrapper) -> float:
-        return min(file.buffer.tell() / max(self._file.size, 1), 1)
+        return min(cast(BinaryIO, file.buffer).tell() / max(self._file.size, 1), 1)
 
     @cached_property
     def is_json(self) -> bool:
@@ -133,9 +137,11 @@ class TextFile:
             rows = split.rows
             if header := (-1, 0) if hints.names else find_header(rows, self._sensors):
                 width, below = len(hints.names or rows[header[0]]), [row for row in rows[header[0] + 1 :] if any(row)]
-                fits = sum(len(row) == width for row in below) * 2 >= len(below)
+                fits = sum(len(row) >= width and not "".join(row[width:]).strip() for row in below) * 2 >= len(below)
                 is_declared = split.dialect in hinted and header[0] <= 0
                 yield (fits, header[1] > 0, is_declared, not split.dialect.spaced, header[1]), split, header[0]
+            elif len(widths := {len(row) for row in _data(split)}) == 1 and min(widths) > 2:  # no header
+                yield (True, False, False, not split.dialect.spaced, 1), split, -1
         whole = self.split(Dialect())
         if not hints.names and (lone := find_lone_header([row[0] for row in whole.rows])) is not None:
             yield (True, lone >= 0), whole, lone
@@ -152,7 +158,9 @@ class TextFile:
                 )
             )
         _, split, position = best
-        names, taken = list(self._hints.names or ["time"]), 0
+        names, taken = list(self._hints.names), 0
+        if position < 0 and not names:  # a log of times alone, or columns that the user must choose
+            names = [""] * width if (width := len(next(_data(split), "."))) > 1 else ["time"]
         if position >= 0:
             names, taken = with_unit_row(split.rows[position : position + 2])
         position = max(position, 0)

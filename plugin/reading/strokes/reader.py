@@ -12,7 +12,15 @@ from ....solver.core import Floats, Ints, arange
 from ...common import exact_time, listed, place, quoted, tr
 from ..formats import StrokeChoice, StrokeFormat
 from ..tables import Block, Table, columns, words
-from ..times import NO_TIME, TimeReader, find_time_reader, time_step_ns, warn_of_coarse_times, warn_of_unread_parts
+from ..times import (
+    NO_TIME,
+    TimeReader,
+    find_time_reader,
+    time_step_ns,
+    warn_of_coarse_times,
+    warn_of_lost_dates,
+    warn_of_unread_parts,
+)
 from ..values import EventIndex, PositionReader, by_value, codes, event_text, numbers
 from . import labels
 from .currents import CURRENT, CurrentReader
@@ -68,6 +76,7 @@ def _check_times(reader: TimeReader, time_ns: Ints, feedback: QgsProcessingFeedb
     known = time_ns[time_ns != NO_TIME]
     feedback.pushInfo(tr("Times of {table}: {time}.", table=quoted(reader.table.title), time=reader.describe()))
     warn_of_unread_parts(reader, known)
+    warn_of_lost_dates(reader, known)
     step_ns = time_step_ns(reader, known)
     warn_of_coarse_times(reader, step_ns, feedback)
     return reader.is_absolute(known), step_ns

@@ -55,7 +55,9 @@ def _holds_types(table: Table, column: int) -> bool:
     meant = {value: _in_words(value) for value in counts if not is_blank(value)}
     said = set(meant.values())
     if said >= {_GROUND, _CLOUD}:
-        return 2 * sum(counts[value] for value in meant if meant[value] is not None) > sum(map(counts.get, meant))
+        return 2 * sum(counts[value] for value in meant if meant[value] is not None) > sum(
+            counts[value] for value in meant
+        )
     if not said or None in said:
         return False
     return any(len(_code(value)) > 1 for value in meant) or {*map(_in_words, set(table.values(column)))} >= {

@@ -41,7 +41,7 @@ _SIGNS = str.maketrans(
 _FIELD_UNIT = re.compile(
     r"(?<![^\W_])([mkuµμ]?v|(?:м|мк|к)?в)\s*(?:/|_per_|_|\s)\s*([mм])(?:\^?[-−⁻][1¹])?(?![^\W_])", re.I
 )
-_CURRENT_UNIT = re.compile(r"[kк][AА](?:mps?)?(?![a-zа-я])")
+_CURRENT_UNIT = re.compile(r"(?:[kк]|\b[KК] )[AА](?:mps?)?(?![a-zа-я])")
 _PERCENT = re.compile(r"(?<!\d)([3-9]\d(?:\.\d+)?)(?!\d)\s*(?:%|pct|percent)?", re.I)
 _NEGATIVE = entries(vocabulary.NEGATIVE)
 _WORDLIKE = entries(vocabulary.WORDLIKE_ZONES)

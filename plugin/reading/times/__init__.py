@@ -8,7 +8,7 @@ from .time_column import TimeColumn
 from .time_reader import TimeReader, mend_midnight
 from .timestamps import DAY_NS, DateOrder, TimestampParser
 from .units import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, UNIT_NAMES, UNITS_NS
-from .unread_parts import time_doubts, warn_of_unread_parts
+from .unread_parts import time_doubts, warn_of_lost_dates, warn_of_unread_parts
 from .zones import DAY_S, LARGEST_OFFSET_S, QUARTER_HOUR_S
 
 __all__ = [
@@ -38,5 +38,6 @@ __all__ = [
     "time_step_ns",
     "unit_cure",
     "warn_of_coarse_times",
+    "warn_of_lost_dates",
     "warn_of_unread_parts",
 ]

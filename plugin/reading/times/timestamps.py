@@ -75,6 +75,7 @@ def _match(text: str) -> re.Match[str] | None:
         return None
     if found := _TIMESTAMP.fullmatch(text):
         return found
+    text = " ".join(text.split())
     first = _FIRST_WORD.match(text)
     text = text[first.end() :] if first and words.fold(first[1]) in _WEEKDAYS else text
     return _TIMESTAMP.fullmatch(_DOTTED_CLOCK.sub(r" \1:\2:\3", _YEAR_LAST.sub(r"\1 \2 \4 \3", text)))

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....solver.core import Ints
-from ...common import listed, quoted, tr
+from ...common import listed, quoted, tr, utc
 from ..tables import LOCAL, SECOND_NS, Table, columns, words
 from ..values import numbers
 from .date_parts import DateParts, part_columns
 from .time_reader import TimeReader
 from .timestamps import DAY_NS, TimestampParser
-from .units import EARLIEST_EPOCH_NS, NO_TIME, WEEK_NS, is_named, unit_in
+from .units import EARLIEST_EPOCH_NS, LATEST_NS, NO_TIME, UNIT_NAMES, WEEK_NS, is_named, unit_in
 from .wall_clock import holds_half_days, holds_zone_names, is_time_mark
 from .zones import zone_named
 
@@ -215,3 +215,27 @@ def time_doubts(time_reader: TimeReader, time_ns: Ints) -> list[str]:
 def warn_of_unread_parts(time_reader: TimeReader, time_ns: Ints) -> None:
     for doubt in time_doubts(time_reader, time_ns):
         time_reader.table.warn(doubt)
+
+
+def warn_of_lost_dates(time_reader: TimeReader, time_ns: Ints) -> None:
+    """For strokes, which nearly always have dates: numbers that have none in their unit, but would in another."""
+    main = time_reader.main
+    if (
+        len(time_ns)
+        and main.unit_ns in UNIT_NAMES
+        and len(time_reader.columns) == 1
+        and not time_reader.is_absolute(time_ns)
+    ):
+        number = int(time_ns[0]) // (main.unit_ns or 1)
+        for unit_ns in (unit for unit in UNIT_NAMES if EARLIEST_EPOCH_NS <= number * unit < LATEST_NS):
+            time_reader.table.warn(
+                tr(
+                    "Read in {unit}, the {value} in column {column} has no date. In {other} it would be {time} UTC. "
+                    'If so, set "Time unit".',
+                    unit=main.description,
+                    value=quoted(main.example),
+                    column=quoted(main.name),
+                    other=UNIT_NAMES[unit_ns],
+                    time=utc(number * unit_ns),
+                )
+            )

@@ -35,9 +35,19 @@ def file_mark(table: Table) -> str:
 def decimal_mark(table: Table, column: int) -> str:
     """The file's, unless the column itself shows the other. The run stops if a value could be read both ways."""
     sample = table.sample(column)
-    if own := _first_shown(sample):
-        return own
     mark = file_mark(table)
+    if own := _first_shown(sample):
+        if own != mark and (doubtful := [value for value in sample if may_be_grouped(value, own)]):
+            table.warn(
+                tr(
+                    "Column {column} of {table} has another decimal sign than other columns, and its {value} is read "
+                    "with decimals. If it is meant as thousands, save all the numbers in one way.",
+                    column=quoted(table.names[column]),
+                    table=quoted(table.title),
+                    value=quoted(doubtful[0]),
+                )
+            )
+        return own
     if _columns_by_mark(table)[mark] and mark:
         return mark
     unclear = [value for value in sample if may_be_grouped(value, ",") or (not mark and may_be_grouped(value, "."))]

@@ -96,6 +96,7 @@ def test_what_is_not_read_is_named(tmp_path, value, warning):
     [
         (SHAPES["array"][:-30], "cut off in line 1"),
         (SHAPES["lines"].replace('"CG"', "CG", 1), 'line 2, at "CG'),
+        ("// saved by hand\n" + SHAPES["array"], 'line 1, at "// saved'),
         ('{"error": "bad key"}', "no records"),
         ("[[1, 2], [3, 4]]", "no records"),
         ('{"a":' * 21 + "1" + "}" * 21, "nested more than 20"),
@@ -103,7 +104,7 @@ def test_what_is_not_read_is_named(tmp_path, value, warning):
         (json.dumps([{str(n): 1} for n in range(20_001)]), "different keys"),
         (json.dumps([{"a": "x" * 2_000_000}]), "characters there"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_cannot_be_read_is_refused(tmp_path, text, cause):
     (tmp_path / "s.json").write_text(text)

@@ -60,6 +60,8 @@ def test_files_as_people_bring_them(name):
         ({"time": [t[:19] for t in ISO], "timeMillis": [ns // MS for ns in ISO_NS]}, ISO_NS, ""),
         ({"timestamp": [ns // S for ns in ISO_NS], "datetime": ISO}, ISO_NS, ""),
         ({"time": ["2026-06-09 16:00:01.25+02:00", "2026-06-09 16:00:02.5+02:00"], "timestamp": ISO}, ISO_NS, ""),
+        ({"time": ["Jun 9, 2026 2:00:01\u202fPM", "9\u00a0Jun\u00a02026 14:00:02"]}, WHOLE_NS, ""),
+        ({"timeMillis": [ns // S for ns in ISO_NS]}, [ns // 1000 for ns in WHOLE_NS], "would be 2026-06-09"),
         ({"wann": ISO}, ISO_NS, "values alone"),
         ({"date": [ns // MS for ns in ISO_NS]}, ISO_NS, ""),
         ({"date": ["09.06.2026"] * 2, "time": ["09.05.03", "11.12.26"]}, MORNING_NS, ""),
@@ -174,6 +176,7 @@ def test_two_columns_of_types_that_differ_stop_the_run(tmp_path):
     ("header", "cell", "field", "value"),
     [
         ("kA", -7.5, "peak_ka", -7.5),
+        ("Corriente K A", -7.5, "peak_ka", -7.5),
         ("[kA]", -7.5, "peak_ka", -7.5),
         ("PEAKCURRENTKA", -7.5, "peak_ka", -7.5),
         ("peakCurrentkA", -7.5, "peak_ka", -7.5),
@@ -241,6 +244,24 @@ def test_both_coordinates_in_one_cell(tmp_path, header, cell, options):
     log = Log()
     (stroke,) = imported(tmp_path, {"time": ISO[:1], header: [cell]}, log, place=False, **options)
     assert (stroke["lon"], stroke["lat"]) == (-70.25, -33.5) and not log.warnings
+
+
+@pytest.mark.parametrize("separator", [";", "\t", " ", ", "])
+def test_rows_that_end_in_a_separator(tmp_path, separator):
+    table = [["EventTime", "lat", "lon", "RiseTime"], *([time, "48.5", "10.5", "8.8", ""] for time in ISO)]
+    (tmp_path / "s.csv").write_text("".join(separator.join(row) + "\n" for row in table))
+    assert (
+        list(map(exact_ns, rows(run("importstrokes", INPUT=tmp_path / "s.csv", OUTPUT="memory:")["OUTPUT"]))) == ISO_NS
+    )
+
+
+@pytest.mark.parametrize("separator", [";", "\t", " ", "|"])
+def test_an_unknown_file_with_no_header_has_numbered_columns(tmp_path, separator):
+    (tmp_path / "s.txt").write_text("".join(separator.join(["7", "10,5", "48,5", time]) + "\n" for time in ISO))
+    with pytest.raises(QgsProcessingException, match='"field_4"'):
+        run("importstrokes", INPUT=tmp_path / "s.txt", OUTPUT="memory:")
+    got = rows(run("importstrokes", INPUT=tmp_path / "s.txt", LON="field_2", LAT="field_3", OUTPUT="memory:")["OUTPUT"])
+    assert [(exact_ns(row), row["lon"], row["lat"]) for row in got] == [(ns, 10.5, 48.5) for ns in ISO_NS]
 
 
 def test_the_order_in_one_cell_is_never_assumed(tmp_path):
