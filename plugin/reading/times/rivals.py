@@ -11,7 +11,7 @@ from ....solver import InputError
 from ....solver.core import Ints
 from ....solver.locating import resolution_ns
 from ..tables import Table, columns, words
-from ..values import id_text
+from ..values import id_text, numbers
 from .time_column import UnknownUnit
 from .time_reader import TimeReader
 from .timestamps import DAY_NS, has_date_and_clock
@@ -20,6 +20,7 @@ from .units import NO_TIME, unit_in
 EXACT, MENTIONED, DATE, UNNAMED = range(4)  # how well a column's header names the time
 _MOST_RIVALS = 20  # each is read on trial, and a table with more is no list of events
 _DOUBLE_NS = 1000  # Unix seconds lose a quarter of this in a double
+_LONGEST_LENGTH = 1000  # a pulse rises and falls within some hundred µs, and a clock's count soon passes this
 _FLAGS = words.names("yes", "no")
 
 
@@ -58,6 +59,10 @@ def holds_instants(table: Table, column: int) -> bool:
     return bool(sample) and all(map(has_date_and_clock, sample))
 
 
+def _are_small(table: Table, column: int) -> bool:
+    return not any(abs(numbers.real(value)) >= _LONGEST_LENGTH for value in table.sample(column))
+
+
 def _on_trial(table: Table, column: int, rank: int, read: Callable[[int], TimeReader]) -> _Rival | None:
     """None if it holds no times."""
     if table.first_rows is None or holds_flags(table, column):
@@ -66,12 +71,12 @@ def _on_trial(table: Table, column: int, rank: int, read: Callable[[int], TimeRe
         reader = read(column)
         rival = _Rival(column, rank, reader.parse(table.first_rows))
     except UnknownUnit:
-        return None
+        return None if _are_small(table, column) else _Rival(column, rank, None)
     except InputError:
         return _Rival(column, rank, None) if rank < DATE or holds_instants(table, column) else None
-    # A length of time does not become an instant by standing beside a date.
-    is_length = rank == MENTIONED and reader.main.unit_ns and not reader.main.dated and len(reader.columns) > 1
-    rival.absolute = reader.is_absolute(rival.known) and not is_length
+    if rank == MENTIONED and reader.main.unit_ns and not reader.main.dated and _are_small(table, column):
+        return None  # a length of time, which does not become an instant by standing beside a date
+    rival.absolute = reader.is_absolute(rival.known)
     return rival if len(rival.known) and (rank < DATE or rival.has_clock) else None
 
 
@@ -102,7 +107,6 @@ def best_columns(table: Table, tiers: Sequence[Sequence[int]], read: Callable[[i
     unread = set(tiers[EXACT]) - {rival.column for rival in rivals}
     if any(table.sample(column) and not holds_flags(table, column) for column in unread):  # it may need only its unit
         rivals = [rival for rival in rivals if rival.rank < UNNAMED and rival.absolute]
-    rivals = [rival for rival in rivals if rival.absolute or rival.rank == EXACT] or rivals
     # A download follows all that it holds. The strokes of one second are followed by their varied times of receipt.
     varied = [one.known.min() for one in rivals if one.absolute and len(one.known) > 1 and not one.is_constant]
     rivals = [one for one in rivals if not (varied and one.is_constant and one.known[0] > min(varied))]

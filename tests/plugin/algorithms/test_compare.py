@@ -134,7 +134,7 @@ def test_records_that_cannot_be_compared_say_so(tmp_path, storm):
     early, log = time_ns < START_NS + 3 * 10**10, Log()
     compare(stroke_file(tmp_path / "a.csv", places[early], time_ns[early]), reference, log)
     assert "different periods" in log.warnings[0] and "100.0%" in log.warnings[0]
-    with pytest.raises(QgsProcessingException, match="no stroke to compare"):
+    with pytest.raises(QgsProcessingException, match="has no rows"):
         compare(stroke_file(tmp_path / "a.csv", places[:0], time_ns[:0]), reference)
 
 

@@ -86,8 +86,8 @@ def test_assets_without_a_usable_place(files):
     metres = memory_layer("LineString?crs=EPSG:4326", [("LineString(500000 5300000, 600000 5400000)", [])])
     (asset,) = rows(run("exposure", log, STRIKES=strikes, ASSETS=metres, OUTPUT="memory:")["OUTPUT"])
     assert asset["p_any"] is None and "fits their CRS" in log.warnings[0]
-    with pytest.raises(QgsProcessingException, match="no geometry"):
-        run("exposure", STRIKES=strikes, ASSETS=files[0], OUTPUT="memory:")
+    with pytest.raises(QgsProcessingException, match="no positions"):
+        run("exposure", STRIKES=strikes, ASSETS=files[1], OUTPUT="memory:")
 
 
 def test_a_name_without_its_extension_is_still_the_input(files, tmp_path):

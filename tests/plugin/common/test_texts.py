@@ -24,7 +24,8 @@ NOT_TRANSLATED = {
     *BANDS.values(),  # only the manual has them
     *vocabulary.NAMES,
     *("Lightning Locator", "&Lightning Locator", "Delimited text file", "String", "Int", "Double", "Time"),
-    *("Floats", "Ints", "Mask", "verdict bad", "Min", "Max", "Precision"),
+    *("Floats", "Ints", "Mask", "verdict bad", "Min", "Max", "Precision", "Hidden", "Point"),
+    *("lat, lon", "lon, lat", "(not read) "),  # headers that the readers are given
 }
 MISREAD = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[,.]\d{3}(?!\d)")
 

@@ -140,8 +140,10 @@ def test_exposure_says_when_it_had_no_strike_to_weigh(tmp_path):
     strikes, logs = [(10, 48, f"2026-06-09 {hour}:00:00", 300, 200, 0) for hour in (14, 16)], [Log(), Log()]
     exposure(tmp_path, strikes, logs[0], START="2030-01-01")
     assert "from 2026-06-09 14:00:00 to 2026-06-09 16:00:00" in logs[0].warnings[0]
-    exposure(tmp_path, [], logs[1])
-    assert "holds no strike" in logs[1].warnings[0]
+    exposure(tmp_path, strikes, logs[1], TYPE="lon", CLOUD_CODES="*")
+    assert "holds no strike" in logs[1].warnings[-1]
+    with pytest.raises(QgsProcessingException, match="no rows"):
+        exposure(tmp_path, [], Log())
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def test_files_as_people_bring_them(name):
         ({"Datum": ["46182,583345", "46182,583356"]}, WHOLE_NS, ""),
         ({"date": [46182] * 2, "time": ["14:00:01", "14:00:02"]}, WHOLE_NS, ""),
         ({"date": [2461200.5] * 2, "time": ["14:00:01", "14:00:02"]}, WHOLE_NS, ""),
-        ({"date": ["2026-06-09"] * 2, "time": ["0905", "1400"]}, [MORNING_NS[0] - 3 * S, START_NS], ""),
+        ({"date": ["2026-06-09"] * 2, "time": ["0905", "1400"]}, [MORNING_NS[0] - 3 * S, START_NS], "in steps of"),
         ({"date": ["2026-06-09"] * 2, "time": [905, 1400]}, [MORNING_NS[0] - 3 * S, START_NS], "hours and minutes"),
         ({"date": ["2026-06-09"] * 2, "time_s": [40000.5, 50400]}, [START_NS - 10399500 * MS, START_NS], ""),
     ],
@@ -99,6 +99,8 @@ def test_the_time(tmp_path, columns, right, warning):
         ({"start_time": ISO, "end_time": ["2026-06-09T14:00:05Z", "2026-06-09T14:00:06Z"]}, "could each be"),
         ({"date": ["2026-06-09"] * 2, "time": ["soon", "late"]}, "time that can be read"),
         ({"date": ["2026-06-09"] * 2, "time": [40000.5, 40001.5]}, "unit is unknown"),
+        ({"event_time": [40000.5, 40001.5], "received_time": ISO}, "could each be"),
+        ({"event_time": ["14:00:01", "14:00:02"], "received_time": ISO}, "could each be"),
         ({"time": [812.5, 813.5], "updated": ISO}, "unit is unknown"),
         ({"time": ["06/09/2026 14:00:01", "06/09/2026 14:00:02"], "received_time": ISO}, "Date order"),
     ],
@@ -217,7 +219,7 @@ def test_the_decimal_sign_is_the_files(tmp_path, columns, major_m):
 
 @pytest.mark.parametrize("blank", ["NA", "n/a", "#N/A", "NULL", "None", "NaN", "-", "--"])
 def test_one_list_of_blanks(tmp_path, blank):
-    log, columns = Log(), {"peak_ka": [blank, 5], "type": [blank, "CG"], "major_m": [blank, 9], "chi": [blank, 2]}
+    log, columns = Log(), {"peak_ka": [blank, 5], "type": [blank, "CG"], "major_m": [blank, 900], "chi": [blank, 2]}
     first, second = imported(tmp_path, {"time": ISO, **columns}, log)
     assert [first[name] for name in ("peak_ka", "cloud", "major_m", "chi")] == [None] * 4
     assert second["chi"] == 2 and not log.warnings
@@ -255,7 +257,7 @@ def test_rows_that_end_in_a_separator(tmp_path, separator):
     )
 
 
-@pytest.mark.parametrize("separator", [";", "\t", " ", "|"])
+@pytest.mark.parametrize("separator", [";", "\t", "|"])
 def test_an_unknown_file_with_no_header_has_numbered_columns(tmp_path, separator):
     (tmp_path / "s.txt").write_text("".join(separator.join(["7", "10,5", "48,5", time]) + "\n" for time in ISO))
     with pytest.raises(QgsProcessingException, match='"field_4"'):

@@ -159,9 +159,9 @@ def test_a_file_that_can_only_be_written_whole_is_refused_before_the_work(files,
 def test_its_own_earlier_result_is_replaced_even_with_no_rows(files, tmp_path, name, named):
     strikes = locate(*files)["STRIKES"]
     destination = table(tmp_path / name, "my flashes") if named else tmp_path / name
-    for condition in ("lon > 999", "", ""):
-        strikes.setSubsetString(condition)
-        out = run("flashes", INPUT=strikes, OUTPUT="memory:", FLASHES=destination)
+    for options in ({"TYPE": "event", "CLOUD_CODES": "*"}, {}, {}):  # cloud pulses make no flash
+        out = run("flashes", INPUT=strikes, OUTPUT="memory:", FLASHES=destination, **options)
+        assert bool(out["FLASH_COUNT"]) != bool(options)
     assert len(rows(out["FLASHES"])) == 5
 
 
