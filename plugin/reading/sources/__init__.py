@@ -1,6 +1,6 @@
 """Layers, text files, workbooks, folders and archives, opened as tables."""
 
-from .dialects import USUAL
+from .dialects import PLAIN
 from .encoding import detect_encoding
 from .json_records import DEEPEST_NESTING
 from .layers import LayerTable
@@ -14,7 +14,7 @@ from .textfile import TextTable
 
 __all__ = [
     "DEEPEST_NESTING",
-    "USUAL",
+    "PLAIN",
     "File",
     "Input",
     "LayerSnapshot",

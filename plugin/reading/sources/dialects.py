@@ -97,4 +97,5 @@ class Spaced(Dialect):
         return [quoted.replace('""', '"') or plain for quoted, plain in _SPACED.findall(line)]
 
 
-USUAL = (*map(Separated, "\t;|,"), Spaced(join_dates=True), Spaced(join_dates=False))
+PLAIN = (*map(Separated, "\t;|,"), Spaced(join_dates=False))  # as the networks' own formats are written
+USUAL = (*PLAIN[:-1], Spaced(join_dates=True), PLAIN[-1])

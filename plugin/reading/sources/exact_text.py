@@ -10,6 +10,7 @@ import math
 import shutil
 import tempfile
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote
@@ -109,6 +110,9 @@ def _agree(value: Any, cell: Any) -> bool:
         return not cell.isascii() or value.split() == cell.split()
     if type(value) not in (int, float) or not math.isfinite(value):
         return True
+    with suppress(TypeError, ValueError):
+        if float(cell) == value:  # as nearly all are
+            return True
     readings = (numbers.real(cell, mark) for mark in ".,")
     return not is_empty(cell) and any(math.isnan(one) or math.isclose(one, value, abs_tol=1e-12) for one in readings)
 

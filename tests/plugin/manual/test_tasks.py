@@ -34,12 +34,12 @@ def project():
 
 @pytest.mark.parametrize("name", TASKS)
 def test_the_steps_use_the_names_on_the_screen(name):
-    known = {*QGIS_WORDS, "Lightning Locator"}
+    known = {*QGIS_WORDS, "Lightning Locator", "Columns…"}
     for tool in QgsApplication.processingRegistry().providerById("lightning").algorithms():
         known |= {tool.displayName(), tool.group()}
         known |= {field.alias.split(" (")[0] for layer in getattr(tool, "LAYERS", ()) for field in layer.fields}
         known |= {parameter.description().split(" (")[0] for parameter in tool.parameterDefinitions()}
-    for path in (path for folder in ("desktop", "dialogs") for path in (ROOT / "plugin" / folder).glob("*.py")):
+    for path in (ROOT / "plugin" / "desktop").glob("*.py"):
         known |= set(re.findall(r'tr\("([^":…]*)', path.read_text(encoding="utf-8")))
     named = re.findall(r"(?<!\*)\*([^* ][^*]*)\*(?!\*)", re.sub(r"\*\*.*?\*\*", "", page(name)))
     assert len(named) > 10 and not {part for path in named for part in path.split(" > ")} - known
