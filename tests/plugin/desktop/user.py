@@ -262,6 +262,8 @@ def every_dialog_is_short_and_keeps_every_parameter():
         assert 0 < sum(widget.isVisible() for widget in widgets) <= 15, tool.id()
         if tool.name() == "locate":
             assert wrappers["METHOD"].wrappedWidget().isVisible() and not wrappers["SPEED"].wrappedWidget().isVisible()
+            wrappers["SPEED"].wrappedWidget().parentWidget().findChild(QToolButton, "collapseButton").click()
+            assert wrappers["SPEED"].wrappedWidget().isVisible()
         dialog.close()
 
 
