@@ -34,7 +34,7 @@ def project():
 
 @pytest.mark.parametrize("name", TASKS)
 def test_the_steps_use_the_names_on_the_screen(name):
-    known = {*QGIS_WORDS, "Lightning Locator"}
+    known = {*QGIS_WORDS, "Lightning Locator", "Columns…"}
     for tool in QgsApplication.processingRegistry().providerById("lightning").algorithms():
         known |= {tool.displayName(), tool.group()}
         known |= {field.alias.split(" (")[0] for layer in getattr(tool, "LAYERS", ()) for field in layer.fields}

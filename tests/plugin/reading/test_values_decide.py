@@ -60,6 +60,8 @@ def test_files_as_people_bring_them(name):
         ({"time": [t[:19] for t in ISO], "timeMillis": [ns // MS for ns in ISO_NS]}, ISO_NS, ""),
         ({"timestamp": [ns // S for ns in ISO_NS], "datetime": ISO}, ISO_NS, ""),
         ({"time": ["2026-06-09 16:00:01.25+02:00", "2026-06-09 16:00:02.5+02:00"], "timestamp": ISO}, ISO_NS, ""),
+        ({"time": ["Jun 9, 2026 2:00:01\u202fPM", "9\u00a0Jun\u00a02026 14:00:02"]}, WHOLE_NS, ""),
+        ({"timeMillis": [ns // S for ns in ISO_NS]}, [ns // 1000 for ns in WHOLE_NS], "would be 2026-06-09"),
         ({"wann": ISO}, ISO_NS, "values alone"),
         ({"date": [ns // MS for ns in ISO_NS]}, ISO_NS, ""),
         ({"date": ["09.06.2026"] * 2, "time": ["09.05.03", "11.12.26"]}, MORNING_NS, ""),
@@ -80,7 +82,7 @@ def test_files_as_people_bring_them(name):
         ({"Datum": ["46182,583345", "46182,583356"]}, WHOLE_NS, ""),
         ({"date": [46182] * 2, "time": ["14:00:01", "14:00:02"]}, WHOLE_NS, ""),
         ({"date": [2461200.5] * 2, "time": ["14:00:01", "14:00:02"]}, WHOLE_NS, ""),
-        ({"date": ["2026-06-09"] * 2, "time": ["0905", "1400"]}, [MORNING_NS[0] - 3 * S, START_NS], ""),
+        ({"date": ["2026-06-09"] * 2, "time": ["0905", "1400"]}, [MORNING_NS[0] - 3 * S, START_NS], "in steps of"),
         ({"date": ["2026-06-09"] * 2, "time": [905, 1400]}, [MORNING_NS[0] - 3 * S, START_NS], "hours and minutes"),
         ({"date": ["2026-06-09"] * 2, "time_s": [40000.5, 50400]}, [START_NS - 10399500 * MS, START_NS], ""),
     ],
@@ -97,6 +99,8 @@ def test_the_time(tmp_path, columns, right, warning):
         ({"start_time": ISO, "end_time": ["2026-06-09T14:00:05Z", "2026-06-09T14:00:06Z"]}, "could each be"),
         ({"date": ["2026-06-09"] * 2, "time": ["soon", "late"]}, "time that can be read"),
         ({"date": ["2026-06-09"] * 2, "time": [40000.5, 40001.5]}, "unit is unknown"),
+        ({"event_time": [40000.5, 40001.5], "received_time": ISO}, "could each be"),
+        ({"event_time": ["14:00:01", "14:00:02"], "received_time": ISO}, "could each be"),
         ({"time": [812.5, 813.5], "updated": ISO}, "unit is unknown"),
         ({"time": ["06/09/2026 14:00:01", "06/09/2026 14:00:02"], "received_time": ISO}, "Date order"),
     ],
@@ -174,6 +178,7 @@ def test_two_columns_of_types_that_differ_stop_the_run(tmp_path):
     ("header", "cell", "field", "value"),
     [
         ("kA", -7.5, "peak_ka", -7.5),
+        ("Corriente K A", -7.5, "peak_ka", -7.5),
         ("[kA]", -7.5, "peak_ka", -7.5),
         ("PEAKCURRENTKA", -7.5, "peak_ka", -7.5),
         ("peakCurrentkA", -7.5, "peak_ka", -7.5),
@@ -214,7 +219,7 @@ def test_the_decimal_sign_is_the_files(tmp_path, columns, major_m):
 
 @pytest.mark.parametrize("blank", ["NA", "n/a", "#N/A", "NULL", "None", "NaN", "-", "--"])
 def test_one_list_of_blanks(tmp_path, blank):
-    log, columns = Log(), {"peak_ka": [blank, 5], "type": [blank, "CG"], "major_m": [blank, 9], "chi": [blank, 2]}
+    log, columns = Log(), {"peak_ka": [blank, 5], "type": [blank, "CG"], "major_m": [blank, 900], "chi": [blank, 2]}
     first, second = imported(tmp_path, {"time": ISO, **columns}, log)
     assert [first[name] for name in ("peak_ka", "cloud", "major_m", "chi")] == [None] * 4
     assert second["chi"] == 2 and not log.warnings
@@ -241,6 +246,24 @@ def test_both_coordinates_in_one_cell(tmp_path, header, cell, options):
     log = Log()
     (stroke,) = imported(tmp_path, {"time": ISO[:1], header: [cell]}, log, place=False, **options)
     assert (stroke["lon"], stroke["lat"]) == (-70.25, -33.5) and not log.warnings
+
+
+@pytest.mark.parametrize("separator", [";", "\t", " ", ", "])
+def test_rows_that_end_in_a_separator(tmp_path, separator):
+    table = [["EventTime", "lat", "lon", "RiseTime"], *([time, "48.5", "10.5", "8.8", ""] for time in ISO)]
+    (tmp_path / "s.csv").write_text("".join(separator.join(row) + "\n" for row in table))
+    assert (
+        list(map(exact_ns, rows(run("importstrokes", INPUT=tmp_path / "s.csv", OUTPUT="memory:")["OUTPUT"]))) == ISO_NS
+    )
+
+
+@pytest.mark.parametrize("separator", [";", "\t", "|"])
+def test_an_unknown_file_with_no_header_has_numbered_columns(tmp_path, separator):
+    (tmp_path / "s.txt").write_text("".join(separator.join(["7", "10,5", "48,5", time]) + "\n" for time in ISO))
+    with pytest.raises(QgsProcessingException, match='"field_4"'):
+        run("importstrokes", INPUT=tmp_path / "s.txt", OUTPUT="memory:")
+    got = rows(run("importstrokes", INPUT=tmp_path / "s.txt", LON="field_2", LAT="field_3", OUTPUT="memory:")["OUTPUT"])
+    assert [(exact_ns(row), row["lon"], row["lat"]) for row in got] == [(ns, 10.5, 48.5) for ns in ISO_NS]
 
 
 def test_the_order_in_one_cell_is_never_assumed(tmp_path):
