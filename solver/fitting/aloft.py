@@ -17,7 +17,7 @@ Solver = Callable[[Batch, float], Solution]
 _SURELY_ALOFT_SIGMAS = 12.0
 _STEPS_ALOFT = 3  # from the solution on the ground, which lies near
 _GROUND_ODDS = float(np.log(6))  # to call a source a ground stroke
-_CLOUD_ODDS = float(np.log(50))  # and a cloud pulse, which analyses then leave out
+_CLOUD_ODDS = float(np.log(10))  # and a cloud pulse, which analyses then leave out
 _OWN_ODDS = float(np.log(2))  # of which so much must come from the event itself, or it would be a guess
 _LONGEST_DOUBT = 30.0  # in sigmas: solutions that are farther apart are rivals, and no ellipse joins them
 

@@ -4,24 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core import BUMP_WIDTH, LAWS, OWN_LAWS, Corrections, Floats, Frame, Ground, Ints, Paths, arange, unit
 from .sample import Sample
 
-# The least and the most that the standard deviation of a block's values can be.
+
+class Bounds(NamedTuple):
+    """Of the standard deviation of a block's values. Beyond `usual`, a scale becomes ever less likely."""
+
+    least: float
+    usual: float
+    most: float
+
+
 BOUNDS = {
-    "delay": (50.0, 5000.0),  # ns. Cables and filters; the sensors of a recorded national network differ by 2 to 3 µs
-    "speed": (0.3, 35.0),  # ns a km. 35 is 1% of the speed of light, the most that VLF networks allow for
-    "daylight": (0.3, 15.0),  # ns a km, between day and night
-    "walk": (100.0, 3000.0),  # ns at the threshold: a return stroke's front rises in a few µs
-    "smooth ground": (0.2, 10.0),  # ns a km. 1 µs in 100 km is the slowest of soils
-    "fine ground": (0.2, 10.0),
+    "delay": Bounds(50, 5000, 5000),  # ns. Cables and filters; a recorded national network has 1 to 3 µs
+    "speed": Bounds(0.3, 5, 35),  # ns a km. 35 is 1% of the speed of light, the most that VLF networks allow for
+    "daylight": Bounds(0.3, 5, 15),  # ns a km, between day and night
+    "walk": Bounds(100, 3000, 3000),  # ns at the threshold: a return stroke's front rises in a few µs
+    "smooth ground": Bounds(0.2, 4, 10),  # ns a km. 1 µs in 100 km is about the slowest of soils
+    "fine ground": Bounds(0.2, 4, 10),
     # The discrepancy: errors that obey none of the other laws (Brynjarsdóttir and O'Hagan 2014), up to a delay's size.
-    "direction": (30.0, 5000.0),
-    "place": (30.0, 5000.0),
-    "calibration": (1.0, 1.0),  # what a calibration file was unsure of
+    "direction": Bounds(30, 700, 5000),
+    "place": Bounds(30, 700, 5000),
+    "calibration": Bounds(1, 1, 1),  # what a calibration file was unsure of
 }
 GROUNDS = ("smooth ground", "fine ground")
 SHARED = -1  # in place of a sensor
@@ -44,7 +53,7 @@ class Piece:
 
 def middling(block: str) -> float:
     """The scale halfway between its bounds."""
-    return (BOUNDS[block][0] * BOUNDS[block][1]) ** 0.5
+    return (BOUNDS[block].least * BOUNDS[block].most) ** 0.5
 
 
 def frame_of(sample: Sample, known: Corrections) -> Frame:

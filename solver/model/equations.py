@@ -105,7 +105,7 @@ def normal_equations(sample: Sample, design: Design, late_ns: Floats, among: Mas
     flat = taken.reshape(-1, design.count)
     dof = float(((fit.n_used - 3 - (by_square > 0)) * (sample.usable & among)).sum())
     lifts = Lifts(along[3], taken[3].copy(), by_square)
-    misfit, local = float(seen[sample.used] @ seen[sample.used]), Local.of(sample, design, root, seen, axes, taken)
+    misfit, local = float(seen @ seen), Local.of(sample, design, root, seen, axes, taken)
     # Rounding must not leave a direction that the data cannot see below zero.
     np.fill_diagonal(matrix, np.diag(matrix) * (1 + 1e-12))
     return Equations(matrix - flat.T @ flat, pull, misfit, dof, lifts, local)

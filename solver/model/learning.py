@@ -222,7 +222,8 @@ class Learner:
 
         if may_adjust and self.adjustment and self.heights and np.isinf(self.noise.tail_dof) and sample.used.any():
             # The sharp edge of the ground strokes shows the noise better than fits that allow any height.
-            self.noise = self.noise.times(self.adjustment.clouds.variance**0.5 / np.exp(np.median(log_ratio())))
+            factor = self.adjustment.clouds.variance**0.5 / np.exp(np.median(log_ratio()))
+            self.noise = self.noise.times(float(np.clip(factor, 0.5, 2)))
         if may_adjust and sample.used.any():
             self.noise = with_erratic_sensors(sample, self.noise)
             # Real errors never quite come to rest, so each round asks for less.

@@ -83,7 +83,7 @@ def _tails(chi2: Floats, dof: Floats) -> tuple[float, float]:
 class _Equations:
     """For the variances of the sensors that were heard and, last, the square of the growth."""
 
-    def __init__(self, sample: Sample, among: Mask) -> None:
+    def __init__(self, sample: Sample, among: Mask, assumed: Noise) -> None:
         batch, fit = sample.batch, sample.fit
         scale, rows = batch.settings.metres_per_ns, np.flatnonzero(sample.flat(fit.used & among))
         weight = fit.used / batch.sigma_m**2
@@ -108,6 +108,7 @@ class _Equations:
             known = sky.late_m(fit.distance_m, daylight(fit.at, batch.sites, batch.start_ns), batch.hops)[1]
             pulled = pulled - np.bincount(i, squares * flat(known / scale**2)[0][j])
         self.heard, sensor = np.unique(sample.paths.sensor[rows], return_inverse=True)
+        self._assumed = assumed.sigma_ns[self.heard] ** 2
         count, range_km2 = len(self.heard) + 1, sample.paths.distance_km[rows] ** 2
 
         def by_parameter(values: Floats) -> Floats:
@@ -127,7 +128,7 @@ class _Equations:
 
     def apart(self, free: int, centre: float, level: float) -> tuple[Floats, Floats]:
         """Each of the first so many parameters on its own, with the sensors drawn a little to the `centre`."""
-        variance = np.full(free, level, float)
+        variance = self._assumed
         for _ in range(3):  # the borrowed degrees of freedom weigh as the sensor's own do
             pooling = np.append(_POOLING_DOF / np.maximum(variance[: len(self.heard)], level) ** 2, 0)
             inverse = scaled_inverse((self.matrix + np.diag(pooling))[:free, :free])
@@ -193,7 +194,7 @@ def learn_noise(sample: Sample, assumed: Noise, determined: float, in_detail: bo
         among[among] = typical_events(fit.timing_chi2[among], fit.dof[among], sample.cut)
     dof = float(fit.dof[among].sum())
     left = max(dof - determined, dof / 4)
-    noise = _Equations(sample, among).solve(len(assumed.sigma_ns), batch.settings.resolution_ns, left, in_detail)
+    noise = _Equations(sample, among, assumed).solve(len(assumed.sigma_ns), batch.settings.resolution_ns, left, in_detail)
     # The equations took each event's residuals by the tails that were assumed. The level must suit the new ones.
     assumed_scale = np.sqrt((fit.timing_chi2 / fit.variance_factor(batch))[among].sum() / dof)
     scale = tail_scale if np.isfinite(tail_dof) else np.sqrt(fit.timing_chi2[among].sum() / dof)

@@ -72,21 +72,21 @@ class Posterior:
 
 
 def better_scales(posterior: Posterior, blocks: Mapping[str, Ints], changes: bool) -> dict[str, float]:
-    """The mean that the evidence gives each scale, under a prior that is even in its logarithm.
+    """The root mean square that the evidence gives each scale, under a prior that is even in its logarithm.
 
     The likeliest scale of a block that the data can hardly see would be 0, and its ellipses would cover nothing.
     `changes` since a calibration are more likely small.
     """
     scales = {}
     for name, columns in blocks.items():
-        low, high = BOUNDS[name]
+        low, usual, high = BOUNDS[name]
         if low == high:
             scales[name] = low
             continue
         present = posterior.spread[columns[0]]
         grid = np.geomspace(low / (10 if changes else 1), high, _GRID)
-        curve = posterior.scale_curve(columns, grid) - changes * np.log(grid)
-        wanted = np.average(grid, weights=np.exp(curve - curve.max()))
+        curve = posterior.scale_curve(columns, grid) - changes * np.log(grid) - 3 * np.log(np.maximum(grid / usual, 1))
+        wanted = np.average(grid**2, weights=np.exp(curve - curve.max())) ** 0.5
         # All scales move at once, and blocks that mimic each other would overshoot with a full step.
         scales[name] = float(present * (wanted / present) ** 0.75)
     return scales

@@ -180,4 +180,9 @@ class Sample:
         """
         batch, fit = self.batch, self.fit
         factor = np.where(self.sound, fit.variance_factor(batch), np.maximum(fit.timing_chi2 / fit.dof.clip(1), 1))
-        return (self.present & self.usable) / (batch.sigma_m**2 * factor + fit.resid_m**2 * ~fit.used)
+        # Where a sensor is mostly dropped, the events that kept it have more likely dropped the wrong one.
+        usual_m = np.zeros(max(self.rows_of) + 1)
+        for sensor in np.flatnonzero(self.kept_share(len(usual_m)) < 0.5).tolist():
+            usual_m[sensor] = np.median(np.abs(fit.resid_m[self.present & (batch.sensor == sensor)]))
+        off_m = np.maximum(np.abs(fit.resid_m) * ~fit.used, usual_m[batch.sensor])
+        return (self.present & self.usable) / (batch.sigma_m**2 * factor + off_m**2)

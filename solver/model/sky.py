@@ -36,7 +36,7 @@ def hints_at_sky(sample: Sample) -> bool:
 def is_physical(sky: SkyWaves) -> bool:
     """Late outliers can be fitted as hops too, but from no one height of the ionosphere, and at any range alike."""
     within = all(IONOSPHERE_KM[0] < km < IONOSPHERE_KM[1] for km in (sky.day_km, sky.night_km))
-    return within and (sky.spread_km < 4 or sky.fade_km < 500)
+    return within and sky.spread_km < (8 if sky.fade_km < 500 else 4)
 
 
 def _log_chance(sky: SkyWaves, distance_m: Floats, light: Floats, hops: Ints) -> Floats:
