@@ -37,6 +37,10 @@ def effects_of(scene, **settings):
     return Locator(Network(*scene.sensors.T), Detections(*scene.reports()), Settings(**settings)).effects
 
 
+def learnt_from(scene, **settings):
+    return Locator(Network(*scene.sensors.T), Detections(*scene.reports()), Settings(**settings)).learnt
+
+
 def calibrated(scene, **options):
     return calibrate(Network(*scene.sensors.T), Detections(*scene.reports()), Settings(), **options)
 

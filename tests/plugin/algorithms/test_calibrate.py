@@ -37,7 +37,7 @@ def test_locating_with_it_is_near_the_ideal_and_hyperbolas_cross_at_the_strikes(
     log = Log()
     out = locate(*network.files, log, CALIBRATION=network.CALIBRATION, HYPERBOLAS="memory:", HYPERBOLA_LIMIT=20)
     assert median_miss(network.scene, out["STRIKES"]) < 1.3 * network.ideal
-    assert median_miss(network.scene, locate(*network.files)["STRIKES"]) > 3 * network.ideal
+    assert median_miss(network.scene, locate(*network.files, STEADY_ERRORS=2)["STRIKES"]) > 3 * network.ideal
     assert not any("faulty" in warning for warning in log.warnings)
     strikes, off_m = {strike["event"]: strike["geometry"] for strike in rows(out["STRIKES"])}, []
     for line in rows(out["HYPERBOLAS"]):
@@ -49,6 +49,8 @@ def test_locating_with_it_is_near_the_ideal_and_hyperbolas_cross_at_the_strikes(
 def test_it_shows_what_it_learnt(network):
     assert [row["off_m"] for row in rows(network.layer)] == pytest.approx(2000 * (np.arange(8) == 5), abs=400)
     assert [row["wander_ns"] for row in rows(network.layer)] == pytest.approx(9000 * (np.arange(8) == 2), abs=500)
+    faults = [row["fault"] for row in rows(network.layer)]
+    assert "drifts" in faults.pop(2) and "listed position" in faults.pop(4) and not any(faults)
     raster, places = QgsRasterLayer(str(network.GROUND)), disc(np.random.default_rng(1), 200, 140)
     delay, error = ([raster.dataProvider().sample(QgsPointXY(*at), band)[0] for at in places] for band in (1, 2))
     assert np.corrcoef(delay, network.terrain.ns_km(places))[0, 1] > 0.7 and 0 < np.median(error) < 7
@@ -65,7 +67,7 @@ def test_the_simulator_and_the_accuracy_map_agree_under_it(network, tmp_path):
     made = run("simulate", **inputs, STRIKES=spots, OUTPUT="memory:")["OUTPUT"]
     plain, corrected = (
         np.median(apart(positions(rows(locate(inputs["SENSORS"], made, **file)["STRIKES"])), HOME))
-        for file in ({}, {"CALIBRATION": network.CALIBRATION})
+        for file in ({"STEADY_ERRORS": 2}, {"CALIBRATION": network.CALIBRATION})
     )
     box = f"{HOME[0] - 0.01},{HOME[0] + 0.01},{HOME[1] - 0.01},{HOME[1] + 0.01} [EPSG:4326]"
     raster = QgsRasterLayer(run("accuracymap", **inputs, EXTENT=box, CELLS=5, OUTPUT=tmp_path / "map.tif")["OUTPUT"])
@@ -86,7 +88,7 @@ def test_grouping_with_it_keeps_every_trigger(network, tmp_path):
         (lambda text: text[: len(text) // 2], "cut off"),
         (lambda text: "", "cut off"),
         (lambda text: '{"type": "FeatureCollection"}', "not a calibration"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "newer"),
+        (lambda text: text.replace('"format_version": 2', '"format_version": 3'), "newer"),
         (lambda text: text.replace('"speed_km_s": 2', '"speed_km_s": 1'), "damaged or edited"),
         (lambda text: text.replace('"sensors"', '"stations"'), "damaged or edited"),
     ],

@@ -23,7 +23,7 @@ def test_a_sensor_that_is_always_dropped_is_named(rng, tmp_path, heard):
     scene.travel_ns[:, 3] += rng.uniform(50e3, 200e3, 300)
     scene.heard[heard:, 3] = False
     (text,) = blamed(scene, tmp_path)
-    assert '"S3"' in text and "100%" in text
+    assert '"S3"' in text and ("timing error" if heard > 10 else "100%") in text
 
 
 def test_one_cell_with_small_delays_blames_nobody(rng, tmp_path):

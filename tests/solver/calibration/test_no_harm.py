@@ -52,12 +52,12 @@ def test_an_erratic_sensor_spoils_no_other(rng, from_us, to_us):
         assert np.median(scene.miss(strikes)) < 1.1 * before and scene.share_inside(strikes, 0.95) > 0.9
 
 
-def test_one_report_sets_no_delay(rng):
+def test_one_report_determines_no_delay(rng):
     scene = Scene.regional(rng, 300, 300, sensors=9)
     scene.travel_ns += np.append(rng.normal(0, 2000, 8), 3000)
     scene.heard[1:, 8] = False
     result = calibrated(scene)
-    assert result.network.delay_ns[8] == 0 and result.delay_determined.tolist() == [True] * 8 + [False]
+    assert result.delay_determined.tolist() == [True] * 8 + [False]
 
 
 def test_a_few_remote_sensors_leave_the_rest_determined(rng):

@@ -6,6 +6,10 @@ from effects import Terrain, ideal_miss, ranges_m, spoil
 from scenes import HARD_PLACES, HOME, Scene, circle, disc, walk
 from solving import calibrated, solve, solve_with
 
+from lightning_locator.solver import SteadyErrors
+
+UNCORRECTED = {"steady_errors": SteadyErrors.IGNORE}
+
 
 def assert_honest(scene, strikes, least=0.9):
     assert scene.share_inside(strikes, 0.95) > least and scene.share_inside(strikes) < 0.72
@@ -21,7 +25,7 @@ def test_slow_ground_is_mapped_and_serves_a_later_storm(rng):
     season, later = (Scene.of(rng, sensors, disc(rng, count, 250, centre), 300) for count in (2500, 1000))
     ideal = ideal_miss(later)
     model = calibrated(terrain.delay(season)).model
-    assert median_miss(later, solve(terrain.delay(later)).strikes) > 2.5 * ideal
+    assert median_miss(later, solve(terrain.delay(later), **UNCORRECTED).strikes) > 2.5 * ideal
     strikes = solve_with(model, later).strikes
     assert median_miss(later, strikes) < 1.25 * ideal
     assert_honest(later, strikes)
@@ -38,7 +42,7 @@ def test_delays_that_the_model_does_not_describe_keep_honest_ellipses(rng, kind)
     else:
         scene.travel_ns += 300 * np.sqrt(ranges_m(scene) / 1e3)
     strikes = solve_with(calibrated(spoil(rng, scene)).model, scene).strikes
-    assert median_miss(scene, strikes) < 0.85 * median_miss(scene, solve(scene).strikes)
+    assert median_miss(scene, strikes) < 0.85 * median_miss(scene, solve(scene, **UNCORRECTED).strikes)
     assert_honest(scene, strikes, 0.88)
 
 
@@ -49,7 +53,7 @@ def test_ellipses_grow_where_no_ground_was_learnt(rng):
         for count, azimuth in ((1500, 270), (200, 90))
     )
     model = calibrated(west).model
-    known, unknown = (solve_with(model, scene).strikes for scene in (west, east))
+    known, unknown = (solve_with(model, scene, **UNCORRECTED).strikes for scene in (west, east))
     assert np.median(unknown.major_m) > 1.3 * np.median(known.major_m)
     assert east.share_inside(unknown, 0.95) > 0.8
 

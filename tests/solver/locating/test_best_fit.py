@@ -210,3 +210,14 @@ def test_limits_and_bad_arguments(rng):
         Detections([0], [0], [1.5])
     with pytest.raises(InputError, match="latitude"):
         Network([0], [91])
+
+
+def test_events_of_other_sizes_beside_it_do_not_change_a_strike(rng):
+    scene = Scene.regional(rng, 150, 300, sensors=24)
+    scene.heard = rng.random(scene.heard.shape) < rng.uniform(0.2, 1, (150, 1))
+    scene.travel_ns += (rng.random(scene.heard.shape) < 0.05) * 80_000
+    together, alone = (solve(scene, Work(1, size), sigma_ns=1000).strikes for size in (65536, 1))
+    for field in ("n_sensors", "n_triads", "quality"):
+        assert np.array_equal(getattr(together, field), getattr(alone, field))
+    assert apart(places(together), places(alone)).max() < 0.01
+    assert together.sigma_r_m == pytest.approx(alone.sigma_r_m, rel=1e-4, nan_ok=True)

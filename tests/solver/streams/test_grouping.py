@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from effects import hop_ns, ranges_m
 from scenes import HARD_PLACES, LIGHT, START_NS, Scene, disc, grouping_score
 
 from lightning_locator.solver import Area, InputError, Network, Settings, Work, associate
@@ -84,3 +85,16 @@ def test_noise_alone_makes_next_to_no_events_and_a_flood_is_refused(rng):
     assert group(scene, sensor, rng.integers(0, 25 * 10**9, 20_000)).event.max() < 2
     with pytest.raises(InputError, match="a second"):
         group(scene, sensor, rng.integers(0, 10**7, 20_000))
+
+
+@pytest.mark.parametrize("second_set", ["sky wave", "later part of the pulse"])
+def test_sensors_that_time_a_stroke_in_another_way_make_no_second_event(rng, second_set):
+    scene = Scene.of(rng, disc(rng, 60, 900), disc(rng, 200, 300), 500)
+    scene.heard = ranges_m(scene) < 400e3
+    scene.heard[:6] = True  # a few strong strokes reach far
+    far = ranges_m(scene) > 550e3
+    scene.travel_ns += far * (hop_ns(ranges_m(scene), 86e3) if second_set == "sky wave" else 18e3)
+    truth, sensor, time_ns = scene.reports()
+    found = group(scene, sensor, time_ns).event
+    assert all(len(set(found[truth == stroke]) - {-1}) == 1 for stroke in range(6))
+    assert min(grouping_score(truth, found)) > 0.97

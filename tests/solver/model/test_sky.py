@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from effects import continent, ideal_miss, reflect, spoil
+from effects import continent, hop_ns, ideal_miss, ranges_m, reflect, spoil
 from scenes import HOME, Scene, disc, grouping_score, walk
 from solving import calibrated, effects_of, solve, solve_with
 
@@ -47,3 +47,13 @@ def test_late_outliers_do_not_pass_for_hops(rng, sensors, km):
         scene = Scene.of(rng, ring, disc(rng, 200, km / 2))
         scene.travel_ns[:40, 1] += 50_000 if km < 450 else rng.uniform(20e3, 200e3, 40)  # a hop is that late too
         assert effects_of(scene).sky is None
+
+
+def test_later_hops_are_measurements_too(rng):
+    scene = Scene.of(rng, disc(rng, 14, 2500, hole_km=300), disc(rng, 250, 2200), 2000)
+    ideal, range_m = ideal_miss(scene), ranges_m(scene)
+    hops = np.ceil(range_m / 2e6) * (range_m / 1e3 > rng.logistic(900, 120, range_m.shape))
+    scene.travel_ns += hops * hop_ns(range_m / hops.clip(1), 72e3)
+    fixes = solve(scene)
+    assert np.median(scene.miss(fixes.strikes)) < 1.2 * ideal and scene.share_inside(fixes.strikes, 0.95) > 0.88
+    assert (hops > 1).mean() > 0.3 and (fixes.reports.hops == hops.ravel()).mean() > 0.95

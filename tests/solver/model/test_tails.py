@@ -27,3 +27,12 @@ def test_no_ellipse_reaches_far_beyond_the_sensors_range(rng):
     assert (solve(scene, sigma_ns=20_000).strikes.major_m > 2e6).any()
     strikes = solve(scene, sigma_ns=20_000, max_range_km=1200).strikes
     assert (strikes.major_m[strikes.quality != Quality.POOR] <= 1.2e6).all() and np.median(strikes.major_m) < 1.2e6
+
+
+def test_two_outliers_do_not_pass_for_a_badly_timed_stroke(rng):
+    scene = Scene.regional(rng, 600, 250, sensors=12, sigma_ns=0)
+    scene.travel_ns += rng.normal(0, 1300, (600, 12)) * rng.lognormal(0, 0.6, (600, 1))
+    scene.travel_ns[:40, 3:5] += rng.uniform(100e3, 120e3, (40, 1))
+    strikes = solve(scene).strikes
+    assert np.isfinite(effects_of(scene).tail_dof)
+    assert (strikes.n_dropped[:40] >= 2).all() and scene.miss(strikes)[:40].max() < 3000
