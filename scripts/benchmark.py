@@ -18,6 +18,7 @@ import benchmark_stalls
 import benchmark_strokes
 import effects
 import headless
+import networks
 import numpy as np
 import running
 import scenes
@@ -81,6 +82,34 @@ def calibration(folder: Path) -> None:
     corrected, settings = result.model.apply(network, Settings())
     ratio = timed(partial(locate, corrected, detections, settings))[0] / timed(solving(scene))[0]
     print(f"locating with the calibration: {ratio:.2f}x the time without")
+
+
+def national(folder: Path) -> None:
+    scene, many = networks.national(rng, 1036), networks.national(rng, 20 * 1036)
+    starts = [scene.sensors[heard].mean(0) for heard in scene.heard]
+    each = list(zip(scene.heard, scene.travel_ns, starts))
+    loop = timed(lambda: [scenes.plain_fit(scene.sensors[heard], one[heard], at) for heard, one, at in each], 2)[0]
+    print(f"national network, scipy loop: {loop:.2f} s for 1,036 strokes of {scene.heard.sum():,} detections")
+    files, report = running.scene_files(scene, folder), folder / "report.html"
+    inputs = Network(*scene.sensors.T), Detections(*scene.reports()), Settings()
+    jobs: dict[str, tuple[Callable[[], Any], int]] = {
+        "locating": (solving(scene), 1),
+        "from a file to a layer, with the report": (partial(running.locate, *files, REPORT=report), 1),
+        "calibrating": (partial(calibrate, *inputs), 1),
+        "locating twenty times as many": (solving(many), 20),
+    }
+    for name, (job, times) in jobs.items():
+        seconds = timed(job, 2)[0]
+        print(
+            f"{name}: {seconds:.2f} s, {1036 * times / seconds:,.0f} strikes/s, {seconds / loop / times:.2f}x the loop"
+        )
+    wide = Scene.of(rng, scenes.disc(rng, 1000, 2750), scenes.disc(rng, 1700, 2700), 700)
+    wide.heard, wide.travel_ns = wide.travel_ns.argsort(1).argsort(1) < 12, wide.travel_ns + rng.normal(0, 2000, 1000)
+    sensors, detections = running.scene_files(wide, folder)
+    layers = {"SENSORS": sensors, "DETECTIONS": detections, "OUTPUT": folder / "calibrated.gpkg"}
+    benchmark_strokes.measured(
+        "20,400 detections of 1,000 sensors", "calibrate", **layers, CALIBRATION=folder / "c.json"
+    )
 
 
 def layer(folder: Path) -> None:
@@ -152,6 +181,7 @@ def scale(folder: Path) -> None:
 PARTS = {
     "solver": solver,
     "calibration": calibration,
+    "national": national,
     "layer": layer,
     "associate": association,
     "scale": scale,

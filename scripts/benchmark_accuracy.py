@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import effects
 import headless
+import networks
 import numpy as np
 from scenes import Scene, disc
 
 headless.import_plugin()
-from lightning_locator.solver import Detections, Method, Network, Quality, Settings, calibrate, locate  # noqa: E402
+from lightning_locator.solver import (  # noqa: E402
+    Detections,
+    Method,
+    Network,
+    Quality,
+    Settings,
+    SteadyErrors,
+    calibrate,
+    locate,
+)
 
 rng = np.random.default_rng(1)
 COUNT = 2000
@@ -74,13 +85,45 @@ def _score(how: str, scene: Scene, network: Any, settings: Any) -> None:
     )
 
 
+def _mixed(count: int = 60) -> None:
+    """Each network is located with steady errors ignored, with nothing set, and a month after a calibration."""
+    table: dict[str, list[list[float]]] = defaultdict(list)
+    for _ in range(count):
+        first, later = networks.mixed(rng, count=800)
+        network = Network(*first.scene.sensors.T)
+        model = calibrate(network, Detections(*first.columns()), Settings()).model
+        runs = {
+            "steady errors ignored": (first, network, Settings(steady_errors=SteadyErrors.IGNORE)),
+            "nothing set": (first, network, Settings()),
+            "calibrated, a month later": (later, *model.apply(network, Settings())),
+        }
+        for name, (storm, sensors, settings) in runs.items():
+            strikes = locate(sensors, Detections(*storm.columns()), settings).strikes
+            scene, aloft, cloud = storm.scene, storm.height_m[strikes.event] > 0, strikes.cloud == 1
+            ratio, found = (
+                np.median(scene.miss(strikes)) / storm.ideal_m,
+                cloud[aloft].mean() if aloft.any() else np.nan,
+            )
+            inside = [scene.share_inside(strikes, share) for share in (0.5, 0.95)]
+            table[name].append([np.log(ratio), *inside, found, cloud[~aloft].mean()])
+    for name, rows in table.items():
+        ratio, half, most, found, false = np.nanmean(rows, axis=0)
+        print(
+            f"{count} networks with mixed faults, {name}: {np.exp(ratio):.2f}x the ideal; 50% ellipse holds {half:.0%}, "
+            f"at 95% {most:.0%}; cloud pulses found {found:.0%}; ground strokes called cloud {false:.1%}, at worst "
+            f"{max(row[-1] for row in rows):.0%}"
+        )
+
+
 def main(folder: Path) -> None:
+    _mixed()
     for cases in (_signals, _systematic_errors, _plain):
         for name, scene, ideal in cases():
             print(f"{name}: ideal median miss {ideal:,.0f} m")
             network = Network(*scene.sensors.T)
             _score("best fit", scene, network, Settings())
             if cases is _systematic_errors:
+                _score("ignored", scene, network, Settings(steady_errors=SteadyErrors.IGNORE))
                 model = calibrate(network, Detections(*scene.reports()), Settings()).model
                 _score("calibrated", scene, *model.apply(network, Settings()))
             if cases is _plain:

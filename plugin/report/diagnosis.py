@@ -26,7 +26,10 @@ def _blame_in_words(blame: Blame, settings: Settings) -> str:
             "its position.",
             late=blame.size_ns,
         )
-    return tr("its detections are off by about {ns:,.0f} ns. Check its clock and its position.", ns=abs(blame.size_ns))
+    return tr(
+        "its detections are steadily off, by about {ns:,.0f} ns. Check its clock and its position.",
+        ns=abs(blame.size_ns),
+    )
 
 
 def symptoms(learnt: Learnt, health: Health | None = None) -> dict[int, str]:

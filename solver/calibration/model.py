@@ -60,7 +60,7 @@ class NetworkModel:
         """The delay in ns a km against the speed of light, and its standard error: NaN if no ground was learnt."""
         ground = self.corrections.ground
         even = self.corrections.laws.get("speed", np.zeros((1, 1, 1 + self.corrections.ensemble)))[0, 0].copy()
-        even[0] = 1e9 / self.speed_km_s - 1e9 / LIGHT_KM_S
+        even[0] += 1e9 / self.speed_km_s - 1e9 / LIGHT_KM_S
         if ground is None:
             return np.full(len(lon), even[0], float), np.full(len(lon), np.nan)
         at = self.earth.vectors(lon, lat)

@@ -20,7 +20,7 @@ from .sample import Sample
 
 _STANDS_OUT = 3.0  # times the discrepancy that every sensor has. What is smaller is no fault of one
 _FEW_SENSORS = 30  # among more, one fault hardly widens a block
-_WORTH_A_TRIAL = -4.0  # the log odds from which a fault is tried with the other scales fitted anew
+_WORTH_A_TRIAL = -5.0  # the log odds from which a fault is tried with the other scales fitted anew
 
 
 @dataclass
@@ -103,7 +103,7 @@ class Adjustment:
     @property
     def discrepancy_ns(self) -> float:
         """The size of the errors that obey no law."""
-        return float(np.linalg.norm([self.scales["direction"], self.scales["place"], self.local_ns]))
+        return float(np.linalg.norm([self.scales["direction"], self.scales["place"], self.local_ns / 2]))
 
     def _find_faults(self) -> Finding | None:
         suspects = {fault: columns for fault, columns in self.of_fault.items() if fault not in self._guess.forced}
@@ -115,9 +115,11 @@ class Adjustment:
 
     def _try(self, finding: Finding) -> None:
         """A fault widens the block that stands in for it, and beside that wide block it looks needless."""
+        top = max(finding.shares, key=lambda fault: finding.shares[fault])
+        finding = Finding({top: 1.0}, finding.scales, finding.log_odds + float(np.log(finding.shares[top])))
         findings, scales = [*self.findings, finding], self.scales
         before = self._posterior(findings).log_evidence
-        self._fit_scales(findings, 3, local=False)
+        self._fit_scales(findings, 4, local=False)
         if finding.log_odds + self._posterior(findings).log_evidence - before > 0:
             self._find_faults()
         else:
@@ -130,7 +132,13 @@ class Adjustment:
             self._fit_scales([], 3)
         short = self._find_faults()
         self._fit_scales(self.findings, 1)
-        if short and short.shares and short.log_odds > _WORTH_A_TRIAL and len(self.sample.rows_of) <= _FEW_SENSORS:
+        if (
+            short
+            and short.shares
+            and short.log_odds > _WORTH_A_TRIAL
+            and guess.scales
+            and len(self.sample.rows_of) <= _FEW_SENSORS
+        ):
             self._try(short)
         if guess.find_heights and could_show(equations.lifts):
             without = Posterior(*equations.beside_local(self.local_ns), self._spread(self.findings))

@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core import HARMONICS, Clock, Corrections, Floats, Jump, Network, Settings
+from ..core import HARMONICS, Clock, Corrections, Floats, Jump, Network, Paths, Settings, as_index
 from .faults import Fault, Kind, random_walk
+
+_LEAST_SPREAD = 0.1  # of the ranges, in usual paths. One storm cell has less, and says nothing of the speed
 
 
 def _of_fault(fault: Fault, values: Floats, knots_ns: Floats, known: Corrections) -> Corrections:
@@ -57,3 +59,20 @@ def applied(
         replace(network, lon=lon, lat=lat, delay_ns=delay_ns),
         replace(settings, speed_km_s=speed_km_s, corrections=replace(corrections, sites=sites, laws=laws)),
     )
+
+
+def with_mean_speed(settings: Settings, paths: Paths) -> Settings:
+    """The same travel times, with as much of the corrections in the speed as grows with the distance.
+
+    Slow ground and a lower speed are hard to tell apart, and only their sum is worth reporting.
+    """
+    corrections, sensor = settings.corrections, as_index(paths.sensor)
+    if not corrections or "speed" not in corrections.laws:
+        return settings
+    mean_km = np.bincount(sensor, paths.distance_km) / np.maximum(np.bincount(sensor), 1)
+    farther_km = paths.distance_km - mean_km[sensor]
+    spread_km2 = (farther_km**2).sum() + len(sensor) * (_LEAST_SPREAD * corrections.frame.range_km) ** 2
+    slower_ns_km = float(farther_km @ corrections.path_ns(paths) / spread_km2)
+    speed = corrections.laws["speed"] - slower_ns_km * np.eye(1, 1 + corrections.ensemble)
+    corrections = replace(corrections, laws={**corrections.laws, "speed": speed})
+    return replace(settings, speed_km_s=1e9 / (1e9 / settings.speed_km_s + slower_ns_km), corrections=corrections)

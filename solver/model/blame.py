@@ -20,7 +20,7 @@ _SURE_SHARE = 0.95  # of the blame
 _ERRATIC_RATIO = 10.0  # of timing errors. Such a sensor has a hundredth of the weight, and checks nothing
 _CLOCKS = (Kind.DRIFT, Kind.JUMP)
 # In timing errors. A smaller fault moves no strike by much more than its noise does, and is corrected in silence.
-_LEAST_SIZE = {Kind.OFFSET: 3.0, Kind.POSITION: 2.0, Kind.DRIFT: 4.0, Kind.JUMP: 4.0}
+_LEAST_SIZE = {Kind.OFFSET: 2.0, Kind.POSITION: 2.0, Kind.DRIFT: 4.0, Kind.JUMP: 4.0}
 
 
 @dataclass(frozen=True)

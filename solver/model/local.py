@@ -17,6 +17,8 @@ from .sample import Sample
 
 _MOST_HALVINGS, _FEWEST_EVENTS = 5, 12  # up to 32 cells, of at least so many events
 _FEWEST_DETECTIONS = 3  # of a sensor in a cell. With fewer, its amount is no different from noise
+# Neighbouring cells share part of their errors, which the likeliest scale leaves out. About four cells touch each.
+_SHARED_BY_NEIGHBOURS = 2.0
 _SCALES = np.append(0, np.geomspace(0.05, 3, 25))  # in timing errors, which hold these amounts too
 
 
@@ -66,11 +68,11 @@ class Local:
         return weighted.T @ weighted, (self.seen * share) @ weighted
 
     def best_scale(self, values: Floats, determined: float, sigma_ns: float) -> float:
-        """The likeliest, given these values of the parameters, of which so many were fitted to the same data."""
+        """Given these values of the parameters, of which so many were fitted to the same data."""
         left = max(1 - determined / max(len(self.seen), 1), 0.25)
         square = (self.seen - self.by_parameter @ values) ** 2 / left
         variance = 1 + (sigma_ns * _SCALES[:, None]) ** 2 * self.strength
-        return float(sigma_ns * _SCALES[(square / variance + np.log(variance)).sum(1).argmin()])
+        return float(_SHARED_BY_NEIGHBOURS * sigma_ns * _SCALES[(square / variance + np.log(variance)).sum(1).argmin()])
 
     def dispersion(self, scale_ns: float) -> float:
         """How many of a cell's detections count as one."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core import (
     RUN_ENSEMBLE,
+    USUAL_SQUARE_M2,
     Antennas,
     Corrections,
     Effects,
@@ -22,7 +23,7 @@ from ..core import (
 from ..survey import SAMPLE_DETECTIONS, TimingError, given_timing_error, rough_timing_error
 from .adjustment import Adjustment
 from .antennas import learn_antennas
-from .applying import applied
+from .applying import applied, with_mean_speed
 from .blame import Blame, blame, erratic_sensors, watched
 from .blocks import GROUNDS
 from .faults import Fault, Kind
@@ -83,8 +84,14 @@ class Learnt:
         paths, noise = self.sample.paths, self.noise
         usual_ns = float(np.median(noise.at(paths.sensor, paths.distance_km)))
         sure_ns = noise.sigma_ns - _NOISY_SIGMAS * np.nan_to_num(noise.error_ns)
-        noisy = np.flatnonzero((noise.sigma_ns > 2 * usual_ns) & (sure_ns > usual_ns))
-        return {sensor: float(noise.sigma_ns[sensor]) for sensor in noisy.tolist()}
+        found = {}
+        for sensor in np.flatnonzero((noise.sigma_ns > 2 * usual_ns) & (sure_ns > usual_ns)).tolist():
+            # Pulses at heights that were not fitted would scatter a near sensor's times too.
+            range_m = 1e3 * paths.distance_km[self.sample.rows_of[sensor]]
+            lift_ns = (np.sqrt(range_m**2 + USUAL_SQUARE_M2) - range_m).mean() / self.settings.metres_per_ns
+            if noise.sigma_ns[sensor] > np.hypot(2 * usual_ns, 0 if self.settings.effects.heights else lift_ns):
+                found[sensor] = float(noise.sigma_ns[sensor])
+        return found
 
     @property
     def erratic(self) -> Mask:
@@ -154,7 +161,8 @@ def _correcting(learner: Learner, adjustment: Adjustment, blames: list[Blame]) -
         given.network, given.settings, corrections, faults, learner.knots_ns, [*moved, *learner.gross]
     )
     corrections = replace(settings.corrections or corrections, weighs=True)
-    return network, replace(settings, corrections=watched(corrections, learner.sample, learner.noise.pooled_ns))
+    settings = replace(settings, corrections=watched(corrections, learner.sample, learner.noise.pooled_ns))
+    return network, with_mean_speed(settings, learner.sample.paths.take(np.flatnonzero(learner.sample.used)))
 
 
 def _covering(learner: Learner, adjustment: Adjustment) -> Corrections:

@@ -64,7 +64,7 @@ def test_the_column_is_read_with_its_unit(storm, columns, chosen):
         ({"amplitude": lambda field: "1,234"}, "decimal comma"),
         ({"amplitude (dB)": str}, "not understood"),
         ({"amplitude (0.1 V/m)": lambda field: 10 * field}, "not understood"),
-        ({"amplitude": lambda field: round(2000 * field)}, "convert counts"),
+        ({"amplitude": lambda field: round(2000 * field)}, "Amplitude scale"),
         ({"amplitude": lambda field: ""}, None),
         ({}, None),
     ],

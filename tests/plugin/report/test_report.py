@@ -11,7 +11,7 @@ from solving import PAPER_SENSORS
 
 
 @pytest.mark.parametrize(
-    ("late_ns", "words"), [(60_000, "were dropped"), (3000, "steadily off"), (0, "No sensor stands out")]
+    ("late_ns", "words"), [(60_000, "steadily off"), (3000, "steadily off"), (0, "No sensor stands out")]
 )
 def test_the_report_names_a_faulty_sensor_and_escapes_its_id(rng, tmp_path, late_ns, words):
     scene = Scene.regional(rng, 300)
@@ -49,7 +49,11 @@ def test_a_sensor_that_the_fit_leans_on_is_not_mistaken_for_another(rng, scene, 
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"SPEED": 300_700}, "fits better"), ({"METHOD": 1}, "sphere's own error"), ({"SIGMA": 5}, "in nanoseconds")],
+    [
+        ({"SPEED": 300_700}, "a speed of 1.0000"),
+        ({"METHOD": 1}, "sphere's own error"),
+        ({"SIGMA": 5}, "in nanoseconds"),
+    ],
 )
 def test_a_fault_in_the_settings_is_no_sensors(scene, tmp_path, options, words):
     text, blamed = report(scene_files(scene, tmp_path), **options)
@@ -60,7 +64,7 @@ def test_a_storm_in_one_place_cannot_show_whose_clock_is_off(rng, tmp_path):
     scene = Scene.of(rng, Scene.regional(rng, 1).sensors, disc(rng, 400, 5, (11, 48.5)), 500)
     scene.travel_ns[:, 1] += 3000
     text, blamed = report(scene_files(scene, tmp_path))
-    assert set(blamed) <= {"S1"} and "No sensor stands out" not in text
+    assert set(blamed) <= {"S1"} and "Steady errors were found" in text
 
 
 def test_a_dead_sensor_and_one_that_joins_no_event(rng, tmp_path):

@@ -57,7 +57,7 @@ def test_it_says_why_strikes_were_not_good(rng, tmp_path, layout, options, judge
 def test_a_biased_network_is_not_called_well_located(rng, tmp_path):
     scene = Scene.regional(rng, 300, sigma_ns=300)
     scene.travel_ns[:, 4] += 1000
-    _, verdict, _ = report(scene, tmp_path)
+    _, verdict, _ = report(scene, tmp_path, STEADY_ERRORS=2)
     assert "well located" not in verdict and "true errors may be larger" in verdict
 
 

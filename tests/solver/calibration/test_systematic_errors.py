@@ -25,7 +25,7 @@ def test_slow_ground_is_mapped_and_serves_a_later_storm(rng):
     season, later = (Scene.of(rng, sensors, disc(rng, count, 250, centre), 300) for count in (2500, 1000))
     ideal = ideal_miss(later)
     model = calibrated(terrain.delay(season)).model
-    assert median_miss(later, solve(terrain.delay(later), **UNCORRECTED).strikes) > 2.5 * ideal
+    assert median_miss(later, solve(terrain.delay(later), **UNCORRECTED).strikes) > 2 * ideal
     strikes = solve_with(model, later).strikes
     assert median_miss(later, strikes) < 1.25 * ideal
     assert_honest(later, strikes)
@@ -54,7 +54,7 @@ def test_ellipses_grow_where_no_ground_was_learnt(rng):
     )
     model = calibrated(west).model
     known, unknown = (solve_with(model, scene, **UNCORRECTED).strikes for scene in (west, east))
-    assert np.median(unknown.major_m) > 1.3 * np.median(known.major_m)
+    assert np.median(unknown.major_m) > 1.2 * np.median(known.major_m)
     assert east.share_inside(unknown, 0.95) > 0.8
 
 

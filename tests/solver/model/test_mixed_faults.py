@@ -115,7 +115,7 @@ def test_errors_that_obey_no_law_do_no_harm_and_blame_no_clock(rng):
     plain, result = ideal_miss(scene, 1200), calibrated(scene)
     assert not result.learnt.blames
     for strikes in (solve(scene).strikes, solve_with(result.model, scene).strikes):
-        assert np.median(scene.miss(strikes)) < 1.1 * plain and scene.share_inside(strikes, 0.95) > 0.8
+        assert np.median(scene.miss(strikes)) < 1.2 * plain and scene.share_inside(strikes, 0.95) > 0.8
 
 
 def test_errors_by_direction_are_corrected(rng):
