@@ -109,7 +109,7 @@ def _mixed(count: int = 60) -> None:
     for name, rows in table.items():
         ratio, half, most, found, false = np.nanmean(rows, axis=0)
         print(
-            f"{count} networks with mixed faults, {name}: {np.exp(ratio):.2f}x the ideal; 50% ellipse holds {half:.0%}, "
+            f"{count} mixed networks, {name}: {np.exp(ratio):.2f}x the ideal; 50% ellipse holds {half:.0%}, "
             f"at 95% {most:.0%}; cloud pulses found {found:.0%}; ground strokes called cloud {false:.1%}, at worst "
             f"{max(row[-1] for row in rows):.0%}"
         )

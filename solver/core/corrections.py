@@ -21,7 +21,7 @@ from .laws import LAWS, OWN_LAWS, Frame, Paths
 
 RUN_ENSEMBLE = 48  # members that locating works with: they give an ellipse's axes to a tenth
 # Rays of a sensor's table, for each bump across the map. The ensemble needs to be right only in its size.
-_RAYS, _ENSEMBLE_RAYS = 24, 4
+_RAYS, _ENSEMBLE_RAYS = 16, 3
 
 
 def fewer_members(count: int, most: int) -> Floats:

@@ -45,6 +45,8 @@ def _patterns(size: int) -> Ints:
         triad = tuple(sorted({int(position * size) % size for position in ring}))
         if len(triad) == 3:
             chosen[triad] = None
+        if len(chosen) == wanted:
+            break
     if len(chosen) < wanted:
         chosen.update(dict.fromkeys(combinations(range(size), 3)))
     return np.array(list(chosen)[:wanted], np.int64).T
