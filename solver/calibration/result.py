@@ -29,7 +29,7 @@ from ..core import (
 )
 from ..currents import FieldSurvey, survey_fields
 from ..locating import repeats
-from ..model import FEWEST_DETECTIONS, MOST_SENSORS, Effort, Kind, Learnt, Noise, Sample, learn
+from ..model import FEWEST_DETECTIONS, FINE_MAP, MOST_SENSORS, Effort, Kind, Learnt, Noise, Sample, learn
 from ..survey import Echoes
 from .layer import free_errors, layer_delays_ns, try_on_sample
 from .model import NetworkModel
@@ -108,7 +108,11 @@ def calibrate(
     """Calibrate on a sample of events spread evenly in time. The settings' speed is the starting value."""
     work, events = work or Work(), _bare_events(network, detections, settings)
     ensemble = int(np.clip(_MEMBERS_TIMES_SENSORS // len(network), RUN_ENSEMBLE, _LARGEST_ENSEMBLE))
-    learnt = learn(events, work.part(0, 0.85), Effort(SAMPLE_DETECTIONS, _COLUMNS, ensemble, fit_speed, always=True))
+    learnt = learn(
+        events,
+        work.part(0, 0.85),
+        Effort(SAMPLE_DETECTIONS, _COLUMNS, ensemble, fit_speed, always=True, bumps=FINE_MAP),
+    )
     sample, noise, adjustment = learnt.sample, learnt.noise, learnt.adjustment
     if not (sample and noise and adjustment and sample.sound.any()):
         raise InputError(

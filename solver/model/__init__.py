@@ -2,6 +2,7 @@
 
 from .adjustment import Adjustment
 from .blame import Blame
+from .blocks import FINE_MAP
 from .faults import Kind
 from .learning import Effort
 from .noise import Noise
@@ -11,6 +12,7 @@ from .series import FEWEST_DETECTIONS, scatter_of
 
 __all__ = [
     "FEWEST_DETECTIONS",
+    "FINE_MAP",
     "MOST_SENSORS",
     "Adjustment",
     "Blame",

@@ -37,7 +37,7 @@ SHARED = -1  # in place of a sensor
 WIDEST_MAP_KM = 3000.0  # the radius up to which slow ground is mapped
 LONG_PATH_KM = 500.0  # from here on the ionosphere guides the wave, and day differs from night
 _SMOOTH = 3  # the spacing of the smooth ground's bumps, in those of the fine
-_BUMPS_TO_THE_EDGE = (6, 12)
+COARSE_MAP, FINE_MAP = 6, 11  # bumps from the centre to the edge. The fine map takes four times as long to fit
 _THRESHOLD_SHARE = 0.02  # of the amplitudes lie below the threshold, since readings scatter
 _PATHS_AT_ONCE = 2048  # so that the sums over the bumps stay in the cache
 
@@ -68,13 +68,12 @@ def frame_of(sample: Sample, known: Corrections) -> Frame:
     return replace(frame, threshold=threshold, usual_amplitude=usual)
 
 
-def empty_ground(sample: Sample, frame: Frame) -> Ground | None:
-    """A map that holds most paths, and is as fine as so many detections can fill."""
+def empty_ground(sample: Sample, frame: Frame, half: int) -> Ground | None:
+    """A map that holds most paths, with `half` bumps from its centre to its edge."""
     paths, plane = sample.paths.take(np.flatnonzero(sample.used)), Ground(frame.centre, 1.0, np.zeros((1, 1, 1)))
     sensors_km, strikes_km = (np.percentile(np.hypot(*plane.plane_km(ends)), 95) for ends in (paths.site, paths.at))
     if not 1 < sensors_km <= WIDEST_MAP_KM:
         return None
-    half = int(np.clip(np.sqrt(len(paths.sensor)) / 16, *_BUMPS_TO_THE_EDGE))
     radius_km = 1.08 * np.clip(strikes_km, sensors_km, 1.5 * sensors_km)
     return Ground(frame.centre, float(radius_km / half), np.zeros((2 * half + 1, 2 * half + 1, 1)))
 
@@ -82,10 +81,11 @@ def empty_ground(sample: Sample, frame: Frame) -> Ground | None:
 class Blocks:
     """The blocks that suit a sample, given the corrections that are `known` already."""
 
-    def __init__(self, sample: Sample, known: Corrections, fit_speed: bool) -> None:
+    def __init__(self, sample: Sample, known: Corrections, fit_speed: bool, bumps: int = COARSE_MAP) -> None:
+        self.bumps = bumps
         self.frame = frame_of(sample, known)
         self.known = replace(known, frame=self.frame)
-        self.ground = known.ground or empty_ground(sample, self.frame)
+        self.ground = known.ground or empty_ground(sample, self.frame, bumps)
         paths = sample.paths
         suits = {
             "speed": fit_speed,

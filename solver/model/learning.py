@@ -26,7 +26,7 @@ from ..core import (
 from ..survey import Fitted, TimingError, estimate_from
 from .adjustment import Adjustment, Guess
 from .applying import applied
-from .blocks import Blocks
+from .blocks import BOUNDS, COARSE_MAP, Blocks
 from .faults import Fault, Kind, knots_of, suspects
 from .noise import Noise, learn_noise, with_erratic_sensors
 from .sample import Sample, Start, seed
@@ -52,6 +52,7 @@ class Effort:
     ensemble: int
     fit_speed: bool = True
     always: bool = False  # adjust even where the residuals show no steady error
+    bumps: int = COARSE_MAP  # of the finest map of slow ground
 
 
 class Learner:
@@ -180,6 +181,15 @@ class Learner:
                 self._forced[fault] = float(np.linalg.norm(adjustment.mean[columns]))
         return taken
 
+    def _blocks(self) -> Blocks:
+        """The map starts coarse. Ground that is too rough for it drives its finest bumps beyond their usual size."""
+        last, effort = self.adjustment, self.effort
+        if last is None:
+            return Blocks(self.sample, self.known, effort.fit_speed)
+        if last.blocks.bumps < effort.bumps and last.scales.get("fine ground", 0) > BOUNDS["fine ground"].usual:
+            return Blocks(self.sample, self.known, effort.fit_speed, effort.bumps)
+        return last.blocks
+
     def _adjust(self) -> float:
         """Returns how much the residuals change, in timing errors."""
         if self.adjustment is None:
@@ -188,8 +198,7 @@ class Learner:
                 self.heights = _ANY_HEIGHTS  # a pulse's nearest sensor may have been dropped as late
             self._fit(self.sample.start)
         sample, guess = self.sample, self._guess()
-        blocks = self.adjustment.blocks if self.adjustment else Blocks(sample, self.known, self.effort.fit_speed)
-        adjustment = Adjustment(sample, sample.flat(self._late_ns), blocks, guess, self.effort.columns)
+        adjustment = Adjustment(sample, sample.flat(self._late_ns), self._blocks(), guess, self.effort.columns)
         self.adjustment, self.heights, self._rounds = adjustment, adjustment.clouds.heights, self._rounds + 1
         late_ns = sample.padded(adjustment.late_ns())
         change_m = sample.fit.unexplained(sample.batch, sample.batch.settings.metres_per_ns * (late_ns - self._late_ns))

@@ -46,6 +46,13 @@ def test_delays_that_the_model_does_not_describe_keep_honest_ellipses(rng, kind)
     assert_honest(scene, strikes, 0.88)
 
 
+def test_rough_ground_gets_a_finer_map(rng):
+    scene = Scene.regional(rng, 1200, 250, sigma_ns=300)
+    ideal = ideal_miss(scene)
+    model = calibrated(Terrain(rng, grain_km=10).delay(scene)).model
+    assert median_miss(scene, solve_with(model, scene).strikes) < 1.8 * ideal
+
+
 def test_ellipses_grow_where_no_ground_was_learnt(rng):
     terrain, sensors = Terrain(rng), circle(rng)
     west, east = (
