@@ -37,6 +37,7 @@ from .model import NetworkModel
 SAMPLE_DETECTIONS = 48_000  # more would gain nothing: what the model leaves out is then larger than its noise
 LOOSEST_SPEED = 1e-3  # a speed with a larger relative standard error is not determined
 _COLUMNS = 800
+_COLUMNS_AND_DELAYS = 1200  # the time grows with their cube, and so many take half a minute
 # A later run refines the file within its ensemble, which takes more members than to draw an ellipse. The file's size
 # is held to some megabytes.
 _LARGEST_ENSEMBLE, _MEMBERS_TIMES_SENSORS = 192, 6000
@@ -108,11 +109,9 @@ def calibrate(
     """Calibrate on a sample of events spread evenly in time. The settings' speed is the starting value."""
     work, events = work or Work(), _bare_events(network, detections, settings)
     ensemble = int(np.clip(_MEMBERS_TIMES_SENSORS // len(network), RUN_ENSEMBLE, _LARGEST_ENSEMBLE))
-    learnt = learn(
-        events,
-        work.part(0, 0.85),
-        Effort(SAMPLE_DETECTIONS, _COLUMNS, ensemble, fit_speed, always=True, bumps=FINE_MAP),
-    )
+    columns = min(_COLUMNS, _COLUMNS_AND_DELAYS - min(len(network), MOST_SENSORS))
+    effort = Effort(SAMPLE_DETECTIONS, columns, ensemble, fit_speed, always=True, bumps=FINE_MAP)
+    learnt = learn(events, work.part(0, 0.85), effort)
     sample, noise, adjustment = learnt.sample, learnt.noise, learnt.adjustment
     if not (sample and noise and adjustment and sample.sound.any()):
         raise InputError(

@@ -25,6 +25,7 @@ _SCALE_PRIOR = _SCALES**-0.25 / (_SCALES**-0.25).sum()  # a fault 16 times as la
 _FARTHEST_NS = 1e6  # 300 km. A sensor that is listed farther off has all its strikes on one side
 _LEAST_ARC = np.radians(60)  # over which the cosine of a wrong position differs by an eighth from a line
 _LEAST_SHARE = 0.03  # of a fault, for a suspect to stay in the model
+_ALL = slice(None)
 
 
 class Kind(Enum):
@@ -117,14 +118,15 @@ def fault_spreads(findings: Iterable[Finding], columns_of: Mapping[Fault, Ints],
     return np.sqrt(variance)
 
 
-def _without(matrix: Floats, pull: Floats, spread: Floats) -> tuple[Floats, Floats]:
-    """The equations that are left when the parameters with a spread have explained what they can."""
+def _without(matrix: Floats, pull: Floats, spread: Floats, kept: Ints | slice = _ALL) -> tuple[Floats, Floats]:
+    """The equations of the `kept` parameters, when those with a spread have explained what they can."""
     active = np.flatnonzero(spread)
     information = matrix[np.ix_(active, active)]
     information = information + np.diag(spread[active] ** -2 + 1e-12 * np.abs(np.diag(information)))
     size = np.sqrt(np.abs(np.diag(information)))
-    response = np.linalg.solve(information / size / size[:, None], matrix[active] / size[:, None]) / size[:, None]
-    return matrix - matrix[:, active] @ response, pull - pull[active] @ response
+    coupling = matrix[:, kept][active]
+    response = np.linalg.solve(information / size / size[:, None], coupling / size[:, None]) / size[:, None]
+    return matrix[kept][:, kept] - coupling.T @ response, pull[kept] - pull[active] @ response
 
 
 def _single_fault(matrix: Floats, pull: Floats, columns_of: Mapping[Fault, Ints], least_ns: float) -> Finding:
@@ -153,8 +155,7 @@ def find_faults(
     if not columns_of:
         return [], None
     own = np.concatenate(list(columns_of.values()))
-    matrix, pull = _without(matrix, pull, spread)
-    matrix, pull = matrix[np.ix_(own, own)] / dispersion, pull[own] / dispersion
+    matrix, pull = (part / dispersion for part in _without(matrix, pull, spread, own))
     columns_of = {fault: np.searchsorted(own, columns) for fault, columns in columns_of.items()}
 
     def beside(others: list[Finding]) -> Finding:
