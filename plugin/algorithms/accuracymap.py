@@ -13,6 +13,7 @@ from ...solver.core import Floats, Ints
 from ...solver.network import area_around
 from ..common import tr
 from ..reading import EFFICIENCY
+from ..report import length
 from ..running import (
     Algorithm,
     Run,
@@ -104,6 +105,15 @@ class AccuracyMap(Algorithm):
         if np.isnan(bands[0]).all():
             run.feedback.pushWarning(
                 tr("The map is empty: no cell is in range of enough sensors. Raise the range, or move the extent.")
+            )
+        else:
+            least_m, median_m = np.nanpercentile(bands[0], [0, 50])
+            run.conclude(
+                tr(
+                    "The median location error is {least} at best, and {median} or less in half of the map's cells.",
+                    least=length(least_m),
+                    median=length(median_m),
+                )
             )
         _state_assumptions(run, network, settings, threshold_v_m, currents.median_ka)
         run.outputs.write_file("OUTPUT", geotiff(grid, [*BANDS, EFFICIENCY][: len(bands)], bands), style="accuracy")

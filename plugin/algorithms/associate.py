@@ -91,7 +91,9 @@ class Associate(Algorithm):
             copied = copier.values(block) + ([times[rows]] if times else [])
             sink.write({"event": [number or None for number in event[rows].tolist()]}, copied=copied)
             work.progress(block.share_done)
-        return {"EVENTS": len(detected.events), "NOISE": int((event == 0).sum())}
+        results = {"EVENTS": len(detected.events), "NOISE": int((event == 0).sum())}
+        run.conclude(tr("Events found: {EVENTS:,}. Rows in no event: {NOISE:,}.", **results))
+        return results
 
 
 def _is_shapefile(run: Run) -> bool:

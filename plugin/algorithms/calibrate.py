@@ -21,7 +21,17 @@ from ..common import tr
 from ..geometry import points
 from ..reading import Sensors, columns
 from ..report import calibration_doubts, calibration_page, describe_improvement, describe_model, symptoms
-from ..running import Algorithm, Run, declare, ensure_events, read_inputs, reading_parameters, solver_parameters
+from ..running import (
+    Algorithm,
+    Run,
+    declare,
+    ensure_events,
+    read_inputs,
+    reading_parameters,
+    report_parameter,
+    solver_parameters,
+    write_report,
+)
 from ..writing import Copier, Grid, geotiff, outputs
 
 _GROUND_BANDS = ("delay_ns_km", "error_ns_km")
@@ -71,8 +81,8 @@ class Calibrate(Algorithm):
                 QgsProcessingParameterRasterDestination("GROUND", tr("Slow ground"), None, True, False),
                 "A GeoTIFF in EPSG:4326: the delay in ns a km against the speed of light, and its standard error.",
             ),
-            declare.helped(
-                file("REPORT", tr("Report"), tr("HTML files (*.html)"), None, True, False),
+            report_parameter(
+                "Calibration report",
                 "One HTML page: the gain to expect, what was and was not learnt, and each clock against time.",
             ),
             QgsProcessingOutputNumber("FITTED_SPEED", tr("Fitted speed (km/s)")),
@@ -86,14 +96,14 @@ class Calibrate(Algorithm):
         work = run.progress.phase(tr("Calibrating"), done, 92)
         result = calibrate(sensors.network, detected.detections, settings, fit_speed, work)
         _explain(run, sensors, result)
-        run.feedback.pushInfo(describe_improvement(result))
-        for doubt in calibration_doubts(result, sensors.ids, fit_speed):
-            run.feedback.pushWarning(doubt)
+        run.conclude(describe_improvement(result), warnings=calibration_doubts(result, sensors.ids, fit_speed))
 
         work = run.progress.phase(tr("Writing"), 95, 100)
         _write_sensors(run, sensors, result)
         if result.model.needs_file:
-            run.outputs.assumptions["calibrated"] = tr("It also stands in for faults that only the file corrects.")
+            run.outputs.assumptions["calibrated"] = tr(
+                "The delays also stand in for faults that only the file corrects."
+            )
         if run.parameters.given("CALIBRATION"):
             run.outputs.write_file("CALIBRATION", write_calibration(result.model, sensors.ids).encode())
         if run.parameters.given("GROUND"):
@@ -106,7 +116,7 @@ class Calibrate(Algorithm):
             )
             run.outputs.write_file("GROUND", _ground_raster(result.model, work), style="ground")
         if run.parameters.given("REPORT"):
-            run.outputs.write_file("REPORT", calibration_page(result, sensors.ids, fit_speed, detected.absolute))
+            write_report(run, calibration_page(result, sensors.ids, fit_speed, detected.absolute), detected.table.title)
         return {"FITTED_SPEED": result.speed_km_s, "SPEED_ERROR": result.speed_error_km_s if fit_speed else None}
 
 

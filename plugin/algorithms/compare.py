@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingOutputNumber
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import InputError, MatchRule, Strokes, Work, compare_strokes
@@ -15,7 +15,17 @@ from ..common import quoted, tr
 from ..geometry import links, points
 from ..reading import StrokeTable
 from ..report import Compared, comparison_doubts, comparison_page
-from ..running import Algorithm, Run, declare, ground_only, stroke_parameters, strokes_of, swap_doubts
+from ..running import (
+    Algorithm,
+    Run,
+    declare,
+    ground_only,
+    report_parameter,
+    stroke_parameters,
+    strokes_of,
+    swap_doubts,
+    write_report,
+)
 from ..writing import Sink, Values, outputs, time_fields, whole
 
 _ROWS_AT_ONCE = 8192
@@ -39,7 +49,7 @@ class Compare(Algorithm):
         "how far apart the pairs are, and whether one clock is off.\n\n"
         "You need two sets of strokes that cover the same area and time. The reference may also be the true "
         "strikes of a simulation.\n\n"
-        "Next, read the Report. If the log finds a steady time offset, correct it and run again."
+        "Next, read the report. If the log finds a steady time offset, correct it and run again."
     )
     LAYERS = (outputs.MATCHES, outputs.UNMATCHED)
 
@@ -80,12 +90,10 @@ class Compare(Algorithm):
         ]
 
     def other_outputs(self) -> list[Any]:
-        report = QgsProcessingParameterFileDestination(
-            "REPORT", tr("Report"), tr("HTML files (*.html)"), None, True, True
-        )
         return [
-            declare.helped(
-                report, "One HTML page: efficiencies, distances, biases, ellipses and currents, with plots."
+            report_parameter(
+                "Comparison report",
+                "One HTML page: efficiencies, distances, biases, ellipses and currents, with plots.",
             ),
             *(QgsProcessingOutputNumber(name, tr(label)) for name, label in _NUMBERS.items()),
         ]
@@ -110,20 +118,19 @@ class Compare(Algorithm):
         limits = tr("Matched within {ms:,g} ms and {km:,g} km.", ms=rule.time_ns / 1e6, km=rule.distance_m / 1e3)
         run.outputs.assumptions.update(matches=limits, unmatched=limits)
         if run.parameters.given("REPORT"):
-            run.outputs.write_file("REPORT", comparison_page(ours, theirs, found, rule, offset_ns, doubts))
+            write_report(run, comparison_page(ours, theirs, found, rule, offset_ns, doubts), ours.strokes.table.title)
         matched = len(found.pairs.stroke)
         median_m = float(np.median(found.pairs.distance_m)) if matched else None
-        run.feedback.pushInfo(
+        run.conclude(
             tr(
                 "Pairs: {count:,}. You have {ours:.1%} of the reference's strokes, and it has {theirs:.1%} of yours.",
                 count=matched,
                 ours=found.efficiency,
                 theirs=found.reverse_efficiency,
             )
-            + (" " + tr("The median distance is {metres:,.0f} m.", metres=median_m) if matched else "")
+            + (" " + tr("The median distance is {metres:,.0f} m.", metres=median_m) if matched else ""),
+            warnings=doubts,
         )
-        for doubt in doubts:
-            run.feedback.pushWarning(doubt)
         figures = (found.efficiency, found.reverse_efficiency, found.chance_matches, (found.offset_ns or 0) / 1e9)
         return dict(zip(_NUMBERS, (matched, median_m, *figures)))
 

@@ -18,6 +18,9 @@ from ..running import Algorithm, Run, declare, ground_only, stroke_parameters, s
 from ..writing import Copier, Values, outputs, time_fields, whole
 
 _LEAST_EFFICIENCY = 0.05  # below it, a correction would be a guess
+_SHORTEST_SEASON = 0.5  # years. Strokes that span less may be only a part of their year's lightning
+_OVERHANG = 0.05  # years, by which an export may run past its last whole one
+_TELLING_SHARE = 0.11  # of a density: the chance error of a cell with 80 flashes, which the map calls certain
 
 
 class Flashes(Algorithm):
@@ -92,8 +95,8 @@ class Flashes(Algorithm):
         if by_network := strokes.step_ns >= 10**9 and bool((strokes.net_flash[rows] >= 0).any()):
             rows = rows[np.argsort(~strokes.leads[rows], kind="stable")]
         lon, lat, time_ns = strokes.lon[rows], strokes.lat[rows], strokes.exact_times()[rows]
-        if years := run.parameters.optional_number("YEARS"):
-            _check_record(run, strokes.exact_times()[strokes.timed], len(rows), years)
+        years = run.parameters.optional_number("YEARS")
+        doubts = _record_doubts(strokes.exact_times()[strokes.timed], len(rows), years) if years else []
         rule = FlashRule(
             run.parameters.number("DISTANCE") * 1e3,
             round(run.parameters.number("DURATION") * 1e9),
@@ -143,6 +146,10 @@ class Flashes(Algorithm):
                 km=rule.distance_m / 1e3,
                 seconds=rule.duration_ns / 1e9,
             )
+        )
+        run.conclude(
+            tr("Flashes: {flashes:,}, from {strokes:,} strokes.", flashes=len(flashes.first), strokes=len(rows)),
+            warnings=doubts,
         )
         return {"FLASH_COUNT": len(flashes.first)}
 
@@ -194,20 +201,24 @@ def _explain_coarse_times(run: Run, strokes: StrokeTable, by_rule: int, by_netwo
         )
 
 
-def _check_record(run: Run, time_ns: Ints, counted: int, years: float) -> None:
+def _record_doubts(time_ns: Ints, counted: int, years: float) -> list[str]:
     """Cloud pulses too show when the network was listening."""
     if not counted:
         raise InputError(
             tr("There are no strokes to count. Check the layer's filter or selection, and the stroke types.")
         )
     span_s = int(np.ptp(time_ns)) / 1e9
-    if not 0.5 <= span_s / (years * YEAR_S) <= 1.25:
-        run.feedback.pushWarning(
-            tr(
-                'The strokes span {span}, but "Years of record" is {years:g}. A density is right only if that is how '
-                "long the network was listening. For this span, enter {fitting:.3g}.",
-                span=duration(span_s),
-                years=years,
-                fitting=span_s / YEAR_S,
-            )
+    # Lightning comes in seasons, so the time from the first stroke to the last is less than the record's length.
+    seasons = max(int(np.ceil(span_s / YEAR_S - _OVERHANG)), 1)
+    if span_s >= _SHORTEST_SEASON * YEAR_S and abs(seasons / years - 1) <= _TELLING_SHARE:
+        return []
+    return [
+        tr(
+            'The strokes span {span}, and "Years of record" is {years:g}. A whole storm season counts as a whole year, '
+            "quiet months included. If these strokes hold whole seasons, the right number is {seasons}, plus any year "
+            "in which the network saw none. A part of a season gives no true yearly density.",
+            span=duration(span_s),
+            years=years,
+            seasons=seasons,
         )
+    ]

@@ -66,7 +66,7 @@ class ImportBlitzortung(Algorithm):
                 }
                 times = time_fields(np.array([stroke.time_ns for stroke in strokes], np.int64), absolute=True)
                 reference.write({"event": ids, "lon": lon, "lat": lat, **counts, **times}, points(lon, lat))
-        run.feedback.pushInfo(
+        run.conclude(
             tr(
                 "{strokes:,} strokes, heard by {stations:,} stations.",
                 strokes=len(messages.strokes),

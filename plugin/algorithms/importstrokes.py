@@ -79,7 +79,7 @@ class ImportStrokes(Algorithm):
 
         cloud = int((strokes.cloud[rows] == 1).sum())
         counts = tr("Strokes: {count:,}, of which {cloud:,} are marked as cloud pulses.", count=len(rows), cloud=cloud)
-        run.feedback.pushInfo(f"{counts} {strokes.span(rows)}" if strokes.absolute else counts)
+        run.conclude(f"{counts} {strokes.span(rows)}" if strokes.absolute else counts)
         usable = int((np.isfinite(strokes.lon) & strokes.timed).sum())
         return {"STROKE_COUNT": len(rows), "CLOUD_COUNT": cloud, "REPEAT_COUNT": usable - len(rows)}
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingOutputNumber
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import Locator
@@ -14,7 +14,15 @@ from ...solver.locating import RunStatistics
 from ...solver.network import assess
 from ..common import tr
 from ..reading import columns
-from ..report import describe_effects, describe_timing_error, report_page, sensor_faults
+from ..report import (
+    describe_effects,
+    describe_handling,
+    describe_no_fault,
+    describe_timing_error,
+    report_page,
+    sensor_faults,
+    verdict_in_words,
+)
 from ..running import (
     Algorithm,
     Run,
@@ -22,15 +30,17 @@ from ..running import (
     check_currents,
     check_sizes,
     declare,
+    describe_quality,
     ensure_events,
-    explain_quality,
     explain_rows,
     limits_reached,
     range_doubts,
     read_inputs,
     reading_parameters,
+    report_parameter,
     signs_of_failure,
     solver_parameters,
+    write_report,
 )
 from ..writing import LocatedWriter, outputs
 
@@ -45,8 +55,8 @@ class Locate(Algorithm):
         "strike gets a location error and a quality grade.\n\n"
         "You need the sensors, with their positions, and the detections, with a sensor and a time on each row. The "
         "times must be good to microseconds. Columns are found by their names, and the log says which were used.\n\n"
-        "Steady errors that the run shows, such as sensor delays, are corrected. Next, ask for the Report to see how "
-        "far to trust the result."
+        "Steady errors that the run shows, such as sensor delays, are corrected. Next, read the verdict at the end "
+        "of the log, and select a strike on the map to see why it has its grade."
     )
     LAYERS = (
         outputs.STRIKES,
@@ -138,11 +148,10 @@ class Locate(Algorithm):
         ]
 
     def other_outputs(self) -> list[Any]:
-        report = QgsProcessingParameterFileDestination(
-            "REPORT", tr("Report"), tr("HTML files (*.html)"), None, True, False
-        )
         return [
-            declare.helped(report, "One HTML page: a verdict, a map, the errors, the grades and each sensor's health."),
+            report_parameter(
+                "Location report", "One HTML page: a verdict, a map, the errors, the grades and each sensor's health."
+            ),
             QgsProcessingOutputNumber("LOCATED", tr("Events located")),
             QgsProcessingOutputNumber("AMBIGUOUS", tr("Ambiguous events")),
             QgsProcessingOutputNumber("UNLOCATED", tr("Events not located")),
@@ -186,10 +195,6 @@ class Locate(Algorithm):
             "AMBIGUOUS": statistics.ambiguous,
             "UNLOCATED": len(detected.events) - statistics.located,
         }
-        run.feedback.pushInfo(
-            tr("Events located: {LOCATED:,}, of which ambiguous: {AMBIGUOUS:,}. Not located: {UNLOCATED:,}.", **results)
-        )
-        explain_quality(run, settings, statistics)
         explain_rows(run, sensors, detected, statistics)
         doubts = [
             *signs_of_failure(locator, statistics),
@@ -197,10 +202,18 @@ class Locate(Algorithm):
             *about_currents,
         ]
         health = assess(locator, statistics)
-        faults = sensor_faults(locator.learnt, sensors.ids, health)
-        for warning in (*doubts, *faults, *limits_reached(run, locator, statistics, drawing)):
-            run.feedback.pushWarning(warning)
+        faults = list(sensor_faults(locator.learnt, sensors.ids, health))
+        verdict, bad = verdict_in_words(statistics.outcomes(), len(detected.events), locator)
+        run.conclude(
+            tr(
+                "Events located: {LOCATED:,}, of which ambiguous: {AMBIGUOUS:,}. Not located: {UNLOCATED:,}.", **results
+            ),
+            *describe_quality(settings, statistics),
+            "" if bad else verdict,
+            describe_handling(locator.learnt) if faults else describe_no_fault(locator.learnt),
+            warnings=[*[verdict] * bad, *limits_reached(run, locator, statistics, drawing), *doubts, *faults],
+        )
         if run.parameters.given("REPORT"):
-            doubts += detected.doubts
-            run.outputs.write_file("REPORT", report_page(sensors, detected, locator, statistics, health, doubts))
+            page = report_page(sensors, detected, locator, statistics, health, doubts + detected.doubts)
+            write_report(run, page, detected.table.title)
         return results

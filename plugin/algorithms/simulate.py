@@ -120,6 +120,7 @@ class Simulate(Algorithm):
         _write_triggers(run, triggers, kind, ids, sensors, work.part(0, 0.9))
         if truth := run.outputs.sink(outputs.TRUTH):
             _write_truth(truth, sources, triggers, ids, absolute, work.part(0.9, 1))
+        run.conclude(tr("Strokes simulated: {strokes:,}. Triggers: {count:,}.", strokes=len(ids), count=len(triggers)))
         return {}
 
 

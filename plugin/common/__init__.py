@@ -2,7 +2,7 @@
 
 from . import palette
 from .crs import wgs84
-from .files import DOCS, MODEL_FILES, SAMPLES, icon_path, world_map
+from .files import DOCS, MODEL_FILES, SAMPLES, icon_path, plugin_version, world_map
 from .storage import (
     DATABASE_ERRORS,
     OWN_STYLE,
@@ -36,6 +36,7 @@ __all__ = [
     "listed",
     "palette",
     "place",
+    "plugin_version",
     "postgres",
     "postgres_server",
     "postgres_sources",

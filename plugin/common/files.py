@@ -1,5 +1,6 @@
 """Where the plugin's own files are."""
 
+from configparser import ConfigParser
 from pathlib import Path
 
 from qgis.core import QgsApplication
@@ -9,6 +10,12 @@ DOCS = ROOT / "docs"
 MODEL_FILES = ROOT / "plugin" / "models"
 TRANSLATIONS = ROOT / "i18n"
 SAMPLES = ROOT / "plugin" / "samples"
+
+
+def plugin_version() -> str:
+    metadata = ConfigParser()
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    return metadata["general"]["version"]
 
 
 def icon_path(name: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
@@ -14,12 +15,16 @@ from qgis.core import (
     QgsProcessingMultiStepFeedback,
     QgsProcessingUtils,
     QgsUnitTypes,
+    QgsVectorLayer,
 )
 
 from ...solver import InputError
+from ...solver.core import Floats
+from ...solver.locating import pooled_median_miss_m
 from ..common import MODEL_FILES, tr
 from ..manual import help_url
 from ..reading import LayerSnapshot, LayerTable
+from ..report import length
 from ..running import Inputs, OwnDialog, Run, declare, parameter_faults, with_files_let_through
 from ..styles import Style, density_assumptions, style_output
 from ..writing import Output, outputs
@@ -29,6 +34,7 @@ from .translation import translate_model
 @dataclass(frozen=True)
 class Model:
     output: Output
+    verdict: Callable[[QgsVectorLayer], str]  # on its result
     # Refuses what QGIS's own steps would fail on without naming the cause.
     check: Callable[[Run], None] = lambda run: None
 
@@ -39,17 +45,55 @@ def _check_grid(run: Run) -> None:
         raise InputError(tr("The grid needs a projected CRS in metres, such as EPSG:6933 or a UTM zone."))
 
 
+def _numbers(layer: QgsVectorLayer, name: str) -> Floats:
+    values = (feature[name] for feature in layer.getFeatures())
+    return np.array([value for value in values if isinstance(value, (int, float))], float)
+
+
+def _good_strikes(layer: QgsVectorLayer) -> str:
+    if not layer.featureCount():
+        return tr("No strike is good. Run Locate strikes on the same triggers to see why.")
+    error_m = pooled_median_miss_m(_numbers(layer, "major_m"), _numbers(layer, "minor_m"))
+    return tr(
+        "Good strikes: {count:,}. About half lie within {error} of the true place.",
+        count=layer.featureCount(),
+        error=length(error_m),
+    )
+
+
+def _misses(layer: QgsVectorLayer) -> str:
+    if not len(miss_m := _numbers(layer, "miss_m")):
+        return tr("No strike was located.")
+    return tr("Strikes: {count:,}. The median miss is {miss}.", count=len(miss_m), miss=length(np.median(miss_m)))
+
+
+def _densities(layer: QgsVectorLayer) -> str:
+    return tr(
+        "Cells with flashes: {count:,}, of which uncertain: {uncertain:,.0f}. The busiest has {most:.2g} flashes per "
+        "km² per year.",
+        count=layer.featureCount(),
+        uncertain=_numbers(layer, "uncertain").sum(),
+        most=_numbers(layer, "density").max(initial=0),
+    )
+
+
 MODELS = {
-    "goodstrikes": Model(replace(outputs.STRIKES, name="good:OUTPUT")),
-    "experiment": Model(outputs.MISSED),
-    "flashdensity": Model(outputs.DENSITY, _check_grid),
+    "goodstrikes": Model(replace(outputs.STRIKES, name="good:OUTPUT"), _good_strikes),
+    "experiment": Model(outputs.MISSED, _misses),
+    "flashdensity": Model(outputs.DENSITY, _densities, _check_grid),
 }
 
 
 class _StepLog(QgsProcessingMultiStepFeedback):
-    """Remembers why a step failed, which the model's own error leaves out."""
+    """Remembers why a step failed, which the model's own error leaves out. It holds the warnings back."""
 
-    error = ""
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        super().__init__(1, feedback)
+        self.error = ""
+        self.warnings: list[str] = []
+
+    def pushWarning(self, warning: str) -> None:
+        self.warnings.append(warning)
 
     def reportError(self, error: str, fatalError: bool = False) -> None:
         self.error = error
@@ -71,6 +115,11 @@ class ShippedModel(QgsProcessingModelAlgorithm):
 
     def name(self) -> str:
         return self._id
+
+    def flags(self) -> Any:
+        """QGIS 3.22 would run any model on the main thread, behind a modal log that closes with its warnings."""
+        flags = super().flags()
+        return flags ^ (flags & self.Flag.FlagNoThreading)
 
     def displayName(self) -> str:
         return tr(super().name())
@@ -130,16 +179,21 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         self._model.check(run)
         if self.parameterDefinition("YEARS"):
             run.outputs.assumptions["density"] = density_assumptions(run.parameters.number("YEARS"))
-        log = _StepLog(1, run.feedback)
+        log = _StepLog(run.feedback)
         try:
-            results: dict[str, Any] = super().processAlgorithm(
-                {**run.parameters.values, output.name: "memory:"}, run.context, log
-            )
+            with run.inputs.lent_to_steps():
+                results: dict[str, Any] = super().processAlgorithm(
+                    {**run.parameters.values, output.name: "memory:"}, run.context, log
+                )
         except QgsProcessingException as error:
             run.progress.check_cancelled()
+            for warning in log.warnings:
+                run.feedback.pushWarning(warning)
             raise InputError(log.error or str(error)) from error
         run.progress.check_cancelled()
-        layer = LayerSnapshot(QgsProcessingUtils.mapLayerFromString(results[output.name], run.context))
+        result = QgsProcessingUtils.mapLayerFromString(results[output.name], run.context)
+        run.conclude(self._model.verdict(result), warnings=dict.fromkeys(log.warnings))
+        layer = LayerSnapshot(result)
         copy = replace(output, fields=(), geometry=layer.geometry)
         run.outputs.expect(copy, LayerTable(layer).count)
         sink = run.outputs.required_sink(copy, list(layer.fields), layer.crs)

@@ -3,13 +3,16 @@
 from .calibration import calibration_doubts, calibration_page, describe_improvement
 from .comparison import Compared, comparison_doubts, comparison_page
 from .currents import current_doubts, describe_currents, implausible_scale
-from .diagnosis import sensor_faults, symptoms
+from .diagnosis import describe_handling, describe_no_fault, sensor_faults, symptoms
 from .effects import describe_effects, describe_model
+from .grades import explain_reason, grade_meaning
 from .locating import describe_timing_error, report_page
-from .page import length
+from .page import Page, html_page, html_paragraph, html_table, length
+from .verdict import verdict_in_words
 
 __all__ = [
     "Compared",
+    "Page",
     "calibration_doubts",
     "calibration_page",
     "comparison_doubts",
@@ -17,12 +20,20 @@ __all__ = [
     "current_doubts",
     "describe_currents",
     "describe_effects",
+    "describe_handling",
     "describe_improvement",
     "describe_model",
+    "describe_no_fault",
     "describe_timing_error",
+    "explain_reason",
+    "grade_meaning",
+    "html_page",
+    "html_paragraph",
+    "html_table",
     "implausible_scale",
     "length",
     "report_page",
     "sensor_faults",
     "symptoms",
+    "verdict_in_words",
 ]

@@ -15,7 +15,7 @@ from .charts import clock_chart
 from .currents import amplitude_section, current_doubts, field_findings, implausible_scale
 from .diagnosis import sensor_faults
 from .effects import describe_sky, describe_trial, steady_errors_found
-from .page import html_notes, html_page, html_paragraph, html_table, html_verdict, length, number
+from .page import Page, html_notes, html_paragraph, html_table, html_verdict, length, number
 
 _DOTS = 60  # in a clock's chart
 _MOST_CHARTS = 100
@@ -23,13 +23,14 @@ _MOST_CHARTS = 100
 
 def describe_improvement(result: Calibration) -> str:
     learnt = result.learnt
-    if not learnt.trial:
-        return tr("These strikes show no steady error that is worth correcting, so expect no better locations.")
-    found = "; ".join(steady_errors_found(learnt)) or tr("small ones, whose kind is not clear")
-    opening = [tr("Steady errors were found: {found}.", found=found)] if learnt.corrected else []
     expected = tr(
         "The ellipses give strikes like these a median location error of {error}.", error=length(result.error_m)
     )
+    if not learnt.trial:
+        nothing = tr("These strikes show no steady error that is worth correcting, so expect no better locations.")
+        return f"{nothing} {expected}" if np.isfinite(result.error_m) else nothing
+    found = "; ".join(steady_errors_found(learnt)) or tr("small ones, whose kind is not clear")
+    opening = [tr("Steady errors were found: {found}.", found=found)] if learnt.corrected else []
     return " ".join([*opening, describe_trial(learnt.trial), expected])
 
 
@@ -121,7 +122,7 @@ def _clock_charts(result: Calibration, ids: Sequence[str], absolute: bool) -> It
         yield f"<figure>{clock_chart(title, time, dots, line, model.listed.sigma_ns[sensor] / 2e3)}</figure>"
 
 
-def calibration_page(result: Calibration, ids: Sequence[str], fit_speed: bool, absolute: bool) -> bytes:
+def calibration_page(result: Calibration, ids: Sequence[str], fit_speed: bool, absolute: bool) -> Page:
     model, trial = result.model, result.learnt.trial
     figures: dict[str, str] = {tr("events used"): number(result.events)}
     if trial and trial.passed:
@@ -152,4 +153,4 @@ def calibration_page(result: Calibration, ids: Sequence[str], fit_speed: bool, a
         **({tr("Amplitudes"): amplitude_section(result.field_survey, ids)} if result.field_survey else {}),
         tr("Clocks"): html_paragraph(about_clocks) + "".join(_clock_charts(result, ids, absolute)),
     }
-    return html_page(tr("Calibration report"), opening, sections)
+    return Page(tr("Calibration report"), opening, sections)

@@ -16,9 +16,9 @@ from .charts import centred_histogram, scatter_chart
 from .offsets import describe_offset
 from .page import (
     Figure,
+    Page,
     html_figure,
     html_notes,
-    html_page,
     html_paragraph,
     html_table,
     html_verdict,
@@ -215,19 +215,17 @@ def _currents(ours: Compared, theirs: Compared) -> str:
 
 def comparison_page(
     ours: Compared, theirs: Compared, found: Comparison, rule: MatchRule, given_ns: int, doubts: Sequence[str]
-) -> bytes:
+) -> Page:
     sections = {tr("Detection efficiency"): _efficiency(ours, theirs, found, rule)}
     if len(found.pairs.stroke):
         sections[tr("Distance and bias")] = _differences(found)
         sections[tr("Error ellipses")] = _ellipses(ours, theirs, found)
         sections[tr("Currents and types")] = _currents(ours, theirs)
     settings = [
-        (tr("Your strokes"), ours.strokes.table.title),
-        (tr("Reference"), theirs.strokes.table.title),
         (tr("Greatest time difference"), tr("{time:,g} ms", time=rule.time_ns / 1e6)),
         (tr("Greatest distance"), tr("{distance:,g} km", distance=rule.distance_m / 1e3)),
         (tr("Offset taken off your times"), tr("{time:,.15g} s", time=given_ns / 1e9)),
     ]
     sections[tr("Settings")] = html_table([tr("Setting"), tr("Value")], settings)
     opening = _verdict(ours, theirs, found, bool(doubts)) + html_notes(doubts)
-    return html_page(tr("Comparison with a reference network"), opening, sections)
+    return Page(tr("Comparison with a reference network"), opening, sections)

@@ -79,3 +79,10 @@ def describe_no_fault(learnt: Learnt) -> str:
     if not learnt.judged:
         return tr("The sensors could not be judged: that takes ten events of four or more.")
     return tr("No sensor stands out as faulty.")
+
+
+def describe_handling(learnt: Learnt) -> str:
+    """What a run did about the faults that it found."""
+    if learnt.corrected:
+        return tr("The run corrected for what it could measure of the faults below, but their sensors need a look.")
+    return tr("The run did not correct for the faults below, beyond dropping detections that disagree.")

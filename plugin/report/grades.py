@@ -47,7 +47,7 @@ def median_error_m(strikes: Outcomes) -> float:
     return pooled_median_miss_m(some.major_m, some.minor_m)
 
 
-def grades_section(strikes: Outcomes) -> str:
+def grade_meaning(quality: Quality) -> str:
     limits = {"good": length(GOOD_M), "fair": length(FAIR_M), "places": GOOD_PLACES}
     meanings = {
         Quality.GOOD: tr(
@@ -62,11 +62,15 @@ def grades_section(strikes: Outcomes) -> str:
         ),
         Quality.AMBIGUOUS: tr("Two places fit about equally well. The strike may be at the other one, its phantom."),
     }
+    return meanings[quality]
+
+
+def grades_section(strikes: Outcomes) -> str:
     rows = []
-    for quality, meaning in meanings.items():
+    for quality in Quality:
         own = strikes.quality == quality
         count, error_m = int(own.sum()), median_error_m(strikes.take(np.flatnonzero(own)))
-        rows.append((grade_key(quality), count, percent(count, len(own)), length(error_m), meaning))
+        rows.append((grade_key(quality), count, percent(count, len(own)), length(error_m), grade_meaning(quality)))
     about = tr(
         "A strike's error ellipse is the area around it that holds the true place half of the time. Its location error "
         "is the radius of a circle that does the same. Both are estimated from the timing error and from where the "
@@ -89,11 +93,12 @@ def _explain_ellipse(limit_m: float, outside: bool) -> tuple[str, str]:
     )
 
 
-def explain(reason: Reason, outside: bool, locator: Locator) -> tuple[str, str]:
-    """Why such strikes are not good, and what would help."""
+def explain_reason(reason: Reason, outside: bool, locator: Locator | None = None) -> tuple[str, str]:
+    """Why such strikes are not good, and what would help. Without their `locator`, the run's settings are unknown."""
     if reason in (Reason.HUGE_ELLIPSE, Reason.LARGE_ELLIPSE):
         return _explain_ellipse(FAIR_M if reason == Reason.HUGE_ELLIPSE else GOOD_M, outside)
-    range_km, sensors = locator.settings.max_range_km, len(locator.events.network)
+    range_km = locator.settings.max_range_km if locator else None
+    sensors = len(locator.events.network) if locator else GOOD_PLACES
     texts = {
         Reason.NOISY_RUN: (
             tr("The whole run's detections disagree by more than any real network's."),
@@ -117,6 +122,11 @@ def explain(reason: Reason, outside: bool, locator: Locator) -> tuple[str, str]:
                 tr("It lies too far away for any sensor to have heard it."),
                 tr("Check the clocks. A faulty detection can move a strike to the far side of the Earth."),
             )
+            if locator
+            else (
+                tr("It lies beyond the range of every sensor."),
+                tr('Check the clocks, and any "Sensor range" that was given.'),
+            )
         ),
         Reason.TWO_PLACES: (
             tr("Two places fit the times, as is usual with only three sensors."),
@@ -126,7 +136,9 @@ def explain(reason: Reason, outside: bool, locator: Locator) -> tuple[str, str]:
             tr("Sensors at fewer than {places} places were used, too few to check each other.", places=GOOD_PLACES),
             tr("More sensors: this network has only {count}.", count=sensors)
             if sensors < GOOD_PLACES
-            else tr("More sensors, or more sensitive ones. The table of sensors shows which ones miss strikes."),
+            else tr(
+                "More sensors, or more sensitive ones. The report's table of sensors shows which ones miss strikes."
+            ),
         ),
         Reason.UNCHECKED: (
             tr("One faulty detection could move it {fair} without showing.", fair=length(FAIR_M)),
@@ -146,7 +158,7 @@ def causes(strikes: Outcomes, locator: Locator) -> list[tuple[int, Quality, str,
     for reason in list(Reason)[1:]:
         for outside in (False, True):
             if count := int(np.count_nonzero((strikes.reason == reason) & (strikes.outside == outside))):
-                kind = (QUALITY_OF[reason], *explain(reason, outside, locator))
+                kind = (QUALITY_OF[reason], *explain_reason(reason, outside, locator))
                 counts[kind] = counts.get(kind, 0) + count
     return sorted(((count, *kind) for kind, count in counts.items()), key=lambda row: -row[0])
 

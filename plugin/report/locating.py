@@ -20,7 +20,7 @@ from .diagnosis import describe_no_fault, sensor_faults, silent_sensors
 from .effects import describe_effects
 from .grades import causes_section, colour_of, grade_key, grades_section, measured
 from .overview import overview_map
-from .page import Html, html_figure, html_notes, html_page, html_paragraph, html_table, length
+from .page import Html, Page, html_figure, html_notes, html_paragraph, html_table, length
 from .verdict import run_verdict
 
 
@@ -53,8 +53,6 @@ def describe_timing_error(noise: TimingError, settings: Settings, sensors: Senso
 def _settings(settings: Settings, noise: TimingError, sensors: Sensors, detected: DetectionTable) -> str:
     earth, area, none = settings.earth, settings.area, tr("none")
     rows = [
-        (tr("Sensors"), sensors.table.title),
-        (tr("Detections"), detected.table.title),
         (
             tr("Times"),
             tr(
@@ -76,9 +74,9 @@ def _settings(settings: Settings, noise: TimingError, sensors: Sensors, detected
 
 def _period(strikes: Outcomes, detected: DetectionTable) -> str:
     if not (len(strikes.time_ns) and detected.absolute):
-        return detected.table.title
+        return ""
     start, end = (utc(int(ns)) for ns in (strikes.time_ns.min(), strikes.time_ns.max()))
-    return tr("{table}, from {start} to {end} UTC", table=detected.table.title, start=start, end=end)
+    return tr("From {start} to {end} UTC", start=start, end=end)
 
 
 def _graded_chart(across: Axis, upward: str, edges: Floats, values: Floats, quality: Ints) -> str:
@@ -146,11 +144,11 @@ def report_page(
     statistics: RunStatistics,
     health: Health,
     warnings: Sequence[str],
-) -> bytes:
+) -> Page:
     strikes, faults = statistics.outcomes(), list(sensor_faults(locator.learnt, sensors.ids, health))
     opening = [
         html_paragraph(_period(strikes, detected), "small"),
-        run_verdict(strikes, len(detected.events), locator, locator.learnt.left_uncovered, bool(warnings)),
+        run_verdict(strikes, len(detected.events), locator, bool(warnings)),
         html_notes([*warnings, *faults, *silent_sensors(health, sensors.ids)]),
         overview_map(sensors.network, sensors.ids, strikes),
     ]
@@ -164,4 +162,4 @@ def report_page(
         tr("Detections"): _detection_table(statistics, detected) + _residual_chart(statistics),
         tr("Settings"): _settings(locator.events.settings, locator.noise, sensors, detected),
     }
-    return html_page(tr("Lightning location report"), "".join(opening), sections)
+    return Page(tr("Lightning location report"), "".join(opening), sections)

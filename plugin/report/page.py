@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
 
 from ..common import figure
@@ -10,7 +11,8 @@ from ..common import figure
 _STYLE = """
 body{font:15px/1.45 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:720px;margin:2em auto;padding:0 1em}
 *{-webkit-print-color-adjust:exact;print-color-adjust:exact}
-h1{font-size:1.7em;margin:0}h2{font-size:1.2em;margin:1.6em 0 .5em;break-after:avoid}
+h1{font-size:1.7em;line-height:1.2;margin:0;overflow-wrap:anywhere}
+h2{font-size:1.2em;margin:1.6em 0 .5em;break-after:avoid}
 p{margin:.6em 0;overflow-wrap:anywhere}h2+p{break-after:avoid}
 .small,figcaption{color:#555;font-size:.87em}
 .verdict{font-size:1.15em;border-left:4px solid #0072b2;background:#edf5fa;padding:.6em .8em;margin-top:1em}
@@ -99,11 +101,19 @@ def html_figure(svg: str, caption: str) -> str:
     return f"<figure>{svg}<figcaption>{_markup(caption)}</figcaption></figure>"
 
 
-def html_page(title: str, opening: str, sections: Mapping[str, str]) -> bytes:
+@dataclass(frozen=True)
+class Page:
     """`opening` and `sections` are HTML, the latter by their headings. An empty section is left out."""
-    title = escape(title)
+
+    title: str
+    opening: str
+    sections: Mapping[str, str]
+
+
+def html_page(page: Page) -> bytes:
+    title, sections = escape(page.title), page.sections
     body = "\n".join(f"<h2>{escape(heading)}</h2>\n{content}" for heading, content in sections.items() if content)
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
     head += f"<title>{title}</title><style>{_STYLE}</style>"
-    page = f"<!DOCTYPE html>\n<html><head>{head}</head>\n<body><h1>{title}</h1>\n{opening}\n{body}\n</body></html>\n"
-    return page.encode(errors="replace")
+    body = f"<h1>{title}</h1>\n{page.opening}\n{body}"
+    return f"<!DOCTYPE html>\n<html><head>{head}</head>\n<body>{body}\n</body></html>\n".encode(errors="replace")

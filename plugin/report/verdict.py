@@ -18,13 +18,13 @@ def _judgement(counts: list[int], events: int) -> tuple[str, bool]:
     located = sum(counts)
     good, usable = counts[Quality.GOOD], counts[Quality.GOOD] + counts[Quality.FAIR]
     if not located:
-        return tr("No strike was located. The table of detections says what became of each row."), True
+        return tr("No strike was located. The Residuals say what became of each row."), True
     if not usable:
         return tr("Do not rely on these positions: every strike is poor or ambiguous."), True
     if usable < _MOST * located:
         return tr("Do not rely on most of these positions: they are poor or ambiguous."), True
     if located < _MOST * events:
-        return tr("Most events could not be located. The table of detections says why."), True
+        return tr("Most events could not be located. The Residuals say why."), True
     if good == located:
         return tr("Every strike is well located."), False
     if good >= _NEARLY_ALL * located:
@@ -49,11 +49,11 @@ def _error_sentence(error_m: float, locator: Locator, partial: bool, biased: boo
     return " ".join(parts)
 
 
-def run_verdict(strikes: Outcomes, events: int, locator: Locator, biased: bool, warned: bool) -> str:
-    """`biased` says that the network has faults which the ellipses leave out."""
+def verdict_in_words(strikes: Outcomes, events: int, locator: Locator) -> tuple[str, bool]:
+    """For the log and the report alike, and whether it is bad news."""
     counts = [int(np.count_nonzero(strikes.quality == quality)) for quality in Quality]
     located, good, error_m = sum(counts), counts[Quality.GOOD], median_error_m(strikes)
-    judgement, bad = _judgement(counts, events)
+    (judgement, bad), biased = _judgement(counts, events), locator.learnt.left_uncovered
     if biased and not bad:
         judgement, bad = tr("Strikes were located, but the network has faults that move them."), True
     sentences = [judgement]
@@ -62,11 +62,17 @@ def run_verdict(strikes: Outcomes, events: int, locator: Locator, biased: bool, 
     if good <= _MOST * located and located:
         why = causes(strikes, locator)[0][2]
         sentences.append(tr("The main reason why strikes are not good: {why}", why=why[0].lower() + why[1:]))
+    return " ".join(sentences), bad
+
+
+def run_verdict(strikes: Outcomes, events: int, locator: Locator, warned: bool) -> str:
+    text, bad = verdict_in_words(strikes, events, locator)
     if warned:
-        sentences.append(tr("Read the warnings below before you use the results."))
+        text += " " + tr("Read the warnings below before you use the results.")
+    located, good = len(strikes.quality), int(np.count_nonzero(strikes.quality == Quality.GOOD))
     figures = {
         tr("strikes located, from {events:,} events", events=events): number(located),
         tr("graded good"): percent(good, located),
-        tr("median location error"): length(error_m),
+        tr("median location error"): length(median_error_m(strikes)),
     }
-    return html_verdict(" ".join(sentences), bad or warned, figures)
+    return html_verdict(text, bad or warned, figures)

@@ -15,11 +15,19 @@ from .current_steps import check_currents
 from .exposure_steps import ERROR_LABEL, places_of
 from .exposure_sums import Asset, ExposureCalculator
 from .incident_steps import assets_of, incidents_of
-from .locating_steps import assumed_timing, check_sizes, explain_quality, explain_rows, limits_reached, signs_of_failure
+from .locating_steps import (
+    assumed_timing,
+    check_sizes,
+    describe_quality,
+    explain_rows,
+    limits_reached,
+    signs_of_failure,
+)
 from .mixups import check_strikes_and_assets
 from .parameter_checks import parameter_faults
 from .preview import Preview, Previewer
 from .reading_steps import sensors_of
+from .reports import report_parameter, write_report
 from .run import Run
 from .run_inputs import Inputs
 from .slips import range_doubts, swap_doubts
@@ -47,8 +55,8 @@ __all__ = [
     "check_strikes_and_assets",
     "current_parameters",
     "declare",
+    "describe_quality",
     "ensure_events",
-    "explain_quality",
     "explain_rows",
     "fault_parameters",
     "ground_only",
@@ -60,6 +68,7 @@ __all__ = [
     "range_doubts",
     "read_inputs",
     "reading_parameters",
+    "report_parameter",
     "sensors_of",
     "settings_of",
     "signs_of_failure",
@@ -72,4 +81,5 @@ __all__ = [
     "usual_labels",
     "with_calibration",
     "with_files_let_through",
+    "write_report",
 ]

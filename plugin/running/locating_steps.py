@@ -46,13 +46,13 @@ def assumed_timing(locator: Locator) -> str:
     return tr("Assumed timing error {ns:,g} ns.", ns=locator.noise.sigma_ns)
 
 
-def explain_quality(run: Run, settings: Settings, statistics: RunStatistics) -> None:
+def describe_quality(settings: Settings, statistics: RunStatistics) -> Iterator[str]:
     counts = ", ".join(f"{quality.name.lower()} {figure(statistics.qualities[quality])}" for quality in Quality)
-    run.feedback.pushInfo(tr("Quality: {counts}.", counts=counts))
+    yield tr("Quality: {counts}.", counts=counts)
     if statistics.located and not statistics.qualities[Quality.GOOD]:
-        run.feedback.pushInfo(tr("A good strike needs sensors at five places, and an ellipse under 1 km."))
+        yield tr("A good strike needs sensors at five places, and an ellipse under 1 km.")
     if settings.method == Method.PUBLISHED:
-        run.feedback.pushInfo(tr("This method's ellipses leave out the error of taking the Earth for a sphere."))
+        yield tr("This method's ellipses leave out the error of taking the Earth for a sphere.")
 
 
 def explain_rows(run: Run, sensors: Sensors, detected: DetectionTable, statistics: RunStatistics) -> None:
@@ -98,9 +98,13 @@ def limits_reached(run: Run, locator: Locator, statistics: RunStatistics, drawin
             limit=MOST_SENSORS_AN_EVENT[locator.settings.method],
         )
     if statistics.ambiguous:
-        yield tr("Ambiguous strikes may really be at their phantoms. An area, a sensor range or bearings can decide.")
+        yield tr(
+            "Ambiguous strikes fit a second place too, their phantom, which often lies on the far side of the Earth. "
+            'A "Sensor range", an area or bearings can rule it out.'
+        )
     if run.parameters.given("HYPERBOLAS") and 0 < drawing.most_events < statistics.located:
         yield tr(
-            'Only the first {limit:,} strikes have hyperbolas. Raise "Most events with hyperbolas" for more.',
+            'Only the first {limit:,} strikes have hyperbolas in the layer. Raise "Most events with hyperbolas" for '
+            "more, or select any strike to have the panel draw its own.",
             limit=drawing.most_events,
         )

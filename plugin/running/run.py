@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from qgis.core import (
@@ -36,6 +36,12 @@ class Run:
         self.parameters, self.inputs = Parameters(algorithm, parameters, context), inputs
         self.progress = Progress(self.feedback)
         self.outputs = Outputs(algorithm, parameters, context, self.progress.check_cancelled)
+        self._verdict: list[tuple[Callable[[str], None], str]] = []
+
+    def conclude(self, *answers: str, warnings: Iterable[str] = ()) -> None:
+        """The log ends with these, once the outputs are in place."""
+        self._verdict += [(self.feedback.pushInfo, answer) for answer in answers if answer]
+        self._verdict += [(self.feedback.pushWarning, warning) for warning in warnings]
 
     def perform(self, layers: Sequence[Output], execute: Callable[[Run], dict[str, Any]]) -> dict[str, Any]:
         """Check the destinations, do the work, and only then put the outputs in their places."""
@@ -50,6 +56,8 @@ class Run:
             failure = tr(error.text, **error.values)
         else:
             self.feedback.setProgress(100)
+            for say, text in self._verdict:
+                say(text)
             return results
         finally:
             self.outputs.discard()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,6 +27,21 @@ from ..reading import (
 )
 from .table_parameters import Cures, table_parameters
 
+_lent = threading.local()  # `inputs`: those of the model whose steps this thread is running
+
+
+def _identity(value: Any, context: QgsProcessingContext) -> tuple[Any, ...]:
+    """Equal for two values that stand for the same rows."""
+    narrowing = ("selectedFeaturesOnly", "featureLimit", "filterExpression")
+    return raw_value(value, context), *(getattr(value, name, None) for name in narrowing)
+
+
+def _input_of(value: Any, is_source: bool, context: QgsProcessingContext) -> Input:
+    for identity, lent in getattr(_lent, "inputs", ()):
+        if identity == _identity(value, context):
+            return lent
+    return Input(value, context, is_source and not is_fmi_xml(existing_path(value, context)))
+
 
 class Inputs:
     """Made on the main thread, before the work.
@@ -42,14 +58,11 @@ class Inputs:
     ) -> None:
         self._labels = {one.name(): one.description() for one in algorithm.parameterDefinitions()}
         self._inputs = {
-            one.name(): Input(
-                values[one.name()],
-                context,
-                one.type() == "source" and not is_fmi_xml(existing_path(values[one.name()], context)),
-            )
+            one.name(): _input_of(values[one.name()], one.type() == "source", context)
             for one in algorithm.parameterDefinitions()
             if one.type() in ("source", "file") and raw_value(values.get(one.name()), context) is not None
         }
+        self._layers = [(_identity(values[name], context), one) for name, one in self._inputs.items() if one.layer]
         given = {name: raw_value(values.get(name), context) is not None for name in self._labels}
         self._read_as = {
             name: algorithm.parameterAsString(values, f"{name}_AS", context)
@@ -72,6 +85,27 @@ class Inputs:
             found += [(label, location) for location in one.locations()]
             found += [(f"{label}: {log.name}", Location(log)) for log in one.logs(name in self._whole_folders)]
         return found
+
+    def described(self) -> Iterator[tuple[str, str]]:
+        """Each one's label, and its name with those of its files. Folders and servers are not for a client to see."""
+        for name, one in self._inputs.items():
+            stored = [f"{at.file.name if at.file else ''} {at.table}".strip() for at in one.locations()]
+            title = one.layer.title if one.layer and not one.path else Path(one.name).name
+            notes = [file for file in stored if file != title]
+            notes += [tr("filtered or selected rows only")] if one.layer and one.layer.filtered else []
+            yield self._labels[name], f"{title} ({', '.join(notes)})" if notes else title
+
+    @contextmanager
+    def lent_to_steps(self) -> Iterator[None]:
+        """QGIS 3.22 prepares a model's steps in the model's own thread, where a project's layer must not be opened.
+
+        So the steps that run in here read the snapshots that were taken on the main thread.
+        """
+        _lent.inputs = self._layers
+        try:
+            yield
+        finally:
+            _lent.inputs = ()
 
     def has(self, name: str) -> bool:
         return name in self._inputs

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingDestinationParameter,
+    QgsProcessingUtils,
 )
 
 from ...solver import InputError, Work
@@ -49,6 +50,8 @@ class Outputs:
             return ""
         if parameter.type() == "rasterDestination":
             return str(self._algorithm.parameterAsOutputLayer(self._parameters, name, context))
+        if name == "REPORT" and given == QgsProcessing.TEMPORARY_OUTPUT:  # QGIS would call every one REPORT.html
+            return str(QgsProcessingUtils.generateTempFilename(f"{self._algorithm.name()}-report.html"))
         if parameter.type() == "fileDestination":
             return str(self._algorithm.parameterAsFileOutput(self._parameters, name, context))
         if given is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from qgis.core import (
@@ -14,7 +15,7 @@ from qgis.core import (
 )
 
 from ...solver import Area, InputError
-from ..common import quoted, tr, wgs84
+from ..common import figure, quoted, tr, wgs84
 from ..reading import LATEST_NS, TimestampParser, raw_value
 
 
@@ -39,6 +40,23 @@ class Parameters:
 
     def given(self, name: str) -> bool:
         return self._raw(name) is not None
+
+    def changed(self) -> Iterator[tuple[str, str]]:
+        """The label and the value of each setting that differs from its default. Tables and files are no settings."""
+        for one in self._algorithm.parameterDefinitions():
+            name, kind, default = one.name(), one.type(), one.defaultValue()
+            if one.isDestination() or kind in ("source", "file") or not self.given(name):
+                continue
+            if kind == "enum" and self.choice(name) != default:
+                yield one.description(), one.options()[self.choice(name)]
+            elif kind == "boolean" and self.flag(name) != bool(default):
+                yield one.description(), tr("yes") if self.flag(name) else tr("no")
+            elif kind == "number" and self.number(name) != default:
+                yield one.description(), figure(self.number(name), ",.12g")
+            elif kind in ("string", "field") and self.text(name) != default:
+                yield one.description(), self.text(name)
+            elif kind == "extent" and (area := self.area(name)):
+                yield one.description(), f"{area.west:g}° … {area.east:g}° E, {area.south:g}° … {area.north:g}° N"
 
     def text(self, name: str) -> str:
         return self._algorithm.parameterAsString(self.values, name, self._context) if self.has(name) else ""

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...solver import Basis, Fixes, Method, Quality, Settings, Work
-from ...solver.core import Events, Ints, Phantoms, Places, Residuals, Strikes, Triads, arange
+from ...solver import Basis, Fixes, Method, Quality, Settings, Status, Work
+from ...solver.core import Events, Ints, Phantoms, Places, Reason, Residuals, Strikes, Triads, arange
 from ...solver.drawing import Drawing, Pairs, ellipse_rings, hyperbolas
 from ...solver.locating import TRIADS_KEPT
 from ..geometry import multilines, multipolygons, points
@@ -55,12 +55,11 @@ class LocatedWriter:
             row, unknown = np.array(skipped.row, np.int64) + 1, [None] * len(event)
             sink.write(
                 {
+                    **dict.fromkeys((field.name for field in sink.output.fields), unknown),
                     "row": row,
                     "event": event,
                     "sensor": skipped.sensor,
-                    "resid_ns": unknown,
                     "status": skipped.status,
-                    "hops": unknown,
                 }
             )
 
@@ -76,11 +75,11 @@ class LocatedWriter:
     def _jobs(self, fixes: Fixes) -> list[tuple[int, Callable[[Work], None]]]:
         """With the cost of each."""
         tables: dict[str, tuple[Callable[[Sink, Any], None], Any, int]] = {
-            "STRIKES": (self._write_strikes, fixes.strikes, 1),
+            "STRIKES": (partial(self._write_strikes, self._dropped(fixes.reports)), fixes.strikes, 1),
             "ELLIPSES": (self._write_ellipses, fixes.strikes, _ELLIPSE_COST),
             "PHANTOMS": (self._write_phantoms, fixes.phantoms, 1),
             "TRIADS": (self._write_triads, fixes.triads, 1),
-            "RESIDUALS": (self._write_residuals, fixes.reports, 1),
+            "RESIDUALS": (partial(self._write_residuals, fixes.strikes), fixes.reports, 1),
         }
         jobs: list[tuple[int, Callable[[Work], None]]] = []
         for name, (write, table, cost) in tables.items():
@@ -107,8 +106,20 @@ class LocatedWriter:
         codes = {"basis": enum_names(Basis, strikes.basis), "quality": enum_names(Quality, strikes.quality)}
         return {**self._values(strikes), **codes, "cloud": whole(strikes.cloud)}
 
-    def _write_strikes(self, sink: Sink, strikes: Strikes) -> None:
-        sink.write(self._strike_values(strikes), points(strikes.lon, strikes.lat))
+    def _dropped(self, residuals: Residuals) -> dict[int, str]:
+        """The ids of the outliers, by event, in the order of the sensors."""
+        detections, row = self._detected.detections, residuals.row[residuals.status == Status.OUTLIER]
+        ids: dict[int, list[str]] = {}
+        for event, sensor in sorted(zip(detections.event[row].tolist(), detections.sensor[row].tolist())):
+            ids.setdefault(event, []).append(self._sensors.ids[sensor])
+        return {event: ",".join(own) for event, own in ids.items()}
+
+    def _write_strikes(self, dropped: dict[int, str], sink: Sink, strikes: Strikes) -> None:
+        why = {
+            "reason": enum_names(Reason, np.where(strikes.reason == Reason.NONE, -1, strikes.reason)),
+            "dropped": list(map(dropped.get, strikes.event.tolist())),
+        }
+        sink.write({**self._strike_values(strikes), **why}, points(strikes.lon, strikes.lat))
 
     def _write_ellipses(self, sink: Sink, strikes: Strikes) -> None:
         ellipses = strikes.lon, strikes.lat, strikes.major_m, strikes.minor_m, strikes.angle_deg
@@ -126,7 +137,27 @@ class LocatedWriter:
         for pairs, lines in hyperbolas(network, detections, self._settings, fixes, self._drawing, work):
             sink.write({**self._values(pairs), **self._ids(pairs.sensor)}, multilines(lines))
 
-    def _write_residuals(self, sink: Sink, residuals: Residuals) -> None:
+    def _paths(self, strikes: Strikes, residuals: Residuals) -> Values:
+        """What it takes to fit each strike again from its residuals, with all of the run's corrections in them."""
+        earth, heard = self._settings.earth, self._detected.detections.take(residuals.row)
+        located = np.flatnonzero(np.isfinite(residuals.resid_ns))
+        strike, sensor = np.searchsorted(strikes.event, heard.event[located]), heard.sensor[located]
+        lon, lat = self._network.lon[sensor], self._network.lat[sensor]
+        known = {
+            "dist_m": earth.distance_m(
+                earth.vectors(strikes.lon[strike], strikes.lat[strike]), earth.vectors(lon, lat)
+            ),
+            "sensor_lon": lon,
+            "sensor_lat": lat,
+            "speed_km_s": self._settings.speed_km_s,
+            "radius_km": np.nan if earth.flattening else earth.equator_m / 1e3,
+        }
+        values = {name: np.full(len(heard), np.nan) for name in known}
+        for name, column in known.items():
+            values[name][located] = column
+        return values
+
+    def _write_residuals(self, strikes: Strikes, sink: Sink, residuals: Residuals) -> None:
         detected = self._detected
         sink.write(
             {
@@ -136,6 +167,8 @@ class LocatedWriter:
                 "resid_ns": residuals.resid_ns,
                 "status": names(list(STATUS_NAMES.values()), residuals.status),
                 "hops": whole(residuals.hops),
+                "sigma_ns": residuals.sigma_ns,
+                **self._paths(strikes, residuals),
             }
         )
 

@@ -121,6 +121,7 @@ class Residuals(Columns):
     status: Ints
     resid_ns: Floats
     hops: Floats  # 0 or 1 where the detection was used
+    sigma_ns: Floats  # the timing error by which the fit weighed it
 
 
 @dataclass
@@ -146,4 +147,4 @@ class Fixes(Columns):
     @classmethod
     def unlocated(cls, row: Ints, status: Ints) -> Fixes:
         """Detections that gave no strike."""
-        return replace(cls.none(), reports=Residuals(row, status, *np.full((2, len(row)), np.nan)))
+        return replace(cls.none(), reports=Residuals(row, status, *np.full((3, len(row)), np.nan)))

@@ -43,11 +43,13 @@ class Tables:
         status = np.where(located, np.where(fit.used, Status.USED, Status.OUTLIER), solution.status)
         resid_ns = np.where(located, batch.settings.propagation.time_ns(fit.resid_m), np.nan)
         hops = np.where(status == Status.USED, 0 if batch.hops is None else batch.hops, np.nan)
+        sigma_ns = np.where(located, batch.settings.propagation.time_ns(batch.sigma_m), np.nan)
+        present = batch.everyone().T
         return Fixes(
             self._strikes(noise).take(np.flatnonzero(located)),
             self._phantoms(np.flatnonzero(located & solution.has_phantom)),
             self._triads() if batch.settings.keep_triads else Fixes.none().triads,
-            Residuals(*(values.T[batch.everyone().T] for values in (batch.row, status, resid_ns, hops))),
+            Residuals(*(values.T[present] for values in (batch.row, status, resid_ns, hops, sigma_ns))),
         )
 
     def _places(

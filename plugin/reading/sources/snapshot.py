@@ -150,6 +150,7 @@ class Input:
         """Remove what was unpacked."""
         for unpacker in self._unpackers.values():
             unpacker.close()
+        self._unpackers.clear()
 
     def locations(self) -> list[Location]:
         """All the files and tables that it reads."""

@@ -32,6 +32,7 @@ class Field:
     alias: str
     description: str
     width: int = 254  # of text in a Shapefile
+    words: tuple[tuple[str, str], ...] = ()  # stored values, each with what the table and the map tip show for it
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from qgis.core import QgsWkbTypes
 
+from ...common import translatable
 from .declarations import Field, Output
 from .fields import (
     AMBIGUOUS_FIELD,
@@ -26,6 +27,18 @@ from .fields import (
     TIME_FIELDS,
 )
 
+_REASONS = {
+    "noisy_run": translatable("The whole run is in doubt"),
+    "echo": translatable("Echo of an earlier strike"),
+    "disagreement": translatable("Detections disagree"),
+    "out_of_range": translatable("Out of the sensors' range"),
+    "two_places": translatable("Two places fit"),
+    "huge_ellipse": translatable("Very large ellipse"),
+    "few_sensors": translatable("Too few sensors"),
+    "large_ellipse": translatable("Large ellipse"),
+    "unchecked": translatable("A fault would not show"),
+    "crowded": translatable("May be two pulses"),
+}
 STRIKES = Output(
     "STRIKES",
     "Strikes",
@@ -36,16 +49,27 @@ STRIKES = Output(
         *PLACE_FIELDS,
         *TIME_FIELDS,
         Field("n_sensors", INTEGER, "Sensors used", "Detections used"),
-        Field("n_dropped", INTEGER, "Sensors dropped", "Detections dropped as outliers"),
+        Field("n_dropped", INTEGER, "Detections dropped", "Detections dropped as outliers"),
         Field(
             "n_triads",
             INTEGER,
             "Triads",
             "Triads that had a solution. The best fit solves up to ten, less those with a dropped sensor",
         ),
-        Field("delta_r_m", REAL, "δr (m)", "Distance to the mean of the triads' actual solutions (Eq. 36)"),
-        Field("delta_t_ns", REAL, "δt (ns)", "Difference from their mean time (Eq. 37)"),
-        Field("sigma_r_m", REAL, "σr (m)", "Their scatter around the strike (Eq. 38); NULL with one triad"),
+        Field(
+            "delta_r_m",
+            REAL,
+            "Off the triads' mean, δr (m)",
+            "Distance to the mean of the triads' actual solutions (Eq. 36)",
+        ),
+        Field("delta_t_ns", REAL, "Off the triads' time, δt (ns)", "Difference from their mean time (Eq. 37)"),
+        Field(
+            "sigma_r_m",
+            REAL,
+            "Scatter of the triads, σr (m)",
+            "Their scatter around the strike (Eq. 38); NULL with one triad. It is not the "
+            "strike's error, since three sensors locate far worse than all together",
+        ),
         RMS_FIELD,
         Field("chi2", REAL, "Reduced χ²", "Near 1 when the residuals match the timing error; NULL with three sensors"),
         Field(
@@ -86,6 +110,16 @@ STRIKES = Output(
             "and the current is then a lower bound",
         ),
         Field("p_cloud", REAL, "Probability of cloud", "That the source was aloft; NULL where heights were not fitted"),
+        Field(
+            "reason",
+            TEXT,
+            "Why not good",
+            "The first rule that kept it from good; NULL if good. One of noisy_run, echo, disagreement, out_of_range, "
+            "two_places, huge_ellipse, few_sensors, large_ellipse, unchecked and crowded",
+            16,
+            tuple(_REASONS.items()),
+        ),
+        Field("dropped", TEXT, "Dropped sensors", "The ids of its outliers, joined by commas; NULL if none"),
     ),
     style="strikes",
     optional=False,
@@ -164,7 +198,7 @@ TRIADS = Output(
 RESIDUALS = Output(
     "RESIDUALS",
     "Residuals",
-    "an input detection; every one is listed",
+    "an input detection; every one is listed. The panel that explains a strike reads it",
     TABLE,
     (
         Field("row", LONG, "Row", "Its row, from 1, not counting the header, comments, blanks or rows filtered out"),
@@ -175,8 +209,15 @@ RESIDUALS = Output(
         Field(
             "hops", INTEGER, "Hops", "0 for a ground wave, and else the hops of its sky wave; NULL if it was not used"
         ),
+        Field(
+            "sigma_ns", REAL, "Timing error (ns)", "By which the fit weighed it; NULL with no strike, as are the rest"
+        ),
+        Field("dist_m", REAL, "Distance (m)", "From its sensor to the strike"),
+        Field("sensor_lon", REAL, "Sensor's longitude", "Where the run took the sensor to stand, after any correction"),
+        Field("sensor_lat", REAL, "Sensor's latitude", "Likewise"),
+        Field("speed_km_s", REAL, "Speed (km/s)", "Of the wave, as the run took it"),
+        Field("radius_km", REAL, "Earth's radius (km)", "Of the sphere that was solved on; NULL for WGS84"),
     ),
-    by_default=False,
 )
 
 GROUPED = Output(
