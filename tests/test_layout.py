@@ -15,6 +15,7 @@ ORDER = {
             "calibration",
             "strokes",
             "streams",
+            "review",
             "drawing",
             "locating",
             "currents",
@@ -28,6 +29,7 @@ ORDER = {
     ("plugin",): [
         *(
             "desktop",
+            "panel",
             "dialogs",
             "provider.py",
             "models",

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,9 +10,10 @@ from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsWk
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...solver import InputError
-from ..common import quoted, tr, utc
+from ..common import name_column, quoted, tr, utc
 from ..geometry import in_degrees
-from ..reading import Block, Table, id_text, numeric_columns, to_wgs84
+from ..reading import Block, id_text, numeric_columns, to_wgs84
+from ..report import exposure_answers, exposure_page
 from ..running import (
     ERROR_LABEL,
     Algorithm,
@@ -27,9 +26,12 @@ from ..running import (
     incidents_of,
     places_of,
     reading_parameters,
+    record_of,
+    report_parameter,
     stroke_parameters,
     strokes_of,
     swap_doubts,
+    write_report,
 )
 from ..writing import Copier, Values, outputs
 
@@ -47,7 +49,7 @@ class Exposure(Algorithm):
         "You need the assets, as points, lines or polygons, and strokes from Locate strikes or a provider's file. "
         "If the strokes have no error ellipses, enter a location error. For a fault or a fire, also choose the "
         "field that holds its time.\n\n"
-        "Next, sort the assets by their probability, and look at the strikes near the most exposed ones."
+        "Next, read the answer at the end of the log. The report gives it in a form that you can file."
     )
     LAYERS = (outputs.EXPOSED, outputs.NEAR_STRIKES, outputs.SPANS)
 
@@ -121,6 +123,14 @@ class Exposure(Algorithm):
             ),
         ]
 
+    def other_outputs(self) -> list[Any]:
+        return [
+            report_parameter(
+                "Exposure report",
+                "One HTML page: each incident with its suspects and a map, and how far to trust them.",
+            )
+        ]
+
     def execute(self, run: Run) -> dict[str, Any]:
         check_strikes_and_assets(run)
         assets, distance_m = assets_of(run), run.parameters.number("DISTANCE")
@@ -133,15 +143,14 @@ class Exposure(Algorithm):
         places = places_of(run, strikes, work.part(0.7, 0.75))
         incidents = incidents_of(run, assets, strikes) if run.parameters.given("ASSET_TIME") else None
         copier = Copier(assets, outputs.EXPOSED, numeric=numeric_columns(assets, work.part(0.75, 0.8)))
-        calculator = ExposureCalculator(
-            strikes, places, distance_m, run.outputs.sink(outputs.NEAR_STRIKES), run.outputs.sink(outputs.SPANS)
-        )
+        sinks = run.outputs.sink(outputs.NEAR_STRIKES), run.outputs.sink(outputs.SPANS)
+        calculator = ExposureCalculator(strikes, places, distance_m, *sinks, record_of(run, strikes, places))
         if incidents is None and not 0 <= assets.count < 100:
             calculator.index.prepare(work.part(0.8, 1))
 
         work = run.progress.phase(tr("Weighing strikes"), 25, 99)
         sink = run.outputs.required_sink(replace(outputs.EXPOSED, geometry=assets.geometry), copier.fields)
-        unplaced, doubtful, named_by = 0, 0, _name_column(assets)
+        unplaced, doubtful, named_by = 0, 0, name_column(assets.names)
         corners: list[list[float]] = []
         for block in assets.blocks(copier.columns, geometry=True):
             for position, geometry in enumerate(block.geometries):
@@ -179,13 +188,12 @@ class Exposure(Algorithm):
                     "under the advanced parameters."
                 )
             )
+        run.conclude(*exposure_answers(calculator.findings))
+        if run.parameters.given("REPORT"):
+            record = strikes.span(np.flatnonzero(strikes.timed)) if strikes.absolute and strikes.timed.any() else ""
+            page = exposure_page(calculator.findings, _assumptions(run), record, run.warnings())
+            write_report(run, page, assets.title)
         return {}
-
-
-def _name_column(assets: Table) -> int | None:
-    headers = [name.casefold() for name in assets.names]
-    whole = (headers.index(word) for word in ("name", "label", "title", "asset") if word in headers)
-    return next(chain(whole, (at for at, header in enumerate(headers) if re.search(r"(^|[\W_])name$", header))), None)
 
 
 def _name(block: Block, column: int | None, position: int) -> str | None:

@@ -15,7 +15,7 @@ from .storage import (
     sql_name,
     sql_text,
 )
-from .text import YEAR_S, duration, exact_time, listed, place, quoted, utc
+from .text import YEAR_S, duration, exact_time, listed, name_column, place, quoted, utc
 from .translation import figure, install_translation, tr, translatable
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "install_translation",
     "is_shapefile",
     "listed",
+    "name_column",
     "palette",
     "place",
     "plugin_version",

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterable
-from itertools import islice
+import re
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from .translation import tr
@@ -44,3 +45,10 @@ def duration(seconds: float) -> str:
 def listed(values: Iterable[Any], most: int = 8) -> str:
     shown = [quoted(value) for value in islice(values, most + 1)]
     return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
+
+
+def name_column(headers: Sequence[str]) -> int | None:
+    """The column that names a table's things, if there is one."""
+    headers = [name.casefold() for name in headers]
+    whole = (headers.index(word) for word in ("name", "label", "title", "asset") if word in headers)
+    return next(chain(whole, (at for at, header in enumerate(headers) if re.search(r"(^|[\W_])name$", header))), None)

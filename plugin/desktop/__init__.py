@@ -1,4 +1,4 @@
-"""What the plugin adds to the QGIS window: its menu, the sample, and linked selections."""
+"""What the plugin adds to the QGIS window: its menu, the samples, the panel, and linked selections."""
 
 from .menu import Desktop
 

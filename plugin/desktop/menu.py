@@ -1,4 +1,4 @@
-"""What the plugin adds to the QGIS window: a menu, and the link between selections."""
+"""What the plugin adds to the QGIS window: a menu, a panel, and the link between selections."""
 
 from __future__ import annotations
 
@@ -11,10 +11,11 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsApplication,
+    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsProcessingAlgorithm,
     QgsProcessingModelAlgorithm,
     QgsProject,
-    QgsRectangle,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer, QUrl
@@ -25,9 +26,11 @@ from ..common import MODEL_FILES, icon_path, tr, wgs84
 from ..dialogs import short_dialog
 from ..manual import manual_url
 from ..models import MODELS, ShippedModel
+from ..panel import StrikePanel
 from ..provider import PROVIDER_ID
 from ..running import OwnDialog
 from .dialogs import close_dialogs
+from .first_inputs import offer_inputs
 from .sample import backdrop
 from .selection import SelectionLink
 from .task_samples import FAULTY_NETWORK, FIRST_STORM, POWER_LINES, PROVIDER, TaskSample
@@ -43,8 +46,10 @@ def _model_provider() -> Any:
 class Desktop:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
-        OwnDialog.make = partial(short_dialog, parent=iface.mainWindow())
+        OwnDialog.make = self._dialog_for
         self._link = SelectionLink(QgsProject.instance())
+        self._panel = StrikePanel(iface)
+        self._link.selected.connect(self._panel.follow)
         self._dialogs: list[Any] = []  # without a Python reference, a dialog's Run button does nothing
         self.actions: list[QAction] = []
         self._add(tr("Open the Sample"), "plugin", partial(self.open_task, FIRST_STORM))
@@ -52,6 +57,7 @@ class Desktop:
         self._add(tr("Open the Provider Sample"), "importstrokes", partial(self.open_task, PROVIDER))
         self._add(tr("Open the Power Line Sample"), "exposure", partial(self.open_task, POWER_LINES))
         self._add(tr("Locate Strikes…"), "locate", partial(self._show_tool, "locate", {}))
+        self._add(tr("Explain a Strike"), "plugin", self._panel.pick)
         for name in MODELS:
             self._add(
                 tr("Edit Model: {title}…", title=ShippedModel(name).displayName()), "", partial(self.edit_model, name)
@@ -64,10 +70,17 @@ class Desktop:
         self._iface.addPluginToMenu(_MENU, action)
         self.actions.append(action)
 
+    def _dialog_for(self, algorithm: QgsProcessingAlgorithm) -> Any:
+        dialog = short_dialog(algorithm, self._iface.mainWindow())
+        if dialog is not None:
+            offer_inputs(dialog, algorithm, QgsProject.instance())
+        return dialog
+
     def close(self) -> None:
         OwnDialog.make = None
         close_dialogs(PROVIDER_ID)
         self._link.close()
+        self._panel.remove()
         for action in self.actions:
             self._iface.removePluginMenu(_MENU, action)
         self.actions.clear()
@@ -80,15 +93,18 @@ class Desktop:
 
     def open_task(self, sample: TaskSample) -> None:
         project = QgsProject.instance()
-        if not project.count() and (countries := backdrop()):
+        is_new = not project.count()
+        if is_new and (countries := backdrop()):
             project.addMapLayer(countries)
         inputs = sample.load(project)
-        QTimer.singleShot(200, partial(self._zoom_to, sample.extent()))
+        QTimer.singleShot(200, partial(self._frame, sample, is_new))
         self._show_tool(sample.tool, inputs)
 
-    def _zoom_to(self, view: QgsRectangle) -> None:
-        """Call it a moment after adding layers, since QGIS first zooms to a new project's own."""
-        project, canvas = QgsProject.instance(), self._iface.mapCanvas()
+    def _frame(self, sample: TaskSample, is_new: bool) -> None:
+        """Call it a moment after adding layers, since QGIS first gives a new project their CRS and their extent."""
+        project, canvas, view = QgsProject.instance(), self._iface.mapCanvas(), sample.extent()
+        if is_new:
+            project.setCrs(QgsCoordinateReferenceSystem(sample.crs))
         canvas.setExtent(QgsCoordinateTransform(wgs84(), project.crs(), project).transformBoundingBox(view))
         canvas.refresh()
 

@@ -1,11 +1,11 @@
-"""Selecting a strike selects its hyperbolas, phantom and ellipse, which their styles then bring out."""
+"""Selecting a strike brings out its hyperbolas, phantom and ellipse in their layers."""
 
 from __future__ import annotations
 
-from qgis.core import QgsExpression, QgsMapLayer, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject
+from qgis.core import QgsExpression, QgsFeatureRequest, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..styles import ROLE, RUN, publish_selection
+from ..styles import ROLE, RUN, bring_out, publish_selection
 
 # The most strikes that each kind of layer follows. A larger selection is for export, and would only flood the map.
 _FOLLOWERS = {"hyperbolas": 5, "triads": 5, "phantoms": 20, "ellipses": 20}
@@ -18,6 +18,8 @@ def _publish(layer: QgsVectorLayer) -> None:
 
 class SelectionLink(QObject):
     """Watches a project until it is closed."""
+
+    selected = pyqtSignal(QgsVectorLayer)  # its selection has changed
 
     def __init__(self, project: QgsProject) -> None:
         super().__init__()
@@ -41,6 +43,7 @@ class SelectionLink(QObject):
     def _follow(self) -> None:
         strikes = self.sender()
         _publish(strikes)
+        self.selected.emit(strikes)
         if strikes.customProperty(ROLE) != "strikes" or strikes.fields().lookupField("event") < 0:
             return
         count = strikes.selectedFeatureCount()
@@ -48,7 +51,7 @@ class SelectionLink(QObject):
         events = ", ".join(QgsExpression.quotedValue(feature["event"]) for feature in selected)
         for layer in self._project.mapLayers().values():
             if layer.customProperty(RUN) == strikes.customProperty(RUN) and layer.customProperty(ROLE) in _FOLLOWERS:
-                if 0 < count <= _FOLLOWERS[layer.customProperty(ROLE)]:
-                    layer.selectByExpression(f'array_contains(array({events}), "event")')
-                else:
-                    layer.removeSelection()
+                request = QgsFeatureRequest(QgsExpression(f'array_contains(array({events}), "event")'))
+                request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
+                follows = 0 < count <= _FOLLOWERS[layer.customProperty(ROLE)]
+                bring_out(layer, [feature.id() for feature in layer.getFeatures(request)] if follows else [])

@@ -14,12 +14,14 @@ from .sample import added, file_layer, points_layer, sample_sensors, sample_stor
 
 _STROKES = str(SAMPLES / "provider" / "strokes.txt")
 _PROVIDER_VIEW = (9.95, 47.9, 10.45, 48.15)
+_WORLD, _LOCAL = "EPSG:3857", "EPSG:25832"  # phantoms lie all over the globe, where no UTM zone could show them
 
 
 @dataclass(frozen=True)
 class TaskSample:
     tool: str  # with which the task begins
     view: tuple[float, float, float, float]  # in degrees
+    crs: str  # of a new project. In degrees the map would be stretched
     load: Callable[[QgsProject], dict[str, Any]]  # adds the layers, and returns the tool's inputs
 
     def extent(self) -> QgsRectangle:
@@ -43,10 +45,16 @@ def _faulty_network(project: QgsProject) -> dict[str, Any]:
 def _lines(project: QgsProject) -> dict[str, Any]:
     lines = file_layer(SAMPLES / "provider" / "lines.geojson", tr("Power lines"))
     lines.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": "#333333", "width": "0.6"})))
-    return {"STRIKES": _STROKES, "ASSETS": added(project, lines)}
+    return {
+        "STRIKES": _STROKES,
+        "ASSETS": added(project, lines),
+        "ASSET_TIME": "trip_time",
+        "BEFORE": 0.05,
+        "AFTER": 0.01,
+    }
 
 
-FIRST_STORM = TaskSample("locate", (70.2, 42.0, 79.8, 47.8), _first_storm)
-FAULTY_NETWORK = TaskSample("locate", (7.0, 46.6, 13.1, 50.3), _faulty_network)
-PROVIDER = TaskSample("importstrokes", _PROVIDER_VIEW, lambda project: {"INPUT": _STROKES})
-POWER_LINES = TaskSample("exposure", _PROVIDER_VIEW, _lines)
+FIRST_STORM = TaskSample("locate", (70.2, 42.0, 79.8, 47.8), _WORLD, _first_storm)
+FAULTY_NETWORK = TaskSample("locate", (7.0, 46.6, 13.1, 50.3), _WORLD, _faulty_network)
+PROVIDER = TaskSample("importstrokes", _PROVIDER_VIEW, _LOCAL, lambda project: {"INPUT": _STROKES})
+POWER_LINES = TaskSample("exposure", _PROVIDER_VIEW, _LOCAL, _lines)

@@ -179,7 +179,7 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         self._model.check(run)
         if self.parameterDefinition("YEARS"):
             run.outputs.assumptions["density"] = density_assumptions(run.parameters.number("YEARS"))
-        log = _StepLog(run.feedback)
+        log = _StepLog(run.feedback.shown)
         try:
             with run.inputs.lent_to_steps():
                 results: dict[str, Any] = super().processAlgorithm(

@@ -1,18 +1,28 @@
 """The HTML reports."""
 
+from .axes import Axis
 from .calibration import calibration_doubts, calibration_page, describe_improvement
 from .comparison import Compared, comparison_doubts, comparison_page
 from .currents import current_doubts, describe_currents, implausible_scale
 from .diagnosis import describe_handling, describe_no_fault, sensor_faults, symptoms
 from .effects import describe_effects, describe_model
+from .exposure import exposure_page
+from .findings import MOST_SUSPECTS, SLIM_CHANCE, Finding, Findings, Span, Suspects, exposure_answers
 from .grades import explain_reason, grade_meaning
 from .locating import describe_timing_error, report_page
-from .page import Page, html_page, html_paragraph, html_table, length
+from .page import Page, html_page, html_paragraph, html_table, length, number
 from .verdict import verdict_in_words
 
 __all__ = [
+    "MOST_SUSPECTS",
+    "SLIM_CHANCE",
+    "Axis",
     "Compared",
+    "Finding",
+    "Findings",
     "Page",
+    "Span",
+    "Suspects",
     "calibration_doubts",
     "calibration_page",
     "comparison_doubts",
@@ -26,12 +36,15 @@ __all__ = [
     "describe_no_fault",
     "describe_timing_error",
     "explain_reason",
+    "exposure_answers",
+    "exposure_page",
     "grade_meaning",
     "html_page",
     "html_paragraph",
     "html_table",
     "implausible_scale",
     "length",
+    "number",
     "report_page",
     "sensor_faults",
     "symptoms",

@@ -22,14 +22,14 @@ from .grades import MARKS, colour_of, grade_key, key
 from .page import Html, html_figure, length
 
 _HEIGHT = 440
-_CORNER = np.array([[WIDTH], [_HEIGHT]], float)
+CORNER = np.array([[WIDTH], [_HEIGHT]], float)
 _MOST_STRIKES, _MOST_NAMES = 5000, 30
 _SENSOR = "m0-6.5 5.6 9.7h-11.2z"
-_HALO = ' stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke"'
+HALO = ' stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke"'
 _FARTHEST_M = 0.9 * HALF_WORLD_M  # beyond it, the azimuthal projection smears every line around its rim
 
 
-def _plane_m(centre: tuple[float, float], lon: Floats, lat: Floats) -> Floats:
+def plane_m(centre: tuple[float, float], lon: Floats, lat: Floats) -> Floats:
     """(2, n) east and south, on the sphere."""
     east, lat, middle = np.radians(np.asarray(lon, float) - centre[0]), np.radians(lat), np.radians(centre[1])
     x = np.cos(lat) * np.sin(east)
@@ -40,15 +40,15 @@ def _plane_m(centre: tuple[float, float], lon: Floats, lat: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class _View:
+class View:
     centre: tuple[float, float]
     middle_m: Floats  # (2, 1)
     pixel_m: float
 
     def pixels(self, lon: Floats, lat: Floats) -> Floats:
         """(2, n), and NaN near the antipode."""
-        at_m = _plane_m(self.centre, lon, lat)
-        return np.where(np.hypot(*at_m) < _FARTHEST_M, (at_m - self.middle_m) / self.pixel_m + _CORNER / 2, np.nan)
+        at_m = plane_m(self.centre, lon, lat)
+        return np.where(np.hypot(*at_m) < _FARTHEST_M, (at_m - self.middle_m) / self.pixel_m + CORNER / 2, np.nan)
 
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north of all that can be seen. Longitudes run on past 180°."""
@@ -64,37 +64,37 @@ class _View:
         return lon - half, max(lat - reach, -90), lon + half, min(lat + reach, 90)
 
 
-class _WorldView(_View):
+class _WorldView(View):
     def pixels(self, lon: Floats, lat: Floats) -> Floats:
-        return np.stack([np.where(lon > 180, lon - 360, lon), -lat]) * WIDTH / 360 + _CORNER / 2
+        return np.stack([np.where(lon > 180, lon - 360, lon), -lat]) * WIDTH / 360 + CORNER / 2
 
     def bounds(self) -> tuple[float, float, float, float]:
         return -180, -90, 180, 90
 
 
-def _view_of(network: Network, strikes: Outcomes) -> _View:
+def _view_of(network: Network, strikes: Outcomes) -> View:
     """Around the sensors and the strikes. A few strays do not decide the scale."""
     lon, lat = WGS84.lonlat(WGS84.vectors(network.lon, network.lat).mean(1, keepdims=True))
     centre = float(lon[0]), float(lat[0])
-    shown = _plane_m(centre, network.lon, network.lat)
+    shown = plane_m(centre, network.lon, network.lat)
     sound = strikes.quality <= Quality.FAIR
-    places = _plane_m(centre, strikes.lon, strikes.lat)[:, sound if 2 * sound.sum() > len(sound) else slice(None)]
+    places = plane_m(centre, strikes.lon, strikes.lat)[:, sound if 2 * sound.sum() > len(sound) else slice(None)]
     if places.size:
         reach_m = np.hypot(*places)
         shown = np.hstack([shown, places[:, reach_m <= 2 * np.percentile(reach_m, 95)]])
     if not np.hypot(*shown).max() < HALF_WORLD_M / 2:
         return _WorldView((0, 0), np.zeros((2, 1)), 2 * HALF_WORLD_M / WIDTH)
     low, high = shown.min(1, keepdims=True), shown.max(1, keepdims=True)
-    return _View(centre, (low + high) / 2, max(float(((high - low) / (_CORNER - 90)).max()), 1))
+    return View(centre, (low + high) / 2, max(float(((high - low) / (CORNER - 90)).max()), 1))
 
 
 def _inside(at: Floats) -> Mask:
-    return ((at >= 0) & (at <= _CORNER)).all(0)
+    return ((at >= 0) & (at <= CORNER)).all(0)
 
 
 def _path(at: Floats, decimals: int = 0) -> str:
     """A line that is broken at NaN. What lies well outside the frame is laid along a wider one, to save room."""
-    at = at.clip(-100, _CORNER + 100).round(decimals)
+    at = at.clip(-100, CORNER + 100).round(decimals)
     pieces = []
     for piece in np.split(at, np.flatnonzero(np.diff(np.isnan(at[0]))) + 1, axis=1):
         piece = piece[:, (np.diff(piece, prepend=np.inf) != 0).any(0)]
@@ -104,7 +104,7 @@ def _path(at: Floats, decimals: int = 0) -> str:
     return "".join(pieces)
 
 
-def _borders(view: _View) -> Iterator[Floats]:
+def _borders(view: View) -> Iterator[Floats]:
     """The rings of the countries in sight, in pixels."""
     options = QgsVectorLayer.LayerOptions(False)
     countries = QgsVectorLayer(f"{world_map()}|layername=countries", "", "ogr", options)
@@ -119,7 +119,7 @@ def _borders(view: _View) -> Iterator[Floats]:
                 yield view.pixels(*np.array([(point.x(), point.y()) for point in ring], float).T)
 
 
-def _land(view: _View) -> str:
+def _land(view: View) -> str:
     """Empty where QGIS has no world map, or the view is closer than that map is exact."""
     if not world_map().exists() or view.pixel_m < 50:
         return ""
@@ -132,7 +132,7 @@ def _land(view: _View) -> str:
     )
 
 
-def _graticule(view: _View) -> str:
+def _graticule(view: View) -> str:
     """Meridians are named along the bottom, and parallels along the left."""
     west, south, east, north = view.bounds()
     lines, names = [], []
@@ -157,13 +157,17 @@ def _graticule(view: _View) -> str:
     )
 
 
-def _scale_bar(view: _View) -> str:
+def scale_bar(view: View) -> str:
     if isinstance(view, _WorldView):
         return ""
     metres = round_step(60 * view.pixel_m)
     right, size = WIDTH - 14, metres / view.pixel_m
     bar = f'<path d="M{right} 24v5h{-size:.1f}v-5" fill="none" stroke="{palette.INK}" stroke-width="1.5"/>'
-    return bar + label(right - size / 2, 22, "middle", length(metres), _HALO)
+    return bar + label(right - size / 2, 22, "middle", length(metres), HALO)
+
+
+def frame() -> str:
+    return f'<rect width="{WIDTH}" height="{_HEIGHT}" fill="none" stroke="#555"/>'
 
 
 def _marks(at: Floats, mark: str, style: str) -> str:
@@ -182,8 +186,8 @@ def overview_map(network: Network, ids: Sequence[str], strikes: Outcomes) -> str
         parts.append(_marks(own, MARKS[quality], f'fill="{colour}" paint-order="stroke" stroke-width="1"'))
     parts += ["</g>", _marks(sites[:, _inside(sites)], _SENSOR, f'fill="{palette.INK}" stroke="#fff"')]
     if len(ids) <= _MOST_NAMES:
-        parts += [label(x, y - 10, "middle", name[:24], _HALO) for name, (x, y) in zip(ids, sites.T) if x == x]
-    parts += [_scale_bar(view), f'<rect width="{WIDTH}" height="{_HEIGHT}" fill="none" stroke="#555"/>']
+        parts += [label(x, y - 10, "middle", name[:24], HALO) for name, (x, y) in zip(ids, sites.T) if x == x]
+    parts += [scale_bar(view), frame()]
 
     keys = [*(grade_key(quality) for quality in Quality), key(_SENSOR, palette.INK, tr("sensor"))]
     notes = []

@@ -12,7 +12,7 @@ from . import (
 from .algorithm import Algorithm, OwnDialog, with_files_let_through
 from .calibration_steps import with_calibration
 from .current_steps import check_currents
-from .exposure_steps import ERROR_LABEL, places_of
+from .exposure_steps import ERROR_LABEL, places_of, record_of
 from .exposure_sums import Asset, ExposureCalculator
 from .incident_steps import assets_of, incidents_of
 from .locating_steps import (
@@ -68,6 +68,7 @@ __all__ = [
     "range_doubts",
     "read_inputs",
     "reading_parameters",
+    "record_of",
     "report_parameter",
     "sensors_of",
     "settings_of",

@@ -181,3 +181,16 @@ def places_of(run: Run, strikes: StrokeTable, work: Work) -> Places:
     if has_window:
         places = places.take(np.searchsorted(rows, _in_window(run, strikes, rows, start_ns, end_ns)))
     return _with_phantoms(run, strikes, places, work) if run.parameters.given("PHANTOMS") else places
+
+
+def record_of(run: Run, strikes: StrokeTable, places: Places) -> tuple[int, int] | None:
+    """The first and the last time of which the strokes that count can tell anything. None if none counts."""
+    if not len(places.row):
+        return None
+    if not strikes.timed.any():
+        return -LATEST_NS, LATEST_NS
+    time_ns, start_ns, end_ns = strikes.exact_times()[strikes.timed], *map(run.parameters.time_ns, ("START", "END"))
+    first_ns, last_ns = int(time_ns.min()), int(time_ns.max())
+    return first_ns if start_ns is None else max(first_ns, start_ns), last_ns if end_ns is None else min(
+        last_ns, end_ns
+    )

@@ -12,6 +12,7 @@ from ...solver.core import Ints, as_index
 from ...solver.strokes import LEAST_CHANCE, likeliest_first
 from ..geometry import StrikeIndex, points, spans
 from ..reading import StrokeTable
+from ..report import MOST_SUSPECTS, Finding, Findings, Span, Suspects
 from ..writing import Sink, Values, known_time_fields, plain
 from .exposure_steps import Places
 
@@ -22,41 +23,75 @@ class Asset(NamedTuple):
 
 
 class ExposureCalculator:
-    """Sums up the strikes near one asset at a time, and writes their `pairs` and its `spans`."""
+    """Sums up the strikes near one asset at a time, and writes their `pairs` and its `spans`.
+
+    `findings` keeps what the log and the report tell.
+    """
 
     def __init__(
-        self, strikes: StrokeTable, places: Places, distance_m: float, pairs: Sink | None, spans: Sink | None
+        self,
+        strikes: StrokeTable,
+        places: Places,
+        distance_m: float,
+        pairs: Sink | None,
+        spans: Sink | None,
+        record_ns: tuple[int, int] | None,
     ) -> None:
         self._strikes, self._places, self._distance_m, self._pairs = strikes, places, distance_m, pairs
-        self._spans = spans
+        self._spans, self._record_ns = spans, record_ns
         self.index = StrikeIndex(places.ellipses, distance_m)
         self._by_time = np.argsort(places.time_ns, kind="stable")
         self._sorted_ns = places.time_ns[self._by_time]
+        self.findings = Findings(strikes.absolute)
 
     def weigh(self, asset: Asset, shape: QgsGeometry, incident: Incident | None, work: Work) -> Values:
         among = None
         if incident:
             first_ns, last_ns = incident.window_ns
             among = self._by_time[slice(*np.searchsorted(self._sorted_ns, np.array([first_ns, last_ns + 1], np.int64)))]
-        spanned = self._spans if shape.type() == QgsWkbTypes.GeometryType.LineGeometry else None
-        values, near = self._sum_up(asset, shape, incident, among, self._pairs, work.part(0, 0.3 if spanned else 1))
+        spanned = bool(self._spans or incident) and shape.type() == QgsWkbTypes.GeometryType.LineGeometry
+        own = work.part(0, 0.3 if spanned else 1)
+        values, near, suspects = self._sum_up(asset, shape, incident, among, self._pairs, own)
+        span = None
         if spanned and len(near):
-            self._write_spans(spanned, asset, shape, incident, near, work.part(0.3, 1))
+            span = self._weigh_spans(asset, shape, incident, near, suspects.along_m[0], work.part(0.3, 1))
+        sums = values["p_any"], values["expected"], values["n_strikes"]
+        self.findings.add(Finding(*asset, shape, incident, *sums, suspects, span, self._unrecorded(incident)))
         return values
 
-    def _write_spans(
-        self, sink: Sink, asset: Asset, line: QgsGeometry, incident: Incident | None, near: Ints, work: Work
-    ) -> None:
-        """Each span is weighed as an asset of its own, against the places that are `near` the line."""
-        parts = list(spans(line, self._distance_m))
-        for count, (from_m, to_m, span) in enumerate(parts):
+    def _unrecorded(self, incident: Incident | None) -> bool:
+        """Whether there is nothing to go by, so that a chance of 0 says nothing."""
+        if not (incident and self._record_ns):
+            return self._record_ns is None
+        return incident.window_ns[1] < self._record_ns[0] or incident.window_ns[0] > self._record_ns[1]
+
+    def _weigh_spans(
+        self, asset: Asset, line: QgsGeometry, incident: Incident | None, near: Ints, along_m: float, work: Work
+    ) -> Span | None:
+        """Each is weighed as an asset of its own, against the places that are `near` the line.
+
+        Returns the first in rank. The likeliest strike lies `along_m` from the line's start.
+        """
+        parts, rows, found = list(spans(line, self._distance_m)), [], []
+        for count, (from_m, to_m, shape) in enumerate(parts):
             own = work.part(count / len(parts), (count + 1) / len(parts))
             own.progress(0)
-            values, _ = self._sum_up(asset, span, incident, near, None, own)
+            values, *_ = self._sum_up(asset, shape, incident, near, None, own)
             if values["n_strikes"]:
-                span.convertToMultiType()
-                values.update(asset=asset.number, asset_name=asset.name, from_m=from_m, to_m=to_m)
-                sink.write({name: [value] for name, value in values.items()}, [span])
+                rows.append({**values, "asset": asset.number, "asset_name": asset.name, "from_m": from_m, "to_m": to_m})
+                found.append(Span(from_m, to_m, values["p_any"], shape))
+        if not found:
+            return None
+        # An exact strike is surely within the distance of two or three spans, and only its place tells them apart.
+        off_m = [abs((span.from_m + span.to_m) / 2 - along_m) for span in found]
+        order = np.lexsort((off_m, [-round(row["expected"], 2) for row in rows]))
+        if self._spans:
+            shapes = [QgsGeometry(span.shape) for span in found]
+            for shape in shapes:
+                shape.convertToMultiType()
+            columns = {name: [row[name] for row in rows] for name in rows[0]}
+            self._spans.write({**columns, "rank": np.argsort(order) + 1}, shapes)
+        return found[order[0]]
 
     def _sum_up(
         self,
@@ -66,8 +101,8 @@ class ExposureCalculator:
         among: Ints | None,
         pairs: Sink | None,
         work: Work,
-    ) -> tuple[Values, Ints]:
-        """The asset's fields, and the places that count."""
+    ) -> tuple[Values, Ints, Suspects]:
+        """The asset's fields, the places that count, and the likeliest of them."""
         strikes, hits = self._strikes, self.index.hits(shape, work.part(0, 0.7), among)
         hits.chance *= self._places.weight[hits.strike]
         hits = hits.take(np.flatnonzero(hits.chance >= LEAST_CHANCE))
@@ -99,15 +134,27 @@ class ExposureCalculator:
                 "peak_ka": some.peak_ka,
                 "along_m": hits.along_m[part],
                 "phantom": some.is_phantom,
+                **{name: getattr(some.ellipses, name) for name in ("major_m", "minor_m", "angle_deg")},
             }
             pairs.write(values, points(lon, lat))  # type: ignore[union-attr]
-        top = best[:1]
+        top, few = best[:1], best[:MOST_SUSPECTS]
+        suspects = Suspects(
+            event=np.array(strikes.ids(near.row[few]), object),
+            ellipses=near.ellipses.take(few),
+            time_ns=near.time_ns[few],
+            chance=chance[strike[few]],
+            distance_m=hits.distance_m[few],
+            lag_s=lag_s[few],
+            along_m=hits.along_m[few],
+            peak_ka=near.peak_ka[few],
+            ambiguous=ambiguous[strike[few]],
+        )
         tops = {
             "top_event": strikes.ids(near.row[top]),
             "top_lag_s": lag_s[top],
             "top_ka": near.peak_ka[top],
         }
-        return {
+        sums = {
             "p_any": chance_of_any(chance),
             "p_unambig": chance_of_any(chance[~ambiguous]),
             "p_max": float(chance.max(initial=0)),
@@ -115,4 +162,5 @@ class ExposureCalculator:
             "n_strikes": len(rows),
             "n_ambig": int(ambiguous.sum()),
             **{name: next(iter(plain(values)), None) for name, values in tops.items()},
-        }, hits.strike
+        }
+        return sums, hits.strike, suspects

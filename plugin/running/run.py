@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingMultiStepFeedback,
 )
 
 from ...solver import InputError
@@ -22,6 +23,19 @@ from .run_parameters import Parameters
 from .run_progress import Progress
 
 
+class _Log(QgsProcessingMultiStepFeedback):
+    """Passes all on, and remembers the warnings."""
+
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        super().__init__(1, feedback)
+        self.shown = feedback  # QGIS keeps only a pointer to it
+        self.warnings: list[str] = []
+
+    def pushWarning(self, warning: str) -> None:
+        self.warnings.append(warning)
+        self.shown.pushWarning(warning)
+
+
 class Run:
     def __init__(
         self,
@@ -32,11 +46,15 @@ class Run:
         inputs: Inputs,
     ) -> None:
         self._faults = parameter_faults(algorithm, parameters, context, expressions=True)
-        self.context, self.feedback = context, feedback or QgsProcessingFeedback()
+        self.context, self.feedback = context, _Log(feedback or QgsProcessingFeedback())
         self.parameters, self.inputs = Parameters(algorithm, parameters, context), inputs
-        self.progress = Progress(self.feedback)
+        self.progress = Progress(self.feedback.shown)
         self.outputs = Outputs(algorithm, parameters, context, self.progress.check_cancelled)
         self._verdict: list[tuple[Callable[[str], None], str]] = []
+
+    def warnings(self) -> list[str]:
+        """All that the log has had so far."""
+        return [*self.inputs.warned, *self.feedback.warnings]
 
     def conclude(self, *answers: str, warnings: Iterable[str] = ()) -> None:
         """The log ends with these, once the outputs are in place."""
@@ -55,7 +73,7 @@ class Run:
         except InputError as error:
             failure = tr(error.text, **error.values)
         else:
-            self.feedback.setProgress(100)
+            self.feedback.shown.setProgress(100)
             for say, text in self._verdict:
                 say(text)
             return results

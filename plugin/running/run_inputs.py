@@ -75,7 +75,7 @@ class Inputs:
             if given.get(f"{name}_FOLDER") and algorithm.parameterAsBoolean(values, f"{name}_FOLDER", context)
         }
         self._cures = {name: Cures(table_parameters(algorithm, name)) for name in self._inputs}
-        self._feedback, self._warned = feedback, set[str]()
+        self._feedback, self.warned = feedback, list[str]()
 
     def locations(self) -> list[tuple[str, Location]]:
         """Where the inputs are stored, with their labels."""
@@ -175,6 +175,6 @@ class Inputs:
         return self._inputs[name]
 
     def _warn_once(self, text: str) -> None:
-        if self._feedback is not None and text not in self._warned:
-            self._warned.add(text)
+        if self._feedback is not None and text not in self.warned:
+            self.warned.append(text)
             self._feedback.pushWarning(text)

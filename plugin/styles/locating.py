@@ -6,8 +6,10 @@ from typing import Any
 
 from qgis.core import QgsFeatureRenderer, QgsSymbol, QgsSymbolLayer, QgsVectorLayer
 
-from ...solver.locating import FAIR_M, GOOD_M, GOOD_PLACES
+from ...solver import Quality
+from ...solver.locating import FAIR_M, GOOD_M
 from ..common import palette, tr
+from ..report import grade_meaning
 from .selected import IS_SELECTED
 from .symbols import (
     CLEAR,
@@ -26,6 +28,7 @@ from .symbols import (
 
 GRADES_UPWARD = ("good", "fair", "ambiguous", "poor")  # the doubtful are drawn on top
 _ELLIPSE = "#5f6b76"
+_FEW_HYPERBOLAS = 20  # those of about three strikes, which can still be told apart
 
 
 def strikes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
@@ -33,17 +36,18 @@ def strikes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     # In a crowd, dark outlines would cover the colours.
     edge: dict[str, Any] = {} if size > 0.7 else {"outline": translucent(palette.INK, 60), "width": 0.0}
     kinds = {
-        "good": (tr("Good: {km:g} km, {places}+ sensors", km=GOOD_M / 1e3, places=GOOD_PLACES), "circle", 2.4),
-        "fair": (tr("Fair: {km:g} km", km=FAIR_M / 1e3), "square", 2.1),
-        "poor": (tr("Poor: larger, or in doubt"), "cross_fill", 3.4),
-        "ambiguous": (tr("Ambiguous: see its phantom"), "diamond", 3.4),
+        "good": (tr("Good: exact and checked"), "circle", 2.4),
+        "fair": (tr("Fair: less checked or exact"), "square", 2.1),
+        "poor": (tr("Poor: do not rely on it"), "cross_fill", 3.4),
+        "ambiguous": (tr("Ambiguous: two places fit"), "diamond", 3.4),
     }
     rules = []
     for name, (label, shape, mm) in kinds.items():
         symbol = marker_symbol(shape, palette.GRADES[name], mm * size, **edge)
         symbol.setAngle(45 * (name == "poor"))
         rules.append((label, f"\"quality\" = '{name}'", at_level(symbol, GRADES_UPWARD.index(name))))
-    return rule_renderer([tr("Quality, with the greatest reach of the 50% error ellipse"), assumed], rules)
+    meanings = [f"{quality.name.lower()}: {grade_meaning(quality)}" for quality in Quality]
+    return rule_renderer(layer, [*meanings, assumed], rules)
 
 
 def phantoms_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
@@ -52,6 +56,7 @@ def phantoms_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer
         return when_selected(symbol, QgsSymbolLayer.Property.PropertySize, 5.5, size * crowd_scale(layer))
 
     return rule_renderer(
+        layer,
         [tr("A strike's other solution")],
         [
             (tr("As likely as its strike"), '"ambiguous" = 1', hollow("diamond", palette.PURPLE, 3.4, 0.6)),
@@ -61,21 +66,25 @@ def phantoms_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer
 
 
 def hyperbolas_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    """Those of the selected strikes. All at once are a web that hides the storm, so that rule starts unticked."""
     # The more lines there are, the fainter each is, so that the strikes stay in view.
     alpha = int(min(max(1500 / max(layer.featureCount(), 1) ** 0.62, 7), 230))
-
-    def line(colour: str, style: str, alpha: int) -> QgsSymbol:
-        symbol = fade(line_symbol(colour, 0.2, line_style=style), colour, alpha)
-        return when_selected(symbol, QgsSymbolLayer.Property.PropertyStrokeWidth, 0.7, 0.2)
-
-    return rule_renderer(
-        [tr("Places that fit two sensors' times")],
+    dropped = line_symbol(palette.VERMILION, 0.45, line_style="dash")
+    renderer = rule_renderer(
+        layer,
+        [tr("Each joins the places that fit two sensors' times. Select a strike to see its own.")],
         [
-            (tr("Both sensors used"), '"used" = 1', line("#3d8fc4", "solid", alpha)),
-            (tr("With a dropped sensor"), '"used" = 0', line(palette.VERMILION, "dash", 3 * alpha)),
+            (
+                tr("Of the selected strike"),
+                f'"used" = 1 AND {IS_SELECTED}',
+                at_level(line_symbol(palette.BLUE, 0.45), 1),
+            ),
+            (tr("With a dropped sensor"), f'"used" = 0 AND {IS_SELECTED}', at_level(dropped, 1)),
+            (tr("Of all other strikes"), f"NOT {IS_SELECTED}", fade(line_symbol("#3d8fc4", 0.2), "#3d8fc4", alpha)),
         ],
-        on_top=IS_SELECTED,
     )
+    renderer.rootRule().children()[-1].setActive(layer.featureCount() <= _FEW_HYPERBOLAS)
+    return renderer
 
 
 def _ellipse_symbol(fill_alpha: int, line_alpha: int) -> QgsSymbol:
@@ -93,6 +102,7 @@ def ellipses_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer
     room = min(CROWD / max(layer.featureCount(), 1), 1)
     largest_m = FAIR_M if room > 0.1 else GOOD_M
     return rule_renderer(
+        layer,
         [tr("Holds the true place half of the time"), assumed],
         [
             (
@@ -101,7 +111,7 @@ def ellipses_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer
                 _ellipse_symbol(round(50 * room**0.5), round(190 * room**0.5)),
             ),
             (
-                tr("Larger") if room == 1 else tr("Larger, when selected"),
+                tr("Reaches farther") if room == 1 else tr("Farther, when selected"),
                 f'"major_m" > {largest_m}' + f" AND {IS_SELECTED}" * (room < 1),
                 _ellipse_symbol(0, 130),
             ),
@@ -111,6 +121,7 @@ def ellipses_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer
 
 def triads_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     return rule_renderer(
+        layer,
         [tr("The two solutions of three sensors")],
         [
             (tr("Actual"), "\"kind\" = 'actual'", marker_symbol("circle", palette.GREEN, 1.3, width=0.0)),

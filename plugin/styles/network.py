@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsFeatureRenderer, QgsSingleSymbolRenderer, QgsVectorLayer
 
 from ..common import palette, tr
-from .symbols import CLEAR, add_labels, crowd_scale, marker_symbol, rule_renderer
+from .symbols import add_labels, crowd_scale, marker_symbol, rule_renderer
 
 _SENSOR = "equilateral_triangle"
 
@@ -21,18 +21,15 @@ def sensors_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
 
 
 def calibrated_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
-    add_labels(layer, "concat('(', round(\"delay_ns\"), ' ns)')")
-    faults = [f'"{name}" > 0' for name in ("off_m", "wander_ns") if name in layer.fields().names()]
-    faulty = f"({' OR '.join(faults) or 'FALSE'})"
+    """A faulty sensor is labelled with its fault, which is the first sentence of that field."""
+    add_labels(layer, "wordwrap(regexp_substr(\"fault\", '^[^.]+'), 28)", palette.RED, callout=True)
+    sound = '"fault" IS NULL AND "determined" = '
     return rule_renderer(
-        [tr("Delay against the other sensors, in ns"), assumed],
+        layer,
+        [tr("What the strikes show of each sensor"), assumed],
         [
-            (tr("Well determined"), f'"determined" = 1 AND NOT {faulty}', marker_symbol(_SENSOR, palette.GREEN, 4.6)),
-            (
-                tr("Not determined"),
-                f'"determined" = 0 AND NOT {faulty}',
-                marker_symbol(_SENSOR, CLEAR, 5.6, palette.VERMILION, 0.7),
-            ),
-            (tr("Faulty clock or position"), faulty, marker_symbol(_SENSOR, palette.VERMILION, 5.6)),
+            (tr("No fault found"), f"{sound}1", marker_symbol(_SENSOR, palette.GREEN, 4.6)),
+            (tr("Delay not determined"), f"{sound}0", marker_symbol(_SENSOR, "white", 4.6, palette.GREEN, 0.6)),
+            (tr("Faulty"), '"fault" IS NOT NULL', marker_symbol(_SENSOR, palette.VERMILION, 5.6)),
         ],
     )

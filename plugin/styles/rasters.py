@@ -18,7 +18,7 @@ from ...solver.core import round_step
 from ..common import tr
 from ..reading import efficiency_band
 from ..report import length
-from .symbols import legend_heading
+from .symbols import describe_legend
 
 # Light where the network does well, so that the sensors and the strikes there stand out. ColorBrewer's YlGnBu.
 _BLUES = ("#ffffd9", "#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494", "#081d58")
@@ -59,9 +59,9 @@ def style_ground(layer: QgsRasterLayer, assumed: str) -> None:
     first = round((low + high) / 2 / step - (len(_BROWNS) - 2) / 2)
     bounds = [step * (first + at) for at in range(len(_BROWNS) - 1)]
     labels = [
-        tr("Up to {high:g}", high=bounds[0]),
-        *(tr("{low:g} to {high:g}", low=low, high=high) for low, high in zip(bounds, bounds[1:])),
-        tr("Over {low:g}", low=bounds[-1]),
+        tr("Up to {high:g} ns/km", high=bounds[0]),
+        *(tr("{low:g} to {high:g} ns/km", low=low, high=high) for low, high in zip(bounds, bounds[1:])),
+        tr("Over {low:g} ns/km", low=bounds[-1]),
     ]
     heading = [tr("Delay by slow ground, in ns per km"), assumed]
     _classify(layer, heading, [np.floor(min(low, bounds[0])) - step, *bounds], _BROWNS, labels)
@@ -70,9 +70,9 @@ def style_ground(layer: QgsRasterLayer, assumed: str) -> None:
 def style_efficiency(layer: QgsRasterLayer, assumed: str) -> None:
     bounds = (0.1, 0.3, 0.5, 0.7, 0.9, 0.97)
     labels = [
-        tr("Up to {high:.0%}", high=bounds[0]),
-        *(tr("{low:.0f} to {high:.0%}", low=100 * low, high=high) for low, high in zip(bounds, bounds[1:])),
-        tr("Over {low:.0%}", low=bounds[-1]),
+        tr("Up to {high:.0%} detected", high=bounds[0]),
+        *(tr("{low:.0f} to {high:.0%} detected", low=100 * low, high=high) for low, high in zip(bounds, bounds[1:])),
+        tr("Over {low:.0%} detected", low=bounds[-1]),
     ]
     heading = [tr("Share of strokes that are detected"), assumed]
     _classify(layer, heading, [-1, *bounds], _BLUES[len(bounds) :: -1], labels, efficiency_band(layer))
@@ -86,10 +86,11 @@ def _classify(
     labels: Sequence[str],
     band: int = 1,
 ) -> None:
-    """The first bound lies below all values. Its empty class carries the heading, for which a raster has no place."""
+    """The first bound lies below all values."""
+    describe_legend(layer, heading)
     ramp, shader = QgsColorRampShader(), QgsRasterShader()
     ramp.setColorRampType(QgsColorRampShader.Type.Discrete)
-    items = zip([*bounds, float("inf")], map(QColor, ["transparent", *colours]), [legend_heading(*heading), *labels])
+    items = zip([*bounds[1:], float("inf")], map(QColor, colours), labels)
     ramp.setColorRampItemList([QgsColorRampShader.ColorRampItem(*item) for item in items])
     shader.setRasterShaderFunction(ramp)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)

@@ -6,14 +6,8 @@ from collections.abc import Callable
 
 from qgis.core import QgsFeatureRenderer, QgsVectorLayer
 
-from .analysis import (
-    assets_renderer,
-    density_renderer,
-    flashes_renderer,
-    near_strikes_renderer,
-    spans_renderer,
-    strokes_renderer,
-)
+from .analysis import density_renderer, flashes_renderer, strokes_renderer
+from .exposure import assets_renderer, near_strikes_renderer, spans_renderer
 from .locating import ellipses_renderer, hyperbolas_renderer, phantoms_renderer, strikes_renderer, triads_renderer
 from .network import calibrated_renderer, sensors_renderer, truth_renderer
 from .strokes import matches_renderer, polarity_renderer, unmatched_renderer

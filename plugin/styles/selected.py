@@ -6,6 +6,8 @@ the map. So the selection is copied into a variable of the layer, which a style 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qgis.core import QgsExpressionContextUtils, QgsVectorLayer
 
 _VARIABLE = "lightning_selected"  # text, which is all that QGIS 3.22 stores: the ids, each between commas
@@ -14,7 +16,11 @@ IS_SELECTED = f"(strpos(coalesce(@{_VARIABLE}, ''), concat(',', $id, ',')) > 0)"
 
 
 def publish_selection(layer: QgsVectorLayer) -> None:
-    ids = layer.selectedFeatureIds() if layer.selectedFeatureCount() <= _MOST else []
+    bring_out(layer, layer.selectedFeatureIds() if layer.selectedFeatureCount() <= _MOST else [])
+
+
+def bring_out(layer: QgsVectorLayer, ids: Sequence[int]) -> None:
+    """Have the style take these for selected. They keep their colours, where a selection would be yellow."""
     text = f",{','.join(map(str, ids))}," if ids else ""
     scope = QgsExpressionContextUtils.layerScope(layer)
     own = {name: scope.variable(name) for name in scope.variableNames() if not scope.isReadOnly(name)}

@@ -55,7 +55,7 @@ def polarity_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer
     ]
     for ka in _LEGEND_KA:  # these match no stroke, and only explain the sizes
         rules.append((f"{ka} kA", "FALSE", marker_symbol("circle", "white", 2.6 * size * (ka / _USUAL_KA) ** 0.5)))
-    return rule_renderer([tr("Type, polarity and peak current"), assumed], rules)
+    return rule_renderer(layer, [tr("Type, polarity and peak current"), assumed], rules)
 
 
 def matches_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
@@ -69,12 +69,13 @@ def matches_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
         return line
 
     classes = [
-        (tr("Under 500 m"), 0, 500, palette.GREEN),
-        (tr("0.5 to 2 km"), 500, 2000, palette.SKY),
-        (tr("2 to 5 km"), 2000, 5000, palette.ORANGE),
-        (tr("5 km or more"), 5000, 10**9, palette.VERMILION),
+        (tr("Under 500 m apart"), 0, 500, palette.GREEN),
+        (tr("0.5 to 2 km apart"), 500, 2000, palette.SKY),
+        (tr("2 to 5 km apart"), 2000, 5000, palette.ORANGE),
+        (tr("5 km or more apart"), 5000, 10**9, palette.VERMILION),
     ]
     return rule_renderer(
+        layer,
         [tr("Distance from the reference's stroke"), assumed],
         [(label, f'"dist_m" >= {low} AND "dist_m" < {high}', symbol(colour)) for label, low, high, colour in classes],
     )
@@ -83,6 +84,7 @@ def matches_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
 def unmatched_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     size = crowd_scale(layer)
     return rule_renderer(
+        layer,
         [tr("Strokes that only one side has"), assumed],
         [
             (

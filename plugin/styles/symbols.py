@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 import re
-import textwrap
 from collections.abc import Sequence
+from html import escape
 from typing import Any
 
 from qgis.core import (
+    QgsExpression,
     QgsFeatureRenderer,
-    QgsFeatureRequest,
     QgsFillSymbol,
+    QgsLayerNotesUtils,
     QgsLineSymbol,
+    QgsMapLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProperty,
     QgsRuleBasedRenderer,
+    QgsSimpleLineCallout,
     QgsSymbol,
     QgsSymbolLayer,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -30,7 +34,6 @@ from .selected import IS_SELECTED
 
 CROWD = 400  # features from which they are drawn smaller and fainter
 CLEAR = "0,0,0,0"
-_LEGEND_CHARACTERS = 30  # in a line, so that it fits the Layers panel
 
 Rule = tuple[str, str, QgsSymbol]  # label, filter, symbol
 
@@ -78,38 +81,56 @@ def at_level(symbol: QgsSymbol, level: int) -> QgsSymbol:
     return symbol
 
 
-def legend_heading(*sentences: str) -> str:
-    """The quantity with its unit, and then what is assumed."""
-    quantity, *assumed = sentences
-    sentences = (f"{quantity.rstrip('.')}.", *assumed) if any(assumed) else sentences
-    bound = (re.sub(r"(?<=\d) (?=[^\W\d]{1,2}\b)", "\N{NO-BREAK SPACE}", one) for one in sentences)  # to their units
-    return "\n".join(line for sentence in bound for line in textwrap.wrap(sentence, _LEGEND_CHARACTERS))
+def describe_legend(layer: QgsMapLayer, sentences: Sequence[str]) -> None:
+    """The quantity, and then what is assumed, as the layer's notes.
+
+    The Layers panel shows them beside its name, and they are saved with its style. A print layout leaves them out.
+    """
+    notes = (f"<p>{escape(sentence.rstrip('.'), quote=False)}.</p>" for sentence in sentences if sentence)
+    QgsLayerNotesUtils.setLayerNotes(layer, "".join(notes))
 
 
-def rule_renderer(heading: Sequence[str], rules: Sequence[Rule], on_top: str = "") -> QgsFeatureRenderer:
-    """The heading is a rule with no symbol. Features for which `on_top` is greater are drawn later."""
+def rule_renderer(layer: QgsVectorLayer, about: Sequence[str], rules: Sequence[Rule]) -> QgsFeatureRenderer:
+    """Each label must make sense under the layer's name alone."""
+    describe_legend(layer, about)
     root = QgsRuleBasedRenderer.Rule(None)
-    root.appendChild(QgsRuleBasedRenderer.Rule(None, 0, 0, "FALSE", legend_heading(*heading)))
     for label, condition, symbol in rules:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
-    renderer = QgsRuleBasedRenderer(root)
-    if on_top:
-        renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause(on_top)]))
-        renderer.setOrderByEnabled(True)
-    return renderer
+    return QgsRuleBasedRenderer(root)
 
 
 def crowd_scale(layer: QgsVectorLayer) -> float:
     return float(min(max((CROWD / max(layer.featureCount(), 1)) ** 0.35, 0.4), 1))
 
 
-def add_labels(layer: QgsVectorLayer, expression: str) -> None:
+def add_labels(layer: QgsVectorLayer, expression: str, colour: str = palette.INK, callout: bool = False) -> None:
+    """With a `callout`, each stands clear of its feature in bold, and a line points from it to the feature's middle."""
     halo, text, settings = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
     halo.setEnabled(True)
     halo.setSize(0.8)
     text.setBuffer(halo)
     text.setSize(9)
+    text.setColor(QColor(colour))
     settings.fieldName, settings.isExpression, settings.dist = expression, True, 2.2
+    if callout:
+        font, pointer = text.font(), QgsSimpleLineCallout()
+        font.setBold(True)
+        text.setFont(font)
+        pointer.setEnabled(True)
+        pointer.setLineSymbol(line_symbol(colour, 0.3))
+        settings.setCallout(pointer)
+        settings.geometryGenerator, settings.geometryGeneratorEnabled = "centroid($geometry)", True
+        settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
+        settings.dist, settings.priority = 10, 10
+    elif layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+        settings.placement, settings.dist = QgsPalLayerSettings.Placement.Line, 1.5
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
+
+
+def filled_in(text: str, **expressions: str) -> str:
+    """An expression for a translated text, with these in its {placeholders}. It is NULL if one of them is."""
+    parts = re.split(rf"\{{({'|'.join(expressions)})\}}", text)
+    terms = (f"({expressions[part]})" if at % 2 else QgsExpression.quotedString(part) for at, part in enumerate(parts))
+    return " || ".join(terms)

@@ -19,17 +19,31 @@ _FIRST = (
         "quality",
         "miss_m",
         "major_m",
-        "p_any",
+        "reason",
+        "fault",
         "rank",
+        "p_any",
         "p_within",
         "dist_m",
         "lag_s",
         "along_m",
     ),
     *("density", "uncertain", "asset", "from_m", "to_m", "expected"),
-    *("delay_ns", "dly_se_ns", "sigma_ns", "flash", "stroke_no", "n_strokes", "event", "peak_ka", "n_sensors"),
+    *(
+        "delay_ns",
+        "dly_se_ns",
+        "sigma_ns",
+        "flash",
+        "stroke_no",
+        "n_strokes",
+        "event",
+        "peak_ka",
+        "n_sensors",
+        "dropped",
+    ),
 )
-_LAST = ("time_s", "time_ns", "datetime", "fid")
+_RARE = ("reason", "dropped", "fault")  # they keep their places though the first rows have none
+_LAST = ("n_triads", "delta_r_m", "delta_t_ns", "sigma_r_m", "time_s", "time_ns", "datetime", "fid")
 _DECIMALS = {"lon": 5, "lat": 5, "true_lon": 5, "true_lat": 5, "lag_s": 3, "from_m": 0, "to_m": 0, "along_m": 0}
 _ROWS_SEEN = 200
 _MARGIN, _WIDEST = 26, 320  # pixels; the margin has room for the arrow of sorting
@@ -70,7 +84,9 @@ def _round_for_display(layer: QgsVectorLayer, column: int, decimals: int) -> Non
 
 
 def _order(names: Sequence[str], known: Sequence[str], seen: dict[str, list[object]]) -> list[str]:
-    first = [name for name in _FIRST if name in known and seen[name]]
+    first = [name for name in _FIRST if name in known and (seen[name] or name in _RARE)]
+    if "p_within" in known:  # there the chance is the answer, and the ellipse a detail
+        first = [name for name in first if name != "major_m"]
     if "time_ns" in known and not seen.get("time_utc"):  # there is no date to show
         first[:0] = ["time_s", "time_ns"]
     if "time_ns" not in known:  # the rows are the user's own things, which their first column names
@@ -88,6 +104,10 @@ def style_table(layer: QgsVectorLayer, fields: Sequence[Field]) -> None:
             decimals = decimals_for(field.name, seen[field.name])
             _round_for_display(layer, column, decimals)
             seen[field.name] = [figure(value, f",.{decimals}f") for value in seen[field.name]]
+        elif field.words:
+            words = [{tr(text): stored} for stored, text in field.words]
+            layer.setEditorWidgetSetup(column, QgsEditorWidgetSetup("ValueMap", {"map": words}))
+            seen[field.name] = [tr(text) for _, text in field.words]
         elif field.kind == Kind.DATETIME:
             seen[field.name] = ["0000-00-00 00:00:00.000 (UTC)"]
     font.setBold(True)  # as a header is when one of its cells is selected

@@ -14,10 +14,11 @@ from .locating import GRADES_UPWARD
 from .table import decimals_for, first_rows
 
 TIMESTAMP = 'coalesce(to_datetime(left("time_utc", 23)), datetime_from_epoch("time_s" * 1000 + "time_ns" // 1000000))'
-_FIRST = ("time_utc", "quality", "major_m")
+_FIRST = ("time_utc", "quality", "reason", "p_within", "dist_m", "miss_m", "major_m", "fault", "peak_ka", "alt_m")
+_MOST_LINES = 7  # QGIS gives a tip a quarter of the map's height
 _LEFT_OUT = {
     *("lon", "lat", "time_s", "time_ns", "datetime", "n_triads", "delta_r_m", "delta_t_ns", "sigma_r_m", "gap_deg"),
-    *("chi2", "basis", "angle_deg"),
+    *("chi2", "basis", "angle_deg", "minor_m"),
 }
 _ESCAPED = "replace(replace(replace(to_string({}), '&', '&amp;'), '<', '&lt;'), '>', '&gt;')"
 _MOST_SEARCHED = 50_000  # strikes; the search reads the whole layer for every tip
@@ -32,6 +33,9 @@ def _lines(layer: QgsVectorLayer, fields: Sequence[Field]) -> str:
         value = f'"{field.name}"'
         if field.kind == Kind.REAL:
             value = f"round({value}, {decimals_for(field.name, seen[field.name])})"
+        elif field.words:
+            words = ", ".join(QgsExpression.quotedString(one) for key, text in field.words for one in (key, tr(text)))
+            value = f"map_get(map({words}), {value})"
         elif field.name == "time_utc":
             value = f"replace(left({value}, 23), 'T', ' ')"
         label = QgsExpression.quotedString(f"<b>{escape(tr(field.alias))}:</b> ")
@@ -40,7 +44,7 @@ def _lines(layer: QgsVectorLayer, fields: Sequence[Field]) -> str:
     shown = sorted(
         (one for one in fields if one.name not in _LEFT_OUT), key=lambda one: (*_FIRST, one.name).index(one.name)
     )
-    lines = [line(field) for field in shown]
+    lines = [line(field) for field in shown[:_MOST_LINES]]
     # The first column of text that came with the input usually names the feature.
     copied = [one.name() for one in layer.fields() if one.name() not in declared and not one.isNumeric()]
     if copied and re.fullmatch(r"[\w ]+", copied[0]):
@@ -68,4 +72,4 @@ def map_tip(layer: QgsVectorLayer, fields: Sequence[Field], graded: bool) -> str
         return ""
     lines = _lines(layer, fields)
     searchable = graded and layer.crs().isGeographic() and layer.featureCount() <= _MOST_SEARCHED
-    return f"[% {_topmost(lines) if searchable else lines} %]"
+    return f'<div style="white-space:nowrap">[% {_topmost(lines) if searchable else lines} %]</div>'

@@ -2,7 +2,7 @@
 
 from . import repeats
 from .ellipse import HALF_SIGMAS, half_ellipse, median_miss_m, pooled_median_miss_m
-from .locator import Locator, locate
+from .locator import FARTHEST_HEARD_KM, Locator, locate
 from .quality import FAIR_M, GOOD_M, GOOD_PLACES, QUALITY_OF
 from .scatter import TRIADS_KEPT
 from .statistics import Outcomes, RunStatistics
@@ -10,6 +10,7 @@ from .time_checks import resolution_ns, time_to_light_ratio
 
 __all__ = [
     "FAIR_M",
+    "FARTHEST_HEARD_KM",
     "GOOD_M",
     "GOOD_PLACES",
     "HALF_SIGMAS",

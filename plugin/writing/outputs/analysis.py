@@ -10,6 +10,7 @@ from .declarations import Field, Output
 from .fields import (
     AMBIGUOUS_FIELD,
     CURRENT_FIELD,
+    ELLIPSE_FIELDS,
     EVENT_FIELD,
     INTEGER,
     LONG,
@@ -143,6 +144,7 @@ NEAR_STRIKES = Output(
         ),
         Field("phantom", INTEGER, "At the phantom", "1 if the row is an ambiguous strike's other place"),
         _ASSET_NAME,
+        *ELLIPSE_FIELDS,
     ),
     style="near_strikes",
 )
@@ -157,6 +159,13 @@ SPANS = Output(
         Field("to_m", REAL, "To (m)", "Where it ends"),
         *(field for field in EXPOSED.fields if field.name in ("p_any", "top_event", "expected", "n_strikes", "top_ka")),
         _ASSET_NAME,
+        Field(
+            "rank",
+            INTEGER,
+            "Rank",
+            "1 for the span of its line with the most hits to expect. Of equal ones, the nearest to the likeliest "
+            "strike is first",
+        ),
     ),
     style="spans",
 )

@@ -1,0 +1,48 @@
+"""What a dialog offers as the sensors and the detections. QGIS would take the active layer for both."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.gui import QgsMapLayerComboBox
+
+from ..reading import columns
+from ..running import TableKind, table_parameters
+from ..styles import ROLE
+
+
+def _is_result(layer: QgsVectorLayer) -> bool:
+    """Whether it is something that locating or an analysis wrote, and so can be neither input."""
+    role = layer.customProperty(ROLE)
+    return "resid_ns" in layer.fields().names() or role not in (None, "", "sensors", "calibrated")
+
+
+def _suits(layer: QgsVectorLayer, kind: TableKind) -> bool:
+    """By its columns' names alone, since a dialog must not wait for a large file."""
+    names = layer.fields().names()
+    timed = any(role.candidates(names) for role in (columns.TIME, columns.DATE))
+    if _is_result(layer):
+        return False
+    if kind == TableKind.DETECTIONS:
+        return timed and bool(columns.SENSOR.exact(names))
+    has_columns = all(role.candidates(names) for role in (columns.LON, columns.LAT))
+    return not timed and (layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry or has_columns)
+
+
+def offer_inputs(dialog: Any, algorithm: QgsProcessingAlgorithm, project: QgsProject) -> None:
+    """The topmost layer that suits each. With none, a result that QGIS has put there is taken out."""
+    layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
+    layers = [layer for layer in layers if isinstance(layer, QgsVectorLayer)]
+    for parameter in algorithm.parameterDefinitions():
+        name = parameter.name()
+        kind = table_parameters(algorithm, name).kind if parameter.type() == "source" else None
+        if kind not in (TableKind.SENSORS, TableKind.DETECTIONS):
+            continue
+        box = dialog.mainWidget().wrappers[name].wrappedWidget().findChild(QgsMapLayerComboBox)
+        if box is None or (box.currentLayer() and _suits(box.currentLayer(), kind)):
+            continue
+        if suitable := [layer for layer in layers if _suits(layer, kind)]:
+            box.setLayer(suitable[0])
+        elif box.currentLayer() and _is_result(box.currentLayer()):
+            box.setCurrentIndex(-1)

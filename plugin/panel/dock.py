@@ -1,0 +1,226 @@
+"""The panel itself: it follows the selection, and joins the words, the table, the plot and the overlay."""
+
+from __future__ import annotations
+
+import traceback
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsApplication, QgsFeature, QgsFeatureRequest, QgsMapLayer, QgsProject, QgsTask, QgsVectorLayer
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QScrollArea, QVBoxLayout, QWidget
+
+from ...solver.review import Refit
+from ..common import tr
+from ..styles import GRADES_UPWARD
+from .detections import DetectionList
+from .overlay import Overlay, ellipse_of, lines_of, marks_of
+from .plot import ResidualPlot
+from .stored import Evidence, Search, holds_strikes, is_far
+from .words import about_strike, about_trial, what_to_make
+
+_MOST_COMPARED = 1000  # of the selected strikes; a larger selection is for export
+
+
+def _doubt(strike: QgsFeature) -> int:
+    return GRADES_UPWARD.index(strike["quality"]) if strike["quality"] in GRADES_UPWARD else -1
+
+
+class _Lookup(QgsTask):
+    """In the background, since a long run has millions of residuals."""
+
+    def __init__(self, search: Search) -> None:
+        flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
+        super().__init__(tr("Looking up a strike"), flags | getattr(QgsTask.Flag, "Hidden", flags))
+        self.search, self.found, self.problem = search, Evidence(search.strike), ""
+
+    def run(self) -> bool:
+        try:
+            self.found = self.search.evidence()
+        except Exception:  # a task would end without a word
+            self.problem = traceback.format_exc()
+        return True
+
+
+def _label(form: Any) -> QLabel:
+    label = QLabel()
+    label.setWordWrap(True)
+    label.setTextFormat(form)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
+
+
+class StrikePanel(QgsDockWidget):
+    """It opens with the first strikes, and stays shut once the user has closed it."""
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__(tr("Explain a Strike"), iface.mainWindow())
+        self.setObjectName("LightningStrikePanel")
+        self._iface, self._project, self._overlay = iface, QgsProject.instance(), Overlay(iface.mapCanvas())
+        self._layer_id, self._selected, self._dismissed = "", 0, False
+        self._wanted: Search | None = None
+        self._task: _Lookup | None = None
+        self._found: Evidence | None = None
+        self._trial: Refit | None = None
+        self._build()
+        self._project.layersAdded.connect(self._layers_added)
+        self._project.layersRemoved.connect(self.refresh)
+        iface.mapCanvas().destinationCrsChanged.connect(self._draw)
+        self.openedStateChanged.connect(self.refresh)
+        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+        self.hide()
+
+    def _build(self) -> None:
+        self.summary, self.note = _label(Qt.TextFormat.RichText), _label(Qt.TextFormat.PlainText)
+        self.detections, self.plot = DetectionList(), ResidualPlot()
+        self.detections.ticked.connect(self._try)
+        commands = [
+            (tr("Pick"), tr("Click a strike on the map."), self.pick),
+            (tr("Zoom In"), tr("To the strike and its ellipse."), self._zoom_in),
+            (tr("Zoom Out"), tr("To the strike and its sensors."), self._zoom_out),
+            (tr("Reset"), tr("Tick the detections that the run used."), self._fill),
+        ]
+        self.buttons, row = [], QHBoxLayout()
+        for title, tip, command in commands:
+            self.buttons.append(QPushButton(title))
+            self.buttons[-1].setToolTip(tip)
+            self.buttons[-1].clicked.connect(command)
+            row.addWidget(self.buttons[-1])
+        body, scroll = QWidget(), QScrollArea()
+        column = QVBoxLayout(body)
+        column.addLayout(row)
+        for widget in (self.summary, self.detections, self.note, self.plot):
+            column.addWidget(widget)
+        column.addStretch()
+        scroll.setWidget(body)
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setMinimumWidth(row.minimumSize().width() + 3 * self.fontMetrics().height())
+        self.setWidget(scroll)
+
+    def remove(self) -> None:
+        self._project.layersAdded.disconnect(self._layers_added)
+        self._project.layersRemoved.disconnect(self.refresh)
+        self._iface.mapCanvas().destinationCrsChanged.disconnect(self._draw)
+        self.openedStateChanged.disconnect(self.refresh)
+        self._wanted = self._found = None
+        if self._task:
+            self._task.waitForFinished()
+        self._overlay.clear()
+        self._iface.removeDockWidget(self)
+        self.deleteLater()
+
+    def closeEvent(self, event: Any) -> None:
+        self._dismissed = True
+        super().closeEvent(event)
+
+    @property
+    def is_current(self) -> bool:
+        """Whether it shows all that it will of the selection."""
+        return self._task is None
+
+    def _strike_layers(self) -> list[QgsVectorLayer]:
+        """The likeliest to be meant first: the active one, and then from the top of the map down."""
+        layers = [self._iface.activeLayer(), *self._project.layerTreeRoot().layerOrder()]
+        return [layer for layer in layers if holds_strikes(layer)]
+
+    def pick(self) -> None:
+        """Open, and let the next click on the map select a strike."""
+        self._dismissed = False
+        self.setUserVisible(True)
+        if layers := self._strike_layers():
+            self._iface.setActiveLayer(layers[0])
+            self._iface.actionSelectRectangle().trigger()
+            self._layer_id = layers[0].id()
+        self.refresh()
+
+    def follow(self, layer: QgsVectorLayer) -> None:
+        """This layer's selection has changed."""
+        if not holds_strikes(layer) or not (layer.selectedFeatureCount() or layer.id() == self._layer_id):
+            return
+        self._layer_id = layer.id()
+        if layer.selectedFeatureCount() and not self._dismissed:
+            self.setUserVisible(True)
+        self.refresh()
+
+    def _layers_added(self, layers: list[QgsMapLayer]) -> None:
+        if any(map(holds_strikes, layers)) and not self._dismissed:
+            self.setUserVisible(True)
+        self.refresh()
+
+    def refresh(self) -> None:
+        layer = self._project.mapLayer(self._layer_id)
+        ids = layer.selectedFeatureIds() if layer and not self.isHidden() else []
+        request = QgsFeatureRequest().setFilterFids(sorted(ids)[:_MOST_COMPARED])
+        # A click on a cluster selects several, and the one that was meant is the doubtful one, which is drawn on top.
+        chosen = max(layer.getFeatures(request), key=_doubt, default=None) if ids else None
+        self._selected, self._wanted = len(ids), None if chosen is None else Search(self._project, layer, chosen)
+        self._show(Evidence(self._wanted.strike) if self._wanted else None, "")
+        self._look_up()
+
+    def _look_up(self) -> None:
+        if self._wanted and not self._task:
+            self._task = _Lookup(self._wanted)
+            self._task.taskCompleted.connect(self._looked_up)
+            self._task.taskTerminated.connect(self._looked_up)
+            QgsApplication.taskManager().addTask(self._task)
+
+    def _looked_up(self) -> None:
+        task, self._task = self._task, None
+        if task and task.search is self._wanted:
+            self._show(task.found, task.problem or what_to_make(task.search.residuals_lost))
+        else:
+            self._look_up()
+
+    def _show(self, found: Evidence | None, lacking: str) -> None:
+        self._found, self._trial = found, None
+        has_detections = bool(found and found.stored)
+        for widget in (self.detections, self.plot):
+            widget.setVisible(has_detections)
+        has_strikes = any(map(holds_strikes, self._project.mapLayers().values()))
+        for button, enabled in zip(self.buttons, (has_strikes, bool(found), has_detections, False)):
+            button.setEnabled(enabled)
+        if found:
+            several = tr("The most doubtful of {count:,} selected strikes.", count=min(self._selected, _MOST_COMPARED))
+            self.summary.setText(f"<p>{several}</p>" * (self._selected > 1) + about_strike(found))
+        elif has_strikes:
+            self.summary.setText(tr("Press Pick and click a strike on the map, to see why it has its grade."))
+        else:
+            self.summary.setText(tr("The project has no strikes yet. Run Locate strikes, or add its result."))
+        self.note.setText(lacking)
+        self._fill()
+
+    def _fill(self) -> None:
+        self.detections.fill(self._found or Evidence({}))
+        self._try()
+
+    def _try(self) -> None:
+        """Show the fit of the ticked detections."""
+        found, ticked = self._found, self.detections.ticks()
+        if found and (stored := found.stored):
+            changed = bool((ticked != found.used).any())
+            self._trial = stored.refit(ticked) if changed else None
+            resid_ns = self._trial.resid_ns if self._trial else stored.resid_ns
+            self.note.setText(about_trial(found, ticked, self._trial, stored.refit(found.used) if changed else None))
+            self.detections.show_residuals(resid_ns)
+            self.plot.show_points(stored.distance_m(), resid_ns, stored.sensors.sigma_ns, ticked)
+            self.buttons[-1].setEnabled(changed)
+        self._draw()
+
+    def _draw(self) -> None:
+        found, ticked = self._found, self.detections.ticks()
+        if found:
+            self._overlay.draw(list(lines_of(found, ticked)), list(marks_of(found, ticked, self._trial)))
+        else:
+            self._overlay.clear()
+
+    def _zoom_in(self) -> None:
+        if found := self._found:
+            marks = list(marks_of(Evidence(found.strike), found.used, self._trial))
+            self._overlay.zoom_to(marks, ellipse_of(found), 3)
+
+    def _zoom_out(self) -> None:
+        if found := self._found:
+            near = found if found.phantom and not is_far(found.phantom) else replace(found, phantom=None)
+            self._overlay.zoom_to(list(marks_of(near, found.used, None)), None, 1.3)

@@ -1,0 +1,176 @@
+"""What assessing exposure found, and the answer in words. The log and the report both take it from here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from qgis.core import QgsGeometry
+
+from ...solver import Ellipses, Incident
+from ...solver.core import Columns, Floats, Ints, Mask
+from ..common import exact_time, place, quoted, tr, utc
+from .page import Figure, number
+
+SLIM_CHANCE = 0.01  # the map's lowest class, below which no one is sent to look
+MOST_SUSPECTS = 10  # of an asset
+_VERY_LIKELY, _LIKELY = 0.9, 0.5
+_MOST_KEPT = 500  # assets. The layers have all
+_MOST_LOGGED = 10
+
+
+@dataclass
+class Suspects(Columns):
+    """An asset's strikes, the likeliest first."""
+
+    event: np.ndarray  # of ids
+    ellipses: Ellipses
+    time_ns: Ints
+    chance: Floats
+    distance_m: Floats
+    lag_s: Floats
+    along_m: Floats
+    peak_ka: Floats
+    ambiguous: Mask
+
+
+@dataclass(frozen=True)
+class Span:
+    from_m: float
+    to_m: float
+    chance: float
+    shape: QgsGeometry
+
+    def middle(self) -> tuple[float, float]:
+        point = self.shape.interpolate(self.shape.length() / 2).asPoint()
+        return (point.x() + 180) % 360 - 180, point.y()
+
+    def stretch(self) -> str:
+        return tr("{start:g} to {end:g} km", start=round(self.from_m / 1e3, 2), end=round(self.to_m / 1e3, 2))
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Of one asset."""
+
+    number: int  # its row, from 1
+    name: str | None
+    shape: QgsGeometry  # in degrees
+    incident: Incident | None
+    chance: float
+    expected: float
+    count: int  # of possible strikes
+    suspects: Suspects
+    span: Span | None  # of a line: the one to look at first
+    unrecorded: bool  # the strokes' record does not reach its time
+
+    @property
+    def title(self) -> str:
+        return self.name or tr("Asset {number}", number=self.number)
+
+
+@dataclass
+class Findings:
+    """The most exposed assets of a run, and counts of all."""
+
+    absolute: bool  # the times have dates
+    kept: list[Finding] = field(default_factory=list)
+    count: int = 0
+    likely: int = 0
+    unrecorded: int = 0
+
+    def add(self, finding: Finding) -> None:
+        self.kept.append(finding)
+        self.count += 1
+        self.likely += finding.chance >= _LIKELY
+        self.unrecorded += finding.unrecorded
+        if len(self.kept) > 2 * _MOST_KEPT:
+            self.kept = self.ranked()
+
+    def ranked(self) -> list[Finding]:
+        return sorted(self.kept, key=lambda one: -(one.chance if one.incident else one.expected))[:_MOST_KEPT]
+
+    @property
+    def of_incidents(self) -> bool:
+        return any(finding.incident for finding in self.kept)
+
+
+def chance_text(chance: float) -> Figure:
+    """Never rounded to none or to all."""
+    return Figure("<1%" if chance < SLIM_CHANCE else ">99%" if chance > 1 - SLIM_CHANCE else f"{chance:.0%}")
+
+
+def time_text(time_ns: int, absolute: bool) -> str:
+    """To the millisecond."""
+    return f"{utc(time_ns)}.{int(time_ns) % 10**9 // 10**6:03d} UTC" if absolute else exact_time(time_ns, False)
+
+
+def incident_time(incident: Incident, absolute: bool) -> str:
+    """One that has only a date gets no clock time."""
+    if incident.span_ns and absolute:
+        return tr("the day from {time} UTC", time=utc(incident.time_ns))
+    return time_text(incident.time_ns, absolute)
+
+
+def judgement(finding: Finding) -> str:
+    if finding.unrecorded:
+        return tr("Unknown: the strokes that count do not cover that time")
+    if not finding.count:
+        return tr("No recorded stroke fell near it")
+    if finding.chance >= _VERY_LIKELY:
+        return tr("Very likely hit")
+    if finding.chance >= _LIKELY:
+        return tr("Probably hit")
+    return tr("Possibly hit") if finding.chance >= SLIM_CHANCE else tr("Very unlikely to have been hit")
+
+
+def _likeliest(finding: Finding) -> Iterator[str]:
+    suspects = finding.suspects
+    yield tr("The likeliest stroke was located {metres:,.0f} m from it.", metres=suspects.distance_m[0])
+    if (lag_s := suspects.lag_s[0]) > 0:
+        yield tr("It came {seconds:,.7g} s before the incident.", seconds=float(f"{lag_s:.3g}"))
+    elif lag_s < 0:
+        yield tr("It came {seconds:,.7g} s after the incident.", seconds=float(f"{-lag_s:.3g}"))
+    if np.isfinite(suspects.peak_ka[0]):
+        yield tr("Its peak current was {ka:+.0f} kA.", ka=suspects.peak_ka[0])
+    if suspects.ambiguous[0]:
+        yield tr("That stroke is ambiguous, and may have fallen somewhere else altogether.")
+
+
+def answer(finding: Finding) -> str:
+    """Whether it was hit, by what, and where to look."""
+    if finding.unrecorded or not finding.count:
+        return f"{judgement(finding)}."
+    if finding.incident:
+        parts = [f"{judgement(finding)} ({chance_text(finding.chance)}).", *_likeliest(finding)]
+    else:
+        hits = number(finding.expected, 2 if finding.expected < 10 else 0)
+        parts = [tr("Hits to expect: {hits}. Chance of any: {chance}.", hits=hits, chance=chance_text(finding.chance))]
+    if (span := finding.span) and span.chance >= SLIM_CHANCE:
+        where = {"stretch": span.stretch(), "place": place(*span.middle())}
+        parts.append(
+            tr("Look first at {stretch} from the line's start, around {place}.", **where)
+            if finding.incident
+            else tr("The most exposed span is {stretch} from the line's start, around {place}.", **where)
+        )
+    return " ".join(parts)
+
+
+def summary(findings: Findings) -> str:
+    counts = {"likely": findings.likely, "count": findings.count - findings.unrecorded}
+    if not counts["count"]:
+        return tr("No asset could be assessed.")
+    if findings.of_incidents:
+        return tr("Incidents at which lightning probably hit the asset: {likely:,} of {count:,}.", **counts)
+    return tr("Assets that lightning probably hit: {likely:,} of {count:,}.", **counts)
+
+
+def exposure_answers(findings: Findings) -> Iterator[str]:
+    """For the log."""
+    yield summary(findings)
+    for finding in findings.ranked()[:_MOST_LOGGED]:
+        when = f", {incident_time(finding.incident, findings.absolute)}" if finding.incident else ""
+        yield f"{quoted(finding.title)}{when}: {answer(finding)}"
+    if findings.count > _MOST_LOGGED:
+        yield tr("Those are the {shown} most exposed. The layers have all.", shown=_MOST_LOGGED)

@@ -1,0 +1,142 @@
+"""Renderers for exposure. Lines are grey, strikes blue, and only the places that were hit are red."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from qgis.core import (
+    QgsExpression,
+    QgsFeatureRenderer,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsMarkerSymbol,
+    QgsSymbol,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ..common import name_column, palette, tr, translatable
+from ..report import SLIM_CHANCE
+from ..writing import outputs
+from .analysis import equal_classes
+from .symbols import (
+    CLEAR,
+    Rule,
+    add_labels,
+    at_level,
+    fill_symbol,
+    filled_in,
+    line_symbol,
+    marker_symbol,
+    rule_renderer,
+    translucent,
+)
+
+# From the least chance to the greatest.
+_WARM = (palette.GREY, "#fdd49e", palette.ORANGE, palette.RED)
+_BLUES = ("#d9dde1", "#b5dcf3", palette.SKY, palette.BLUE)
+_GREYS = ("#aab1b8", "#858d95", "#565c62", palette.INK)
+_MANY_HITS = 4  # more than one flash is likely to bring
+_FEW_STRIKES = 100  # more would hide the asset behind their ellipses and labels
+# In degrees, which the layer always has. 111 195 m is one on the mean sphere.
+_ELLIPSE = """make_line(array_foreach(generate_series(0, 360, 10),
+with_variable('u', "major_m" * cos(radians(@element)) / 111195,
+with_variable('v', "minor_m" * sin(radians(@element)) / 111195,
+with_variable('a', radians("angle_deg"),
+make_point("lon" + (@u * sin(@a) + @v * cos(@a)) / cos(radians("lat")), "lat" + @u * cos(@a) - @v * sin(@a)))))))"""
+
+
+def _percent(field: str) -> str:
+    """As the log and the report give a chance: never rounded to none or to all."""
+    return f"""if("{field}" < 0.01, '<1%', if("{field}" > 0.99, '>99%', round(100 * "{field}") || '%'))"""
+
+
+def _by_chance(field: str, colours: Sequence[str], symbol: Callable[[str, int], QgsSymbol]) -> list[Rule]:
+    """`symbol` takes a colour and the class's rank."""
+    classes = [
+        (tr("Under 1% chance of a hit"), -1, 0.01),
+        (tr("1 to 10% chance"), 0.01, 0.1),
+        (tr("10 to 50% chance"), 0.1, 0.5),
+        (tr("50% chance or more"), 0.5, 2),
+    ]
+    return [
+        (label, f'"{field}" >= {low} AND "{field}" < {high}', at_level(symbol(colours[rank], rank), rank))
+        for rank, (label, low, high) in enumerate(classes)
+    ]
+
+
+def _most_hits(layer: QgsVectorLayer) -> float:
+    most = layer.maximumValue(layer.fields().lookupField("expected"))
+    return most if isinstance(most, float) else 0.0
+
+
+def _label_assets(layer: QgsVectorLayer) -> None:
+    added = {field.name for field in outputs.EXPOSED.fields}
+    copied = [name for name in layer.fields().names() if name not in added]
+    column = name_column([name.removesuffix("_in") for name in copied])
+    name = '"asset"' if column is None else f'coalesce({QgsExpression.quotedColumnRef(copied[column])}, "asset")'
+    if _most_hits(layer) > _MANY_HITS:
+        text = filled_in(tr(translatable("{name}: {hits} hits")), name=name, hits='round("expected")')
+    else:
+        text = f"{name} || ': ' || {_percent('p_any')}"
+    add_labels(layer, text)
+
+
+def assets_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    """A line is hit at one place, which its spans show. So the line itself takes no warm colour."""
+    is_line = layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
+
+    def symbol(colour: str, rank: int) -> QgsSymbol:
+        if is_line:
+            return line_symbol(colour, 0.6)
+        if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+            return fill_symbol(translucent(colour, 170), palette.GREY)
+        return marker_symbol("square", colour, 3.6)
+
+    _label_assets(layer)
+    rules = _by_chance("p_any", _GREYS if is_line else _WARM, symbol)
+    unknown = symbol(palette.GREY, 0)
+    unknown.setOpacity(0.35)
+    rules.append((tr("No result"), '"p_any" IS NULL', unknown))
+    return rule_renderer(layer, [tr("Chance of a hit"), assumed], rules)
+
+
+def spans_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    """Much wider than the line that they lie on, with round ends so that a short one shows at any scale.
+
+    Over a long record nearly every span is sure to have been hit, and the number of hits tells them apart.
+    """
+    many = _most_hits(layer) > _MANY_HITS
+    text = translatable("Most hits: {start} to {end} km") if many else translatable("Look here: {start} to {end} km")
+    where = filled_in(tr(text), start='round("from_m" / 1000, 2)', end='round("to_m" / 1000, 2)')
+    add_labels(layer, f'if("rank" = 1 AND "p_any" >= {SLIM_CHANCE}, {where}, NULL)', palette.RED, callout=True)
+    if many:
+        label = translatable("{low:,g} to {high:,g} hits")
+        rules = equal_classes("expected", _most_hits(layer), label, lambda one: line_symbol(one, 2.4, capstyle="flat"))
+        return rule_renderer(layer, [tr("Hits to expect on the span"), assumed], rules)
+    rules = _by_chance("p_any", _WARM, lambda colour, rank: line_symbol(colour, 2.4 if rank else 1, capstyle="round"))
+    return rule_renderer(layer, [tr("Chance of a hit on the span"), assumed], rules)
+
+
+def _ellipse_symbol() -> QgsSymbol:
+    outline = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": _ELLIPSE, "SymbolType": "Line"})
+    outline.setSubSymbol(line_symbol(palette.BLUE, 0.3))
+    symbol = QgsMarkerSymbol()
+    symbol.changeSymbolLayer(0, outline)
+    return symbol
+
+
+def near_strikes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
+    few = layer.featureCount() < _FEW_STRIKES
+    size = 1 if few else 0.6
+    rules = _by_chance(
+        "p_within",
+        _BLUES,
+        lambda colour, rank: marker_symbol("circle", colour, (1.8 + 0.3 * rank) * size, "white", 0.35 * size),
+    )
+    ambiguous = at_level(marker_symbol("diamond", CLEAR, 4.6, palette.PURPLE, 0.6), len(rules))
+    rules.append((tr("Ambiguous"), '"ambiguous" = 1', ambiguous))
+    if few:
+        rules.append((tr("50% error ellipse"), '"major_m" > 0', _ellipse_symbol()))
+        text = tr(translatable("{chance}, {metres} m away"))
+        add_labels(layer, filled_in(text, chance=_percent("p_within"), metres='round("dist_m")'), palette.BLUE)
+    return rule_renderer(layer, [tr("Chance that it hit the asset"), assumed], rules)
