@@ -1,6 +1,7 @@
 """Running the algorithms through Processing, and reading what they write."""
 
 import csv
+import re
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsApplication,
     QgsFeature,
     QgsGeometry,
+    QgsLayerNotesUtils,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
@@ -24,9 +26,10 @@ from qgis.core import (
 class Log(QgsProcessingFeedback):
     def __init__(self):
         super().__init__(False)
-        self.warnings, self.notes = [], []
+        self.warnings, self.notes, self.lines = [], [], []
 
     def pushWarning(self, text):
+        self.lines.append(text)
         self.warnings.append(text)
 
     def reportError(self, text, fatalError=False):
@@ -34,6 +37,7 @@ class Log(QgsProcessingFeedback):
 
     def pushInfo(self, text):
         self.notes.append(text)
+        self.lines += [] if text.startswith("Results: ") else [text]
 
 
 def run(algorithm, log=None, **parameters):
@@ -146,12 +150,10 @@ def load(algorithm, project, names, **parameters):
     return [layer for name in names for layer in new if results[name] in (layer.id(), layer.source())]
 
 
-def heading(layer):
-    """Of the layer's legend, on one line."""
-    renderer, is_vector = layer.renderer(), isinstance(layer, QgsVectorLayer)
-    text = renderer.rootRule().children()[0].label() if is_vector else renderer.legendSymbologyItems()[0][0]
-    return " ".join(text.split())
+def legend_notes(layer):
+    """The quantity of the layer's legend and what the run assumed, on one line."""
+    return " ".join(re.sub("<.*?>", " ", QgsLayerNotesUtils.layerNotes(layer)).split())
 
 
 def labels(layer):
-    return [rule.label() for rule in layer.renderer().rootRule().children()[1:]]
+    return [rule.label() for rule in layer.renderer().rootRule().children()]

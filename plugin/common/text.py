@@ -30,9 +30,9 @@ def exact_time(time_ns: int, absolute: bool = True) -> str:
     return tr("{ns:,} ns, with no date", ns=int(time_ns))
 
 
-def place(lon: float, lat: float) -> str:
+def place(lon: float, lat: float, decimals: int = 6) -> str:
     """With its hemispheres."""
-    return f"{abs(lat):.6f}° {'S' if lat < 0 else 'N'}, {abs(lon):.6f}° {'W' if lon < 0 else 'E'}"
+    return f"{abs(lat):.{decimals}f}° {'S' if lat < 0 else 'N'}, {abs(lon):.{decimals}f}° {'W' if lon < 0 else 'E'}"
 
 
 def duration(seconds: float) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProject, QgsVectorLayer, QgsWkbTypes
-from qgis.gui import QgsMapLayerComboBox
+from qgis.PyQt.QtWidgets import QComboBox
 
 from ..reading import columns
 from ..running import TableKind, table_parameters
@@ -39,10 +39,12 @@ def offer_inputs(dialog: Any, algorithm: QgsProcessingAlgorithm, project: QgsPro
         kind = table_parameters(algorithm, name).kind if parameter.type() == "source" else None
         if kind not in (TableKind.SENSORS, TableKind.DETECTIONS):
             continue
-        box = dialog.mainWidget().wrappers[name].wrappedWidget().findChild(QgsMapLayerComboBox)
-        if box is None or (box.currentLayer() and _suits(box.currentLayer(), kind)):
+        panel = dialog.mainWidget()
+        wrapper = panel.wrappers[name]
+        current = project.mapLayer(str(wrapper.parameterValue()))
+        if current and _suits(current, kind):
             continue
         if suitable := [layer for layer in layers if _suits(layer, kind)]:
-            box.setLayer(suitable[0])
-        elif box.currentLayer() and _is_result(box.currentLayer()):
-            box.setCurrentIndex(-1)
+            wrapper.setParameterValue(suitable[0].id(), panel.processing_context)
+        elif current and _is_result(current) and (box := wrapper.wrappedWidget().findChild(QComboBox)):
+            box.setCurrentIndex(-1)  # the wrapper takes no empty value for a table that is needed

@@ -43,7 +43,7 @@ class DetectionList(QTreeWidget):
             item.setCheckState(0, Qt.CheckState.Checked if used else Qt.CheckState.Unchecked)
         self.addTopLevelItems(items)
         rows_px = min(len(items), _ROWS_SHOWN) * self.sizeHintForRow(0)
-        self.setFixedHeight(self.header().sizeHint().height() + rows_px + 2 * self.frameWidth() + 4)
+        self.setFixedHeight(self.header().sizeHint().height() + rows_px + self.fontMetrics().height())
 
     def ticks(self) -> Mask:
         return np.array([item.checkState(0) == Qt.CheckState.Checked for item in self._fitted], bool)

@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QScrol
 
 from ...solver.review import Refit
 from ..common import tr
-from ..styles import GRADES_UPWARD
+from ..styles import GRADES_UPWARD, ROLE
 from .detections import DetectionList
 from .overlay import Overlay, ellipse_of, lines_of, marks_of
 from .plot import ResidualPlot
@@ -59,6 +59,7 @@ class StrikePanel(QgsDockWidget):
         self.setObjectName("LightningStrikePanel")
         self._iface, self._project, self._overlay = iface, QgsProject.instance(), Overlay(iface.mapCanvas())
         self._layer_id, self._selected, self._dismissed = "", 0, False
+        self._has_room = False
         self._wanted: Search | None = None
         self._task: _Lookup | None = None
         self._found: Evidence | None = None
@@ -170,8 +171,15 @@ class StrikePanel(QgsDockWidget):
         task, self._task = self._task, None
         if task and task.search is self._wanted:
             self._show(task.found, task.problem or what_to_make(task.search.residuals_lost))
+            self._make_room()
         else:
             self._look_up()
+
+    def _make_room(self) -> None:
+        """Once, since the Results Viewer opens beside it and takes most of the height. After that the user decides."""
+        if not self._has_room:
+            self._has_room, window = True, self._iface.mainWindow()
+            window.resizeDocks([self], [window.height()], Qt.Orientation.Vertical)
 
     def _show(self, found: Evidence | None, lacking: str) -> None:
         self._found, self._trial = found, None
@@ -211,7 +219,10 @@ class StrikePanel(QgsDockWidget):
     def _draw(self) -> None:
         found, ticked = self._found, self.detections.ticks()
         if found:
-            self._overlay.draw(list(lines_of(found, ticked)), list(marks_of(found, ticked, self._trial)))
+            shown = self._iface.mapCanvas().layers()
+            named = not any(layer.customProperty(ROLE) == "sensors" and layer.labelsEnabled() for layer in shown)
+            marks = marks_of(found, ticked, self._trial, named)
+            self._overlay.draw(list(lines_of(found, ticked, self._trial)), list(marks))
         else:
             self._overlay.clear()
 

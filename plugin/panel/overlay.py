@@ -52,9 +52,11 @@ class Line:
     dashed: bool = False
 
 
-def marks_of(found: Evidence, ticked: Mask, trial: Refit | None) -> Iterator[Mark]:
+def marks_of(found: Evidence, ticked: Mask, trial: Refit | None, named: bool = True) -> Iterator[Mark]:
+    """Sensors need not be `named` on a map that has their names."""
     for row, used in zip(found.fitted, ticked):
-        name = str(row.get("sensor", "")) if len(ticked) <= _MOST_NAMES or not used else ""
+        name = str(row.get("sensor", "")) if named and (len(ticked) <= _MOST_NAMES or not used) else ""
+        name = name if used else tr("{name} left out", name=name).strip()
         colour = palette.BLUE if used else palette.VERMILION
         yield Mark(number_in(row, "sensor_lon"), number_in(row, "sensor_lat"), _TRIANGLE, colour, name)
     if phantom := found.phantom:
@@ -73,10 +75,13 @@ def ellipse_of(found: Evidence) -> QgsGeometry | None:
     return next(multipolygons(*ellipse_rings(earth, *values))) if np.isfinite(values).all() else None
 
 
-def lines_of(found: Evidence, ticked: Mask) -> Iterator[Line]:
-    for pairs, lines in found.stored.hyperbolas(ticked) if found.stored else ():
+def lines_of(found: Evidence, ticked: Mask, trial: Refit | None) -> Iterator[Line]:
+    """The run's hyperbolas, and over them those of a trial, which cross at its place."""
+    for pairs, lines in found.stored.hyperbolas(found.used) if found.stored else ():
         for shape, used in zip(multilines(lines), pairs.used):
             yield Line(shape, palette.BLUE if used else palette.VERMILION, dashed=not used)
+    for pairs, lines in found.stored.hyperbolas(ticked) if found.stored and trial else ():
+        yield from (Line(shape, palette.GREEN) for shape, used in zip(multilines(lines), pairs.used) if used)
     if ellipse := ellipse_of(found):
         yield Line(ellipse, palette.INK)
 

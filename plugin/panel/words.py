@@ -22,8 +22,10 @@ def _why(strike: Row) -> Iterator[tuple[str, str]]:
     reason = Reason.__members__.get(str(strike.get("reason")).upper())
     if reason:
         why, cure = explain_reason(reason, number_in(strike, "gap_deg") > 180)
+        if reason == Reason.DISAGREEMENT and "dropped" in strike:
+            why += " " + tr("The dropped ones may be the right ones.")
         yield tr("Why"), why
-        yield tr("What would help"), cure
+        yield tr("Cure"), cure
     elif quality is not None:
         yield tr("Meaning"), grade_meaning(quality)
         if quality != Quality.GOOD:
@@ -34,18 +36,18 @@ def _other_place(found: Evidence) -> Iterator[tuple[str, str]]:
     if number_in(found.strike, "ambiguous") != 1:
         return
     if found.phantom is None:
-        yield tr("Other place"), tr('To see it, add the layer "Phantoms" of the same run to the project.')
+        yield tr("Phantom"), tr('To see it, add the layer "Phantoms" of the same run to the project.')
         return
     apart_m = number_in(found.phantom, "apart_m")
     if is_far(found.phantom):
         text = tr(
-            '{apart} away, on the far side of the Earth. If your sensors cannot hear that far, give a "Sensor range" '
-            "and this place stands.",
+            "The other place is {apart} away, on the far side of the Earth. If your sensors cannot hear that far, "
+            'this one is right, and a "Sensor range" will say so.',
             apart=length(apart_m),
         )
-        yield tr("Other place"), text
+        yield tr("Phantom"), text
     else:
-        yield tr("Other place"), tr("{apart} away, at the purple diamond.", apart=length(apart_m))
+        yield tr("Phantom"), tr("The other place is {apart} away, at the purple diamond.", apart=length(apart_m))
 
 
 def _facts(strike: Row) -> Iterator[tuple[str, str]]:
@@ -66,9 +68,11 @@ def _facts(strike: Row) -> Iterator[tuple[str, str]]:
     yield tr("Height"), height
     ka, error_ka = number_in(strike, "peak_ka"), number_in(strike, "peak_err")
     current = tr("{ka:+.1f} ± {error:.1f} kA", ka=ka, error=error_ka) if np.isfinite(ka) else tr("Not measured")
-    yield tr("Peak current"), current
+    yield tr("Current"), current
+    sensors = tr("{count:,.0f} used.", count=number_in(strike, "n_sensors"))
     if "dropped" in strike:
-        yield tr("Dropped"), str(strike["dropped"]).replace(",", ", ")
+        sensors += " " + tr("Dropped: {ids}.", ids=str(strike["dropped"]).replace(",", ", "))
+    yield tr("Sensors"), sensors
 
 
 def about_strike(found: Evidence) -> str:

@@ -34,22 +34,20 @@ def _overview(findings: Findings) -> str:
 
 def _suspects(finding: Finding, absolute: bool) -> str:
     suspects = finding.suspects
+    brief = np.abs(suspects.lag_s).max() < 10
     columns: dict[str, Sequence[Cell]] = {
         tr("Rank"): range(1, len(suspects.chance) + 1),
         tr("Stroke"): [
             tr("{event} (ambiguous)", event=event) if ambiguous else event
             for event, ambiguous in zip(suspects.event, suspects.ambiguous)
         ],
-        tr("Time"): [time_text(time_ns, absolute) for time_ns in suspects.time_ns],
+        tr("Time (UTC)"): [time_text(time_ns, absolute).removesuffix(" UTC") for time_ns in suspects.time_ns],
         tr("Chance"): [chance_text(chance) for chance in suspects.chance],
         tr("Distance (m)"): suspects.distance_m.tolist(),
-        tr("Lag (ms)"): [number(1e3 * lag_s, 1) for lag_s in suspects.lag_s],
+        tr("Lag (ms)") if brief else tr("Lag (s)"): [number(lag * (1e3 if brief else 1), 1) for lag in suspects.lag_s],
         tr("Current (kA)"): suspects.peak_ka.tolist(),
         tr("Ellipse"): [length(major_m) for major_m in suspects.ellipses.major_m],
     }
-    if np.abs(suspects.lag_s).max() >= 10:
-        columns = {(tr("Lag (s)") if name == tr("Lag (ms)") else name): cells for name, cells in columns.items()}
-        columns[tr("Lag (s)")] = suspects.lag_s.tolist()
     table = html_table(list(columns), zip(*columns.values()))
     more = tr("These are the likeliest of {count:,} possible strokes.", count=finding.count)
     return table + html_paragraph(more, "small") * (finding.count > len(suspects.chance))

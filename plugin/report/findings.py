@@ -148,7 +148,7 @@ def answer(finding: Finding) -> str:
         hits = number(finding.expected, 2 if finding.expected < 10 else 0)
         parts = [tr("Hits to expect: {hits}. Chance of any: {chance}.", hits=hits, chance=chance_text(finding.chance))]
     if (span := finding.span) and span.chance >= SLIM_CHANCE:
-        where = {"stretch": span.stretch(), "place": place(*span.middle())}
+        where = {"stretch": span.stretch(), "place": place(*span.middle(), decimals=4)}
         parts.append(
             tr("Look first at {stretch} from the line's start, around {place}.", **where)
             if finding.incident

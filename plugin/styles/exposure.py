@@ -8,8 +8,8 @@ from qgis.core import (
     QgsExpression,
     QgsFeatureRenderer,
     QgsGeometryGeneratorSymbolLayer,
-    QgsMarkerSymbol,
     QgsSymbol,
+    QgsSymbolLayer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -23,6 +23,7 @@ from .symbols import (
     Rule,
     add_labels,
     at_level,
+    by_expression,
     fill_symbol,
     filled_in,
     line_symbol,
@@ -118,10 +119,13 @@ def spans_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
 
 
 def _ellipse_symbol() -> QgsSymbol:
+    """The legend's sample has no ellipse, and shows a ring. QGIS would draw a long line there."""
     outline = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": _ELLIPSE, "SymbolType": "Line"})
-    outline.setSubSymbol(line_symbol(palette.BLUE, 0.3))
-    symbol = QgsMarkerSymbol()
-    symbol.changeSymbolLayer(0, outline)
+    colour = f"if(\"major_m\" > 0, '{palette.BLUE}', '{CLEAR}')"
+    outline.setSubSymbol(by_expression(line_symbol(CLEAR, 0.3), QgsSymbolLayer.Property.PropertyStrokeColor, colour))
+    symbol = marker_symbol("circle", CLEAR, 4, palette.BLUE, 0.3)
+    by_expression(symbol, QgsSymbolLayer.Property.PropertySize, 'if("major_m" > 0, 0, 4)')
+    symbol.appendSymbolLayer(outline)
     return symbol
 
 

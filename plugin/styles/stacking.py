@@ -7,7 +7,7 @@ from qgis.core import QgsLayerTree, QgsLayerTreeNode, QgsMapLayer, QgsProject, Q
 from .style import ROLE, RUN
 
 # From the top down, among the layers of one run. Any other comes last.
-_ORDER = ("strikes", "flashes", "near_strikes", "spans", "matches", "phantoms", "triads", "ellipses")
+_ORDER = ("strikes", "flashes", "near_strikes", "spans", "matches", "phantoms", "triads", "ellipses", "hyperbolas")
 _COVERING = ("accuracy", "ground", "density")
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from qgis.core import QgsEditorWidgetSetup, QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsEditorWidgetSetup, QgsFeatureRequest, QgsValueMapFieldFormatter, QgsVectorLayer
 from qgis.PyQt.QtGui import QFont, QFontMetrics
 
 from ..common import figure, tr
@@ -106,6 +106,7 @@ def style_table(layer: QgsVectorLayer, fields: Sequence[Field]) -> None:
             seen[field.name] = [figure(value, f",.{decimals}f") for value in seen[field.name]]
         elif field.words:
             words = [{tr(text): stored} for stored, text in field.words]
+            words.append({"–": QgsValueMapFieldFormatter.NULL_VALUE})
             layer.setEditorWidgetSetup(column, QgsEditorWidgetSetup("ValueMap", {"map": words}))
             seen[field.name] = [tr(text) for _, text in field.words]
         elif field.kind == Kind.DATETIME:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from qgis.core import QgsProject
-from running import heading, labels, load, memory_layer, rows, run, write_csv
+from running import labels, legend_notes, load, memory_layer, rows, run, write_csv
 from scenes import HOME, apart, walk
 
 HALF = np.sqrt(2 * np.log(2))
@@ -40,7 +40,7 @@ def test_spans_keep_to_the_time_of_the_incident(tmp_path):
         "exposure", project, ["OUTPUT", "SPANS"], STRIKES=strikes, ASSETS=line, ERROR=100, ASSET_TIME="trip"
     )
     assert {span["top_event"] for span in rows(spans)} == {"2"} and spans.extent().yMinimum() > 48.06
-    assert "within 500 m. From 1 s before" in heading(spans)
+    assert "within 500 m. From 1 s before" in legend_notes(spans)
 
 
 def test_assets_that_are_no_lines_add_no_layer_of_spans(tmp_path):
@@ -53,4 +53,4 @@ def test_a_long_record_is_shown_by_the_number_of_hits(tmp_path):
     strikes = write_csv(tmp_path / "s.csv", ["lon", "lat"], [(10, 48.05 + n / 1e5) for n in range(9)])
     project, line = QgsProject(), lines([(10, 48), (10, 48.1)])
     (spans,) = load("exposure", project, ["SPANS"], STRIKES=strikes, ASSETS=line, ERROR=50, OUTPUT="memory:")
-    assert "Hits to expect" in heading(spans) and labels(spans)[-1] == "8 to 10"
+    assert "Hits to expect" in legend_notes(spans) and labels(spans)[-1] == "8 to 10 hits"

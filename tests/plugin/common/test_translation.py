@@ -11,7 +11,7 @@ import pytest
 import translations
 from headless import ROOT
 from qgis.core import QgsApplication, QgsProcessingException, QgsProject, QgsSettings, QgsVectorLayer
-from running import Log, load, locate, run, scene_files, write_csv
+from running import Log, legend_notes, load, locate, run, scene_files, write_csv
 from scenes import START_NS, Scene
 
 from lightning_locator.plugin.common import files, tr
@@ -126,7 +126,7 @@ def test_the_log_the_layers_and_the_reports(speak, rng, tmp_path):
                 shown.append(html.unescape(re.sub(r"(?s)<style>.*?</style>|<[^>]*>", " ", page.read())))
         names = [name for name, kind in kinds.items() if kind != "fileDestination"]
         for layer in load(tool, QgsProject.instance(), names, **jobs[tool.name()]):
-            shown += [layer.name(), *(legend(layer) if layer.isSpatial() else ())]
+            shown += [layer.name(), legend_notes(layer), *(legend(layer) if layer.isSpatial() else ())]
             shown += [name for name in layer.styleManager().styles() if name != "default"]
             shown += layer.attributeAliases().values() if isinstance(layer, QgsVectorLayer) else ()
     stored = {"good", "fair", "poor", "ambiguous", "used", "outlier"}

@@ -10,6 +10,12 @@ from headless import ROOT
 SCENARIOS = [
     "run_works_after_a_second_dialog_opens",
     "each_tasks_sample_opens_once_and_runs",
+    "the_panel_explains_a_clicked_strike_and_changes_nothing",
+    "the_panel_works_in_a_reopened_project",
+    "the_panel_says_what_to_make",
+    "disabling_takes_the_panel_and_its_drawing_away",
+    "a_dialog_opens_with_inputs_and_never_with_results",
+    "a_model_leaves_the_window_free_and_its_warning_in_the_log",
     "chinese_headers_are_read_by_the_drop_downs_alone",
     "a_network_in_json_is_read_by_the_drop_downs",
     "every_dialog_is_short_and_keeps_every_parameter",

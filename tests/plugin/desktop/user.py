@@ -7,6 +7,7 @@ import gc
 import json
 import os
 import sys
+import threading
 import time
 import traceback
 from functools import partial
@@ -23,6 +24,7 @@ from qgis.PyQt.QtWidgets import (
     QAction,
     QApplication,
     QComboBox,
+    QDockWidget,
     QGroupBox,
     QMenu,
     QPushButton,
@@ -149,6 +151,188 @@ def each_tasks_sample_opens_once_and_runs():
         yield from run_to_the_end(dialog)
         assert project.mapLayersByName(result)[0].featureCount() == count
         dialog.close()
+
+
+def strike_panel():
+    return utils.iface.mainWindow().findChild(QDockWidget, "LightningStrikePanel")
+
+
+def layer_named(name):
+    return QgsProject.instance().mapLayersByName(name)[0]
+
+
+def drawn():
+    """The lines and marks on the canvas."""
+    return [item for item in utils.iface.mapCanvas().scene().items() if item.isVisible()]
+
+
+def locate_the_sample(**parameters):
+    choose("Open the Sample")
+    (dialog,) = shown()
+    dialog.setParameters(parameters)
+    yield pause()
+    yield from run_to_the_end(dialog)
+    dialog.close()
+    yield pause()
+
+
+def select(event):
+    layer_named("Strikes").selectByExpression(f"event = '{event}'")
+    yield lambda: strike_panel().is_current
+
+
+def press(title):
+    next(button for button in strike_panel().buttons if button.text() == title).click()
+
+
+def tick(sensor):
+    """With the keyboard."""
+    table = strike_panel().detections
+    table.setCurrentItem(table.findItems(sensor, Qt.MatchFlag.MatchExactly)[0])
+    QTest.keyClick(table, Qt.Key.Key_Space)
+
+
+def the_panel_explains_a_clicked_strike_and_changes_nothing():
+    yield from locate_the_sample(HYPERBOLA_LIMIT=1)
+    project, canvas, panel = QgsProject.instance(), utils.iface.mapCanvas(), strike_panel()
+    assert panel.isVisible() and "Press Pick" in panel.summary.text() and not project.crs().isGeographic()
+
+    def contents():
+        layers = (layer_named(name) for name in ("Strikes", "Residuals", "Phantoms", "Hyperbolas"))
+        return [[(row.attributes(), row.geometry().asWkt()) for row in layer.getFeatures()] for layer in layers]
+
+    before, strikes = contents(), layer_named("Strikes")
+    utils.iface.setActiveLayer(layer_named("Countries"))
+    press("Pick")
+    place = next(strikes.getFeatures("event = '44'")).geometry().asPoint()
+    pixel = canvas.getCoordinateTransform().transform(canvas.mapSettings().layerToMapCoordinates(strikes, place))
+    plain = len(drawn())
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel.toQPointF().toPoint())
+    yield lambda: panel.is_current and strikes.selectedFeatureCount()
+    assert "Event 44: poor" in panel.summary.text() and "detections disagree" in panel.summary.text()
+    assert panel.detections.ticks().sum() == 4 and panel.detections.topLevelItemCount() == 6
+    explained = len(drawn())
+    assert explained - plain >= 5 + 1 + 6 + 1, explained - plain  # hyperbolas, ellipse, sensors and the strike
+
+    tick("Shu")
+    assert "It would move" in panel.note.text() and len(drawn()) > explained
+    for sensor in ("Shu", "Almaty", "Balkhash"):
+        tick(sensor)
+    assert "Tick more" in panel.note.text()
+    press("Reset")
+    assert panel.detections.ticks().sum() == 4 and len(drawn()) == explained
+    scale = canvas.scale()
+    press("Zoom In")
+    assert canvas.scale() < scale / 100
+    yield pause()
+    panel.grab()
+    assert contents() == before
+
+    strikes.selectAll()
+    yield lambda: panel.is_current
+    assert "most doubtful of 80" in panel.summary.text() and "Event 44" in panel.summary.text()
+    panel.close()
+    yield from select(2)
+    assert not panel.isVisible() and len(drawn()) == plain
+    choose("Explain a Strike")
+    yield lambda: panel.is_current
+    assert "far side of the Earth" in panel.summary.text()
+    project.removeMapLayer(strikes)
+    assert "no strikes" in panel.summary.text() and len(drawn()) == plain
+
+
+def reopen():
+    project, path = QgsProject.instance(), str(Path("saved.qgz").resolve())
+    assert project.write(path)
+    project.clear()
+    disable()
+    enable()
+    assert project.read(path)
+    yield pause()
+
+
+def saved(*names):
+    project = QgsProject.instance()
+    return {
+        name: QgsProcessingOutputLayerDefinition(str(Path(f"{name.title()}.gpkg").resolve()), project) for name in names
+    }
+
+
+def the_panel_works_in_a_reopened_project():
+    yield from locate_the_sample(**saved("STRIKES", "RESIDUALS"))
+    yield from select(44)
+    tick("Shu")
+    said = strike_panel().summary.text(), strike_panel().note.text()
+    yield from reopen()
+    yield from select(44)
+    tick("Shu")
+    assert (strike_panel().summary.text(), strike_panel().note.text()) == said and "would move" in said[1]
+
+
+def the_panel_says_what_to_make():
+    yield from locate_the_sample(**saved("STRIKES"))
+    yield from reopen()
+    yield from select(2)
+    panel = strike_panel()
+    assert "Two places fit" in panel.summary.text() and "Phantoms" in panel.summary.text()
+    assert "was temporary" in panel.note.text() and not panel.detections.isVisible()
+    QgsProject.instance().removeMapLayer(layer_named("Residuals"))
+    yield lambda: panel.is_current
+    assert 'needs the layer "Residuals"' in panel.note.text()
+
+
+def disabling_takes_the_panel_and_its_drawing_away():
+    yield from locate_the_sample()
+    plain = len(drawn())
+    yield from select(44)
+    layer_named("Strikes").selectByExpression("event = '2'")  # which it is still looking up
+    disable()
+    yield pause()
+    layer_named("Strikes").selectByExpression("event = '3'")
+    assert len(drawn()) == plain and not (strike_panel() and strike_panel().isVisible())
+
+
+def a_dialog_opens_with_inputs_and_never_with_results():
+    yield from locate_the_sample()
+    inputs = [layer_named(f"Sample {name}").id() for name in ("sensors", "detections")]
+    for wanted in (inputs, [None, None]):
+        utils.iface.setActiveLayer(layer_named("Strikes"))
+        choose("Locate Strikes")
+        (dialog,) = shown()
+        offered = [dialog.mainWidget().wrappers[name].parameterValue() or None for name in ("SENSORS", "DETECTIONS")]
+        dialog.close()
+        assert offered == wanted, offered
+        QgsProject.instance().removeMapLayers(
+            [*inputs, *(one.id() for one in QgsProject.instance().mapLayersByName("Countries"))]
+        )
+        yield pause()
+
+
+def a_model_leaves_the_window_free_and_its_warning_in_the_log():
+    from lightning_locator.plugin.reading.sources.snapshot import LayerSnapshot
+
+    choose("Open the Provider")
+    yield from run_to_the_end(shown()[0])
+    shown()[0].close()
+    strokes, opened_on, start = layer_named("Strokes"), [], LayerSnapshot.__init__
+
+    def watched(self, layer, *more):
+        if layer.id() == strokes.id():
+            opened_on.append(threading.current_thread())
+        start(self, layer, *more)
+
+    dialog = yield from from_toolbox("lightning:flashdensity")
+    dialog.setParameters({"STROKES": strokes.id(), "YEARS": 0.539})
+    LayerSnapshot.__init__ = watched
+    try:
+        dialog.runButton().click()
+        assert not idle() and QApplication.activeModalWidget() in (None, dialog)
+        yield lambda: idle() and QgsProject.instance().mapLayersByName("Flash density")
+    finally:
+        LayerSnapshot.__init__ = start
+    yield pause()
+    assert "the right number is 1" in dialog.findChild(QTextEdit, "txtLog").toPlainText()
+    assert set(opened_on) == {threading.main_thread()}
 
 
 def table_line(dialog, name):

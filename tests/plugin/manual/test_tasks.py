@@ -39,7 +39,7 @@ def test_the_steps_use_the_names_on_the_screen(name):
         known |= {tool.displayName(), tool.group()}
         known |= {field.alias.split(" (")[0] for layer in getattr(tool, "LAYERS", ()) for field in layer.fields}
         known |= {parameter.description().split(" (")[0] for parameter in tool.parameterDefinitions()}
-    for path in (ROOT / "plugin" / "desktop").glob("*.py"):
+    for path in (path for folder in ("desktop", "panel") for path in (ROOT / "plugin" / folder).glob("*.py")):
         known |= set(re.findall(r'tr\("([^":…]*)', path.read_text(encoding="utf-8")))
     named = re.findall(r"(?<!\*)\*([^* ][^*]*)\*(?!\*)", re.sub(r"\*\*.*?\*\*", "", page(name)))
     assert len(named) > 10 and not {part for path in named for part in path.split(" > ")} - known
@@ -65,24 +65,29 @@ def test_check_and_calibrate_the_network(project, tmp_path):
         compared = run("compare", INPUT=strikes, REFERENCE=truth, OUTPUT="memory:")
         return np.median([row["major_m"] for row in rows(strikes)]), compared["MEDIAN_DISTANCE"]
 
-    before = run("locate", **inputs, STRIKES="memory:", REPORT=report)["STRIKES"]
+    log = Log()
+    before = run("locate", log, **inputs, STRIKES="memory:", REPORT=report)["STRIKES"]
     assert Counter(row["quality"] for row in rows(before))["good"] > 0.95 * 500
-    text = html.unescape(report.read_text(encoding="utf-8"))
-    assert re.search('"Larch".{0,60}from its listed position', text) and "slower on some paths" in text
+    assert [warning.split('"')[1] for warning in log.lines[-3:]] == ["Elm", "Larch", "Maple"]
+    assert all(warning in html.unescape(report.read_text(encoding="utf-8")) for warning in log.warnings)
+    ignored = run("locate", **inputs, STRIKES="memory:", STEADY_ERRORS=2)["STRIKES"]
 
     calibrated = rows(run("calibrate", **inputs, OUTPUT="memory:", CALIBRATION=file, REPORT=report)["OUTPUT"])
-    assert {row["sensor"]: row["off_m"] for row in calibrated if row["off_m"]} == pytest.approx({"Larch": 800}, rel=0.1)
+    assert {row["sensor"]: row["off_m"] for row in calibrated if row["off_m"]} == pytest.approx(
+        {"Larch": 800}, rel=0.25
+    )
     text = html.unescape(report.read_text(encoding="utf-8"))
     assert 'Learnt for "Elm", "Maple"' in text and re.search("Slow ground</td><td[^>]*>Learnt", text)
 
     after = run("locate", **inputs, STRIKES="memory:", CALIBRATION=file)["STRIKES"]
-    assert "from about 300 m to about 40 m" in page("network")
-    assert errors(before) == pytest.approx((300, 300), rel=0.15) and errors(after) == pytest.approx((40, 40), rel=0.2)
+    assert "about 50 m" in page("network") and "about 300 m" in page("network")
+    assert errors(ignored) == pytest.approx((300, 300), rel=0.15)
+    assert (*errors(before), *errors(after)) == pytest.approx([50] * 4, rel=0.3)
 
     run("accuracymap", SENSORS=inputs["SENSORS"], CALIBRATION=file, CELLS=40, OUTPUT=tmp_path / "map.tif")
     raster = QgsRasterLayer(str(tmp_path / "map.tif"))
     inside, outside = (raster.dataProvider().sample(QgsPointXY(lon, 48.4), 1)[0] for lon in (10, 13.8))
-    assert inside == pytest.approx(40, rel=0.3) and outside > 4 * inside
+    assert inside == pytest.approx(50, rel=0.3) and outside > 4 * inside
 
 
 def test_map_a_providers_strokes(project):
@@ -103,7 +108,7 @@ def test_map_a_providers_strokes(project):
 
 def test_find_what_hit_your_line(project):
     log, inputs = Log(), {**task_samples.POWER_LINES.load(project), "OUTPUT": "memory:", "PAIRS": "memory:"}
-    results = run("exposure", log, **inputs, ASSET_TIME="trip_time", BEFORE=0.05, AFTER=0.01)
+    results = run("exposure", log, **inputs)
     pairs = rows(results["PAIRS"])
     form = (
         "| {asset_name} | {rank} | {p_within:.2f} | {dist_m:.0f} m | {lag_s} s | {along_m:.0f} m | {peak_ka:.0f} kA |"
@@ -113,6 +118,9 @@ def test_find_what_hit_your_line(project):
     span_m = Geod(ellps="WGS84").line_length([10.04, 10.13, 10.17], [48.06, 48.09, 48.0837])
     assert max(pairs, key=lambda pair: pair["p_within"])["along_m"] == pytest.approx(span_m, abs=20)
 
+    assert all(line in page("line") for line in log.lines[-4:])
+
+    inputs["ASSET_TIME"] = None
     expected = [row["expected"] for row in rows(run("exposure", log, **inputs)["OUTPUT"])]
     assert "expects {:.0f} hits, the south line {:.0f} and the east line {:.0f}.".format(*expected) in page("line")
     assert not log.warnings

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm, QgsProj
 from qgis.gui import QgsModelGraphicsScene
 from qgis.PyQt.QtCore import QPointF, QRectF
 from qgis.PyQt.QtWidgets import QGraphicsPathItem
-from running import heading, labels, load, opened, scene_files, write_csv
+from running import labels, legend_notes, load, opened, scene_files, write_csv
 from scenes import Scene
 from solving import SAMPLES
 
@@ -68,7 +68,7 @@ def test_a_model_and_its_copy_give_a_named_and_styled_layer(jobs, name, words, a
     (output,) = model.destinationParameterDefinitions()
     (layer,) = load(model if copied else name, project, [output.name()], **jobs[name])
     assert layer.name() == output.description() != "OUTPUT" and layer.featureCount()
-    assert words in heading(layer) and alias in layer.attributeAliases().values()
+    assert words in legend_notes(layer) and alias in layer.attributeAliases().values()
 
 
 def test_a_copy_saves_the_style_with_its_file(jobs, tmp_path):

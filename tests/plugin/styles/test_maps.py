@@ -6,6 +6,7 @@ import sqlite3
 import pytest
 from headless import ROOT
 from osgeo import gdal
+from pyproj import Geod
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -23,10 +24,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDateTime, QSize, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetrics
-from running import heading, labels, load, locate, memory_layer, opened, rows, run, scene_files, write_csv
+from running import labels, legend_notes, load, locate, memory_layer, opened, rows, run, scene_files, write_csv
 from scenes import HOME, START_NS, Scene, disc
 
 from lightning_locator.plugin.common import palette
+from lightning_locator.plugin.desktop import task_samples
 from lightning_locator.plugin.desktop.sample import sample_sensors, sample_storm
 from lightning_locator.plugin.desktop.selection import SelectionLink
 from lightning_locator.plugin.styles import Style, apply_style
@@ -66,7 +68,9 @@ def shown(layer, name, value):
 def test_the_table_opens_with_time_quality_and_error(tmp_path, suffix):
     layer = opened(locate(sample_sensors(), sample_storm(), STRIKES=tmp_path / f"strikes.{suffix}")["STRIKES"])
     columns, strike = layer.attributeTableConfig().columns(), rows(layer)[0]
-    assert [column.name for column in columns[:3]] == ["time_utc", "quality", "major_m"]
+    assert [column.name for column in columns[:5]] == ["time_utc", "quality", "major_m", "reason", "event"]
+    assert "sigma_r_m" not in [column.name for column in columns[:15]]
+    assert shown(layer, "reason", "few_sensors") == "Too few sensors"
     assert [name for name in layer.fields().names() if name != "fid"] == [one.name for one in outputs.STRIKES.fields]
     assert shown(layer, "major_m", strike["major_m"]) == str(round(strike["major_m"])) and strike["major_m"] % 1
     assert shown(layer, "lat", strike["lat"]) == f"{strike['lat']:.5f}"
@@ -135,6 +139,61 @@ def test_no_symbol_looks_selected_and_only_sensors_are_triangles(name):
         assert ("triangle" in symbol.symbolLayer(0).properties().get("name", "")) == (name in ("sensors", "calibrated"))
 
 
+@pytest.mark.parametrize("name", STYLES)
+def test_every_row_of_a_legend_is_a_class_on_one_line(name):
+    layer = memory_layer("Point?field=density:double&field=cloud:integer", [("Point(1 1)", (5.0, 0))])
+    renderer = STYLES[name](layer, "What the run assumed.")
+    items = renderer.legendSymbolItems()
+    assert items and all(item.symbol() and len(item.label()) <= 32 and "\n" not in item.label() for item in items)
+
+
+def texts_on_the_map(layer):
+    """The labels that its features get."""
+    text, scopes = QgsExpression(layer.labeling().settings().fieldName), layer.createExpressionContext()
+    texts = []
+    for feature in layer.getFeatures():
+        scopes.setFeature(feature)
+        texts.append(text.evaluate(scopes))
+        assert not text.hasEvalError() and not text.hasParserError()
+    return [" ".join(text.split()) for text in texts if text]
+
+
+def test_only_faulty_sensors_are_labelled_and_with_their_fault():
+    inputs = task_samples.FAULTY_NETWORK.load(project := QgsProject())
+    (layer,) = load("calibrate", project, ["OUTPUT"], **inputs)
+    elm, larch, maple = texts_on_the_map(layer)
+    assert "clock drifts" in elm and "from its listed position" in larch and "clock jumps" in maple
+
+
+def test_the_map_of_incidents_points_at_the_span():
+    inputs = task_samples.POWER_LINES.load(project := QgsProject())
+    lines, strikes, spans = load("exposure", project, ["OUTPUT", "PAIRS", "SPANS"], **inputs)
+    assert sorted(texts_on_the_map(lines)) == ["East line: <1%", "North line: 97%", "South line: 34%"]
+    assert "96%, 104 m away" in texts_on_the_map(strikes)
+    assert texts_on_the_map(spans) == ["Look here: 10.5 to 11 km", "Look here: 22.5 to 23 km"]
+    colours = [
+        {one.color().name() for one in layer.renderer().symbols(QgsRenderContext())} for layer in (lines, strikes)
+    ]
+    assert palette.RED not in colours[0] | colours[1]
+
+    strike = next(strikes.getFeatures())
+    scopes = strikes.createExpressionContext()
+    scopes.setFeature(strike)
+    outline = strikes.renderer().rootRule().children()[-1].symbol().symbolLayer(1).geometryExpression()
+    ring = QgsExpression(outline).evaluate(scopes).asPolyline()
+    measured = [Geod(ellps="WGS84").inv(strike["lon"], strike["lat"], *ring[at]) for at in (0, 9)]
+    assert [one[2] for one in measured] == pytest.approx([strike["major_m"], strike["minor_m"]], rel=0.01)
+    assert measured[0][0] % 180 == pytest.approx(strike["angle_deg"], abs=0.5)
+
+
+def test_a_strikes_tip_is_short_and_gives_its_reason():
+    (layer,) = load("locate", project := QgsProject(), ["STRIKES"], SENSORS=sample_sensors(), DETECTIONS=sample_storm())
+    scopes = layer.createExpressionContext()
+    scopes.setFeature(next(layer.getFeatures("quality = 'poor'")))
+    tip = QgsExpression.replaceExpressionText(layer.mapTipTemplate(), scopes)
+    assert "Detections disagree" in tip and tip.count("<br>") <= 7 and project.count() == 1
+
+
 def test_a_selected_ellipse_is_not_filled():
     (ellipses,) = load(
         "locate",
@@ -165,7 +224,7 @@ def test_flashes_lie_above_their_strokes(tmp_path):
     strokes, project = write_csv(tmp_path / "s.csv", ["lon", "lat", "time_s"], [(10, 48, 0.5)]), QgsProject()
     _, flashes = load("flashes", project, ["OUTPUT", "FLASHES"], INPUT=strokes, DISTANCE=7)
     assert project.layerTreeRoot().findLayers()[0].layer() == flashes and project.count() == 2
-    assert "Strokes in the flash. Within 7 km" in heading(flashes)
+    assert "Strokes in the flash. Within 7 km" in legend_notes(flashes)
 
 
 def test_a_density_legend_says_whether_it_is_corrected():
@@ -173,8 +232,8 @@ def test_a_density_legend_says_whether_it_is_corrected():
         cells = [("Polygon((0 0, 1 0, 1 1, 0 0))", (density, efficiency)) for density in (0.4, 2.7)]
         layer = memory_layer("Polygon?field=density:double&field=efficiency:double", cells)
         apply_style(layer, Style("density"))
-        assert "per km² per year" in heading(layer) and words in heading(layer)
-        assert labels(layer)[::5] == ["0 to 0.5", "2.5 to 3"]
+        assert "per km² per year" in legend_notes(layer) and words in legend_notes(layer)
+        assert labels(layer)[::5] == ["0 to 0.5 per km² a year", "2.5 to 3 per km² a year"]
 
 
 def accuracy_map(rng, folder, project, centre=HOME, **options):
@@ -199,7 +258,7 @@ def test_the_accuracy_map_has_classes_inside_the_network_and_lies_under_the_sens
     sensors = project.addMapLayer(sample_sensors())
     raster = accuracy_map(rng, tmp_path, project, SIGMA=500, MAX_RANGE=900)
     assert [node.layer() for node in project.layerTreeRoot().findLayers()][:2] == [sensors, raster]
-    assert all(words in heading(raster) for words in ("Median location error", "500 ns", "900 km"))
+    assert all(words in legend_notes(raster) for words in ("Median location error", "500 ns", "900 km"))
     errors_m = [raster.dataProvider().sample(QgsPointXY(*place), 1)[0] for place in disc(rng, 100, 150)]
     assert len({raster.renderer().shader().shade(error_m) for error_m in errors_m}) >= 3
 

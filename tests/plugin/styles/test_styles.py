@@ -5,6 +5,7 @@ from qgis.core import (
     QgsDateTimeRange,
     QgsExpression,
     QgsExpressionContext,
+    QgsFeatureRequest,
     QgsProject,
     QgsVectorLayerTemporalContext,
 )
@@ -14,6 +15,7 @@ from scenes import Scene
 
 from lightning_locator.plugin.desktop.sample import added, sample_sensors, sample_storm
 from lightning_locator.plugin.desktop.selection import SelectionLink
+from lightning_locator.plugin.styles.selected import IS_SELECTED
 
 ID = "<b>it's 3"
 
@@ -50,18 +52,26 @@ def test_strikes_are_styled_and_play_in_time(files, tmp_path, where):
     assert "&lt;b&gt;it's 3" in QgsExpression.replaceExpressionText(layer.mapTipTemplate(), scope)
 
 
-def test_selecting_a_strike_selects_its_own_hyperbolas_and_phantom(files):
+def brought_out(layer):
+    return [
+        feature["event"]
+        for feature in layer.getFeatures(QgsFeatureRequest(QgsExpression(IS_SELECTED), layer.createExpressionContext()))
+    ]
+
+
+def test_selecting_a_strike_brings_out_its_own_hyperbolas_and_phantom(files):
     project = QgsProject()
     link = SelectionLink(project)
     strikes, lines, phantoms = loaded(files, project, ["STRIKES", "HYPERBOLAS", "PHANTOMS"])
     _, other_run = loaded(files, project, ["STRIKES", "HYPERBOLAS"])
+    assert [rule.active() for rule in lines.renderer().rootRule().children()] == [True, True, False]
     strikes.selectByExpression("\"event\" LIKE '<%'")
-    assert [feature["event"] for layer in (lines, phantoms) for feature in layer.selectedFeatures()] == [ID] * 8
-    assert other_run.selectedFeatureCount() == 0
+    assert brought_out(lines) + brought_out(phantoms) == [ID] * 8 and not brought_out(other_run)
+    assert not lines.selectedFeatureCount()  # or they would be yellow
     strikes.removeSelection()
     link.close()
-    strikes.selectAll()
-    assert lines.selectedFeatureCount() == 0
+    strikes.selectByIds([1])
+    assert not brought_out(lines)
 
 
 def test_selecting_all_strikes_leaves_the_rest_of_the_map_alone():
@@ -69,9 +79,9 @@ def test_selecting_all_strikes_leaves_the_rest_of_the_map_alone():
     link = SelectionLink(project)
     strikes, *others = loaded((sample_sensors(), sample_storm()), project, ["STRIKES", "HYPERBOLAS", "ELLIPSES"])
     strikes.selectByIds([1])
-    assert all(layer.selectedFeatureCount() for layer in others)
+    assert all(map(brought_out, others))
     strikes.selectAll()
-    assert not any(layer.selectedFeatureCount() for layer in others)
+    assert not any(map(brought_out, others))
     link.close()
 
 

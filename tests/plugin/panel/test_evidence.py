@@ -1,0 +1,133 @@
+"""What the panel finds in a run's layers, and where it says that a strike would move."""
+
+import numpy as np
+import pytest
+from pyproj import Geod
+from qgis.core import QgsProject
+from running import locate, opened, positions, rows, scene_files, write_csv
+from scenes import HOME, Scene, apart, disc
+
+from lightning_locator.plugin.desktop import task_samples
+from lightning_locator.plugin.desktop.sample import sample_sensors, sample_storm
+from lightning_locator.plugin.panel.overlay import lines_of
+from lightning_locator.plugin.panel.stored import Search
+from lightning_locator.plugin.panel.words import about_strike, about_trial
+from lightning_locator.plugin.writing import outputs
+from lightning_locator.solver.core import Reason
+
+NAMES = "STRIKES", "RESIDUALS", "PHANTOMS"
+
+
+def located(project, *inputs, **more):
+    """The strikes. The other layers join the project, with nothing but their rows to tie them to their run."""
+    results = locate(*inputs, **{**dict.fromkeys(NAMES, "memory:"), **more})
+    return project.addMapLayers([opened(results[name]) for name in NAMES])[0]
+
+
+def evidence(project, strikes, event):
+    feature = next(one for one in strikes.getFeatures() if str(one["event"]) == str(event))
+    return Search(project, strikes, feature).evidence()
+
+
+@pytest.fixture
+def project():
+    project = QgsProject()
+    yield project
+    project.clear()
+
+
+def test_every_reason_has_its_words():
+    (field,) = (one for one in outputs.STRIKES.fields if one.name == "reason")
+    stored = [reason.name.lower() for reason in Reason][1:]
+    assert list(dict(field.words)) == stored and all(word in field.description for word in stored)
+    assert max(map(len, stored)) <= field.width
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv"])
+def test_a_strike_is_explained_from_any_format(project, tmp_path, suffix):
+    files = {name: tmp_path / f"{name}.{suffix}" for name in NAMES}
+    files["RESIDUALS"] = files["RESIDUALS"].with_suffix(".dbf" if suffix == "shp" else f".{suffix}")
+    strikes = located(project, sample_sensors(), sample_storm(), **files)
+    poor, ambiguous = evidence(project, strikes, 44), evidence(project, strikes, 2)
+    assert {row["sensor"] for row, used in zip(poor.fitted, poor.used) if not used} == {"Taraz", "Shu"}
+    assert all(words in about_strike(poor) for words in ("44: poor", "detections disagree", "Taraz, Shu", "280"))
+    assert "far side of the Earth" in about_strike(ambiguous)
+
+
+def test_the_trial_starts_from_the_corrected_run(project):
+    """That network's clocks, positions and ground move a plain fit by hundreds of metres."""
+    inputs = task_samples.FAULTY_NETWORK.load(project)
+    strikes = located(project, inputs["SENSORS"], inputs["DETECTIONS"])
+    for strike in rows(strikes)[::25]:
+        found = evidence(project, strikes, strike["event"])
+        own = found.stored.refit(found.used)
+        assert own.moved_m < 0.05 * strike["major_m"] and own.rms_ns == pytest.approx(strike["rms_ns"], rel=0.05)
+        for line in list(lines_of(found, found.used, None))[:-1]:
+            nearest = line.shape.nearestPoint(strike["geometry"]).asPoint()
+            assert line.dashed or apart(np.array([[*nearest]]), positions([strike]))[0] < 1000
+
+
+@pytest.mark.parametrize("options", [{}, {"EARTH": 1}, {"SPEED": 299_700}])
+@pytest.mark.parametrize("centre", [(10, 48), (180, -17)])
+def test_unticking_gives_the_strike_of_a_run_without_that_detection(project, rng, tmp_path, options, centre):
+    sensors, detections = scene_files(Scene.regional(rng, 3, centre=centre, sigma_ns=1000), tmp_path)
+    options = {"SIGMA": 1000, "STEADY_ERRORS": 2, "ALTITUDE": 1, **options}
+    found = evidence(project, located(project, sensors, detections, **options), 1)
+    trial = found.stored.refit(np.array([row["sensor"] != "S3" for row in found.fitted]))
+    detections.write_text("".join(row for row in detections.read_text().splitlines(True) if not row.startswith("1,S3")))
+    again = rows(locate(sensors, detections, **options)["STRIKES"])[1]
+    assert trial.moved_m > 5 and apart(np.array([[trial.lon, trial.lat]]), positions([again]))[0] < 0.5
+    azimuth = Geod(ellps="WGS84").inv(found.stored.lon, found.stored.lat, again["lon"], again["lat"])[0]
+    assert trial.azimuth_deg == pytest.approx(azimuth % 360, abs=3)
+    assert trial.rms_ns == pytest.approx(again["rms_ns"], rel=0.01)
+
+
+def test_a_source_aloft_is_tried_aloft(project, rng, tmp_path):
+    sensors, places = disc(rng, 9, 40, HOME), disc(rng, 2, 20, HOME)
+    sensor_file = write_csv(
+        tmp_path / "s.csv", ["sensor", "lon", "lat"], [(f"S{n}", *at) for n, at in enumerate(sensors)]
+    )
+    heard = [
+        (
+            event,
+            f"S{n}",
+            round(event * 1e9 + np.hypot(apart(at[None], place[None])[0], 9000) / 0.299792458 + rng.normal(0, 100)),
+        )
+        for event, place in enumerate(places)
+        for n, at in enumerate(sensors)
+    ]
+    header, options = ["event", "sensor", "time_ns"], {"SIGMA": 100, "ALTITUDE": 2, "STEADY_ERRORS": 2}
+    found = evidence(project, located(project, sensor_file, write_csv(tmp_path / "d.csv", header, heard), **options), 0)
+    gone = found.fitted[0]["sensor"]
+    fewer = write_csv(tmp_path / "fewer.csv", header, [row for row in heard if row[:2] != (0, gone)])
+    again, trial = rows(locate(sensor_file, fewer, **options)["STRIKES"])[0], found.stored.refit(np.arange(9) > 0)
+    assert found.stored.alt_m == pytest.approx(9000, rel=0.1) and found.stored.refit(found.used).moved_m < 1
+    assert apart(np.array([[trial.lon, trial.lat]]), positions([again]))[0] < 1 < trial.moved_m
+
+
+def test_a_trial_says_when_it_cannot_follow_the_run(project):
+    strikes = located(project, sample_sensors(), sample_storm(), METHOD=1)
+    texts = []
+    for event in range(3, 12):
+        found = evidence(project, strikes, event)
+        ticked = found.used & (np.arange(len(found.used)) > 0)
+        texts.append(about_trial(found, ticked, found.stored.refit(ticked), found.stored.refit(found.used)))
+    assert any("another method" in text for text in texts)
+    assert found.stored.refit(np.arange(len(ticked)) < 2) is None
+
+
+def test_the_rows_of_another_run_are_never_taken(project, rng, tmp_path):
+    other = scene_files(Scene.regional(rng, 50), tmp_path)
+    located(project, *other)
+    located(project, sample_sensors(), sample_storm(), EARTH=1)
+    alone = locate(sample_sensors(), sample_storm())["STRIKES"]
+    assert evidence(project, alone, 44).stored is None
+    located(project, sample_sensors(), sample_storm())
+    assert evidence(project, alone, 44).stored.settings.earth.flattening
+
+
+def test_filtered_residuals_give_no_half_answer(project):
+    strikes = located(project, sample_sensors(), sample_storm())
+    (residuals,) = (layer for layer in project.mapLayers().values() if not layer.isSpatial())
+    residuals.setSubsetString("status = 'used'")
+    assert evidence(project, strikes, 44).stored is None and evidence(project, strikes, 3).stored
