@@ -57,7 +57,9 @@ def layer(name: str) -> Any:
     return PROJECT.mapLayersByName(name)[0]
 
 
-def save_map(name: str, crs: str, view: tuple[float, ...], shown: list[str], legends: int = 9) -> None:
+def save_map(
+    name: str, crs: str, view: tuple[float, ...], shown: list[str], legends: int = 9, explained: bool = False
+) -> None:
     """The layer panel and the map. `shown` is from the top down, and only the first `legends` are unfolded."""
     root, canvas = PROJECT.layerTreeRoot(), iface.mapCanvas()
     layers = [layer(title) for title in [*shown, "Countries"]]
@@ -69,7 +71,7 @@ def save_map(name: str, crs: str, view: tuple[float, ...], shown: list[str], leg
         node.setExpanded(False)
     PROJECT.setCrs(QgsCoordinateReferenceSystem(crs))
     for dock in iface.mainWindow().findChildren(QDockWidget):
-        dock.setVisible(dock.objectName() == "Layers")
+        dock.setVisible(dock.objectName() == "Layers" or (explained and dock.objectName() == "LightningStrikePanel"))
     panel = iface.mainWindow().findChild(QDockWidget, "Layers")
     iface.mainWindow().resizeDocks([panel], [310], Qt.Orientation.Horizontal)
     iface.messageBar().clearWidgets()
@@ -78,7 +80,10 @@ def save_map(name: str, crs: str, view: tuple[float, ...], shown: list[str], leg
     canvas.setExtent(to_map.transformBoundingBox(QgsRectangle(*view)))
     canvas.refresh()
     wait(lambda: not canvas.isDrawing())
-    iface.mainWindow().grab(panel.geometry().united(iface.mainWindow().centralWidget().geometry())).save(f"{name}.png")
+    area = panel.geometry().united(iface.mainWindow().centralWidget().geometry())
+    if explained:
+        area.setRight(iface.mainWindow().width() - 1)
+    iface.mainWindow().grab(area).save(f"{name}.png")
 
 
 def locate() -> None:
@@ -87,18 +92,20 @@ def locate() -> None:
     dialog.findChild(QSplitter).setSizes([600, 300])
     wait()
     dialog.grab().save("locate-dialog.png")
-    run(dialog, REPORT=TEMPORARY)
+    run(dialog)
     strikes = layer("Strikes")
-    strikes.selectByIds([min(strikes.getFeatures(), key=lambda strike: strike["major_m"]).id()])
-    shown = ["Sample sensors", "Strikes", "Phantoms", "Hyperbolas"]
-    save_map("locate-map", "EPSG:32643", (70.8, 42.4, 79.2, 47.3), shown)
+    strikes.selectByIds([next(strikes.getFeatures("quality = 'poor'")).id()])
+    shown = ["Sample sensors", "Strikes", "Phantoms", "Hyperbolas", "Residuals"]
+    iface.mainWindow().resize(1300, 720)
+    save_map("locate-map", "EPSG:32643", (70.8, 42.4, 79.2, 47.3), shown, explained=True)
+    iface.mainWindow().resize(1000, 560)
 
 
 def network() -> None:
-    run(open_sample("Open the Calibration Sample"), REPORT=TEMPORARY)
+    run(open_sample("Open the Calibration Sample"))
     sensors, file = layer("Network sensors"), str(Path("calibration.json").resolve())
     inputs = {"SENSORS": sensors, "DETECTIONS": layer("Network detections"), "CALIBRATION": file}
-    run("calibrate", **inputs, REPORT=TEMPORARY)
+    run("calibrate", **inputs)
     run("accuracymap", SENSORS=sensors, CALIBRATION=file)
     shown = ["Network sensors", "Expected error"]
     save_map("network-map", "EPSG:25832", (6.3, 46.2, 13.8, 50.7), shown)
@@ -121,7 +128,7 @@ def provider() -> None:
 
 
 def line() -> None:
-    run(open_sample("Open the Power Line Sample"), ASSET_TIME="trip_time", BEFORE=0.05, AFTER=0.01)
+    run(open_sample("Open the Power Line Sample"))
     shown = ["Strikes near assets", "Exposed spans", "Exposed assets"]
     save_map("line-map", "EPSG:25832", (10.02, 47.94, 10.41, 48.12), shown, legends=2)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from qgis.core import (
+    Qgis,
     QgsExpression,
     QgsFeatureRenderer,
     QgsGeometryGeneratorSymbolLayer,
@@ -120,7 +121,8 @@ def spans_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
 
 def _ellipse_symbol() -> QgsSymbol:
     """The legend's sample has no ellipse, and shows a ring. QGIS would draw a long line there."""
-    outline = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": _ELLIPSE, "SymbolType": "Line"})
+    outline = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": _ELLIPSE})
+    outline.setSymbolType(Qgis.SymbolType.Line)
     colour = f"if(\"major_m\" > 0, '{palette.BLUE}', '{CLEAR}')"
     outline.setSubSymbol(by_expression(line_symbol(CLEAR, 0.3), QgsSymbolLayer.Property.PropertyStrokeColor, colour))
     symbol = marker_symbol("circle", CLEAR, 4, palette.BLUE, 0.3)

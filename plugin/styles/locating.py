@@ -47,7 +47,7 @@ def strikes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
         symbol.setAngle(45 * (name == "poor"))
         rules.append((label, f"\"quality\" = '{name}'", at_level(symbol, GRADES_UPWARD.index(name))))
     meanings = [f"{quality.name.lower()}: {grade_meaning(quality)}" for quality in Quality]
-    return rule_renderer(layer, [*meanings, assumed], rules)
+    return rule_renderer(layer, [tr("Quality"), *meanings, assumed], rules)
 
 
 def phantoms_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:

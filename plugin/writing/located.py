@@ -19,6 +19,7 @@ from .sink import Sink
 from .values import Values, enum_names, names, time_fields, whole
 
 _ROWS_AT_ONCE = 4096
+_LONGEST_LIST = 254  # bytes
 _ELLIPSE_COST, _HYPERBOLA_COST = 4, 6  # in rows of points
 
 
@@ -112,7 +113,7 @@ class LocatedWriter:
         ids: dict[int, list[str]] = {}
         for event, sensor in sorted(zip(detections.event[row].tolist(), detections.sensor[row].tolist())):
             ids.setdefault(event, []).append(self._sensors.ids[sensor])
-        return {event: ",".join(own) for event, own in ids.items()}
+        return {event: _joined(own) for event, own in ids.items()}
 
     def _write_strikes(self, dropped: dict[int, str], sink: Sink, strikes: Strikes) -> None:
         why = {
@@ -171,6 +172,15 @@ class LocatedWriter:
                 **self._paths(strikes, residuals),
             }
         )
+
+
+def _joined(ids: list[str]) -> str:
+    """With commas. A list that a Shapefile's field could not hold is cut short, in any format, and ends in "..."."""
+    text = ",".join(ids)
+    if len(text.encode()) <= _LONGEST_LIST:
+        return text
+    whole_ids, comma, _ = text.encode()[: _LONGEST_LIST - 3].decode(errors="ignore").rpartition(",")
+    return f"{whole_ids}{comma}..."
 
 
 def _in_parts(write: Callable[[Any], None], table: Places | Residuals, order: Ints, cost: int, work: Work) -> None:

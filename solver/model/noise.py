@@ -194,7 +194,9 @@ def learn_noise(sample: Sample, assumed: Noise, determined: float, in_detail: bo
         among[among] = typical_events(fit.timing_chi2[among], fit.dof[among], sample.cut)
     dof = float(fit.dof[among].sum())
     left = max(dof - determined, dof / 4)
-    noise = _Equations(sample, among, assumed).solve(len(assumed.sigma_ns), batch.settings.resolution_ns, left, in_detail)
+    noise = _Equations(sample, among, assumed).solve(
+        len(assumed.sigma_ns), batch.settings.resolution_ns, left, in_detail
+    )
     # The equations took each event's residuals by the tails that were assumed. The level must suit the new ones.
     assumed_scale = np.sqrt((fit.timing_chi2 / fit.variance_factor(batch))[among].sum() / dof)
     scale = tail_scale if np.isfinite(tail_dof) else np.sqrt(fit.timing_chi2[among].sum() / dof)

@@ -119,7 +119,13 @@ STRIKES = Output(
             16,
             tuple(_REASONS.items()),
         ),
-        Field("dropped", TEXT, "Dropped sensors", "The ids of its outliers, joined by commas; NULL if none"),
+        Field(
+            "dropped",
+            TEXT,
+            "Dropped sensors",
+            "The ids of its outliers, joined by commas; NULL if none. A list of over 254 bytes is cut short, "
+            "and ends in three dots",
+        ),
     ),
     style="strikes",
     optional=False,

@@ -58,20 +58,22 @@ def test_the_trial_starts_from_the_corrected_run(project):
     """That network's clocks, positions and ground move a plain fit by hundreds of metres."""
     inputs = task_samples.FAULTY_NETWORK.load(project)
     strikes = located(project, inputs["SENSORS"], inputs["DETECTIONS"])
+    curves = rows(locate(inputs["SENSORS"], inputs["DETECTIONS"], HYPERBOLAS="memory:")["HYPERBOLAS"])
     for strike in rows(strikes)[::25]:
         found = evidence(project, strikes, strike["event"])
         own = found.stored.refit(found.used)
         assert own.moved_m < 0.05 * strike["major_m"] and own.rms_ns == pytest.approx(strike["rms_ns"], rel=0.05)
-        for line in list(lines_of(found, found.used, None))[:-1]:
-            nearest = line.shape.nearestPoint(strike["geometry"]).asPoint()
-            assert line.dashed or apart(np.array([[*nearest]]), positions([strike]))[0] < 1000
+        drawn = [line.shape for line in lines_of(found, found.used, None)][:-1]
+        stored = [curve["geometry"] for curve in curves if curve["event"] == strike["event"]]
+        off_deg = [sorted(shape.distance(strike["geometry"]) for shape in shapes) for shapes in (drawn, stored)]
+        assert len(drawn) >= 3 and off_deg[0] == pytest.approx(off_deg[1], abs=2e-5)
 
 
 @pytest.mark.parametrize("options", [{}, {"EARTH": 1}, {"SPEED": 299_700}])
 @pytest.mark.parametrize("centre", [(10, 48), (180, -17)])
 def test_unticking_gives_the_strike_of_a_run_without_that_detection(project, rng, tmp_path, options, centre):
     sensors, detections = scene_files(Scene.regional(rng, 3, centre=centre, sigma_ns=1000), tmp_path)
-    options = {"SIGMA": 1000, "STEADY_ERRORS": 2, "ALTITUDE": 1, **options}
+    options = {"SIGMA": 5000, "STEADY_ERRORS": 2, "ALTITUDE": 1, **options}
     found = evidence(project, located(project, sensors, detections, **options), 1)
     trial = found.stored.refit(np.array([row["sensor"] != "S3" for row in found.fitted]))
     detections.write_text("".join(row for row in detections.read_text().splitlines(True) if not row.startswith("1,S3")))

@@ -38,7 +38,7 @@ def test_a_shapefile_takes_more_dropped_sensors_than_its_field_holds(rng, tmp_pa
     files = scene_files(scene, tmp_path)
     for file in files:
         file.write_text(re.sub(r"\bS(\d)", "S" * 200 + r"\1", file.read_text()))
-    assert rows(locate(*files, STRIKES=tmp_path / "strikes.shp")["STRIKES"])[0]["dropped"].startswith("S" * 200 + "1,")
+    assert rows(locate(*files, STRIKES=tmp_path / "strikes.shp")["STRIKES"])[0]["dropped"] == "S" * 200 + "1,..."
 
 
 def test_the_log_and_the_report_give_one_verdict():
@@ -47,7 +47,7 @@ def test_the_log_and_the_report_give_one_verdict():
     verdict, sensors = log.lines[-2:]
     assert "of the true place" in verdict and sensors == "No sensor stands out as faulty."
     text = words_of(report)
-    assert Path(report).name == "locate-report.html" and verdict in text
+    assert Path(report).name == "locate-report.html" and " ".join(verdict.split()) in text
     assert "Sample sensors (sensors.csv)" in text and "Sensor range (km) 1000" in text
     assert f"Lightning Locator {plugin_version()}" in text and str(Path(__file__).parents[3]) not in text
 
