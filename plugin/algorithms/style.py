@@ -41,7 +41,7 @@ class StyleResult(Algorithm):
             declare.helped(QgsProcessingParameterVectorLayer("INPUT", tr("Result")), "The output of an earlier step."),
             declare.choice("STYLE", "Style", [output.title for output, _ in _STYLES], "What the result holds."),
             declare.text("NAME", "Layer name", "For a temporary layer. Empty: the name of the model's output."),
-            declare.number("YEARS", "Years of record", None, (0, 1e6), "For the legend of a flash density."),
+            declare.number("YEARS", "Years of record", None, (0, 1e6), "For the notes of a flash density."),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsLabelingEngineSettings,
     QgsProcessingAlgorithm,
     QgsProcessingModelAlgorithm,
     QgsProject,
@@ -105,6 +106,10 @@ class Desktop:
         project, canvas, view = QgsProject.instance(), self._iface.mapCanvas(), sample.extent()
         if is_new:
             project.setCrs(QgsCoordinateReferenceSystem(sample.crs))
+            labels = project.labelingEngineSettings()
+            labels.setFlag(QgsLabelingEngineSettings.Flag.UsePartialCandidates, False)  # none runs off the edge
+            project.setLabelingEngineSettings(labels)
+            canvas.setLabelingEngineSettings(labels)
         canvas.setExtent(QgsCoordinateTransform(wgs84(), project.crs(), project).transformBoundingBox(view))
         canvas.refresh()
 

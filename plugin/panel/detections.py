@@ -24,6 +24,7 @@ class DetectionList(QTreeWidget):
         self.setHeaderLabels([tr("Sensor"), tr("Distance"), tr("Residual (ns)"), tr("Status")])
         self.headerItem().setToolTip(_RESIDUAL, tr("How much later it came than the strike predicts; 1 ns is 0.3 m."))
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.header().setStretchLastSection(False)
         self.setRootIsDecorated(False)
         self.itemChanged.connect(lambda item, column: None if column else self.ticked.emit())
 

@@ -89,9 +89,9 @@ class Inputs:
     def described(self) -> Iterator[tuple[str, str]]:
         """Each one's label, and its name with those of its files. Folders and servers are not for a client to see."""
         for name, one in self._inputs.items():
-            stored = [f"{at.file.name if at.file else ''} {at.table}".strip() for at in one.locations()]
+            stored = [at.file.name if at.file else at.table for at in one.locations()]
             title = one.layer.title if one.layer and not one.path else Path(one.name).name
-            notes = [file for file in stored if file != title]
+            notes = [file for file in dict.fromkeys(stored) if file and file != title]
             notes += [tr("filtered or selected rows only")] if one.layer and one.layer.filtered else []
             yield self._labels[name], f"{title} ({', '.join(notes)})" if notes else title
 

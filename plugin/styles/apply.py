@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 
+from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsMapLayer,
@@ -78,12 +79,21 @@ class _OnLoad(QgsProcessingLayerPostProcessorInterface):
             node.setExpanded(True)
 
 
+def _with_table(destination: str) -> str:
+    """QGIS 3.22 can crash if it is left to find the table of a GeoPackage that has just been replaced."""
+    dataset = gdal.OpenEx(destination, gdal.OF_VECTOR) if destination.lower().endswith(".gpkg") else None
+    table = dataset.GetLayer(0) if dataset else None
+    return destination if table is None else f"{destination}|layername={table.GetName()}"
+
+
 def save_style(destination: str, style: Style) -> None:
     """Into a GeoPackage, or as a .qml beside any other file, which is where QGIS looks when it opens one."""
     if style.name in RASTER_STYLES:
         with suppress(OSError):
             Path(destination).with_suffix(".qml").write_text(_FIRST_BAND_ONLY, encoding="utf-8")
-    layer = QgsRasterLayer(destination) if style.name in RASTER_STYLES else QgsVectorLayer(destination, "", "ogr")
+        layer = QgsRasterLayer(destination)
+    else:
+        layer = QgsVectorLayer(_with_table(destination), "", "ogr")
     if not (layer.isValid() and layer.isSpatial()):
         return
     apply_style(layer, style)

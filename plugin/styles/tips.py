@@ -36,8 +36,9 @@ def _lines(layer: QgsVectorLayer, fields: Sequence[Field]) -> str:
         elif field.words:
             words = ", ".join(QgsExpression.quotedString(one) for key, text in field.words for one in (key, tr(text)))
             value = f"map_get(map({words}), {value})"
-        elif field.name == "time_utc":
+        elif field.name == "time_utc":  # with a label, it would be too wide for the tips of some builds of QGIS
             value = f"replace(left({value}, 23), 'T', ' ')"
+            return f"{_ESCAPED.format(value)} || ' UTC<br>'"
         label = QgsExpression.quotedString(f"<b>{escape(tr(field.alias))}:</b> ")
         return f"{label} || {_ESCAPED.format(value)} || '<br>'"
 

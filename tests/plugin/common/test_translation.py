@@ -130,7 +130,7 @@ def test_the_log_the_layers_and_the_reports(speak, rng, tmp_path):
             shown += [name for name in layer.styleManager().styles() if name != "default"]
             shown += layer.attributeAliases().values() if isinstance(layer, QgsVectorLayer) else ()
     stored = {"good", "fair", "poor", "ambiguous", "used", "outlier"}
-    names = {"Earth", "Networks", "csv"}
+    names = {"Earth", "Networks", "csv", "gpkg"}
     assert len(shown) > 300 and sorted(english(*shown) - stored - names) == []
 
 

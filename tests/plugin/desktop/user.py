@@ -193,6 +193,7 @@ def tick(sensor):
 
 
 def the_panel_explains_a_clicked_strike_and_changes_nothing():
+    utils.iface.mainWindow().resize(1200, 800)
     yield from locate_the_sample(HYPERBOLA_LIMIT=1)
     project, canvas, panel = QgsProject.instance(), utils.iface.mapCanvas(), strike_panel()
     assert panel.isVisible() and "Press Pick" in panel.summary.text() and not project.crs().isGeographic()
@@ -205,7 +206,10 @@ def the_panel_explains_a_clicked_strike_and_changes_nothing():
     utils.iface.setActiveLayer(layer_named("Countries"))
     press("Pick")
     place = next(strikes.getFeatures("event = '44'")).geometry().asPoint()
-    pixel = canvas.getCoordinateTransform().transform(canvas.mapSettings().layerToMapCoordinates(strikes, place))
+    canvas.setCenter(canvas.mapSettings().layerToMapCoordinates(strikes, place))
+    canvas.zoomScale(500_000)  # the window is small, and a click takes all that lies within 2 mm
+    yield pause()
+    pixel = canvas.getCoordinateTransform().transform(canvas.center())
     plain = len(drawn())
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel.toQPointF().toPoint())
     yield lambda: panel.is_current and strikes.selectedFeatureCount()
@@ -223,7 +227,7 @@ def the_panel_explains_a_clicked_strike_and_changes_nothing():
     assert panel.detections.ticks().sum() == 4 and len(drawn()) == explained
     scale = canvas.scale()
     press("Zoom In")
-    assert canvas.scale() < scale / 100
+    assert canvas.scale() < scale / 5
     yield pause()
     panel.grab()
     assert contents() == before
@@ -270,6 +274,7 @@ def the_panel_works_in_a_reopened_project():
 
 
 def the_panel_says_what_to_make():
+    """It also replaces a GeoPackage that a closed project had open, which can crash QGIS 3.22."""
     yield from locate_the_sample(**saved("STRIKES"))
     yield from reopen()
     yield from select(2)
