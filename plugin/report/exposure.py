@@ -17,7 +17,7 @@ _MOST_MAPS = 100
 def _overview(findings: Findings) -> str:
     rows: list[list[Cell]] = []
     for one in findings.ranked():
-        chance = Figure("–") if one.unrecorded else chance_text(one.chance)
+        chance = chance_text(one.chance) if one.count else Figure("–")
         span = one.span.stretch() if one.span and one.span.chance >= SLIM_CHANCE else "–"
         if one.incident:
             rows.append([one.title, incident_time(one.incident, findings.absolute), judgement(one), chance, span])

@@ -38,7 +38,7 @@ _WARM = (palette.GREY, "#fdd49e", palette.ORANGE, palette.RED)
 _BLUES = ("#d9dde1", "#b5dcf3", palette.SKY, palette.BLUE)
 _GREYS = ("#aab1b8", "#858d95", "#565c62", palette.INK)
 _MANY_HITS = 4  # more than one flash is likely to bring
-_FEW_STRIKES = 100  # more would hide the asset behind their ellipses and labels
+_FEW = 100  # features. More would hide the map behind their ellipses and labels
 # In degrees, which the layer always has. 111 195 m is one on the mean sphere.
 _ELLIPSE = """make_line(array_foreach(generate_series(0, 360, 10),
 with_variable('u', "major_m" * cos(radians(@element)) / 111195,
@@ -80,7 +80,12 @@ def _label_assets(layer: QgsVectorLayer) -> None:
         text = filled_in(tr(translatable("{name}: {hits} hits")), name=name, hits='round("expected")')
     else:
         text = f"{name} || ': ' || {_percent('p_any')}"
-    add_labels(layer, text)
+    # The record may not even cover its time, so the label of an asset with no stroke gives no chance.
+    none = filled_in(tr(translatable("{name}: no stroke recorded")), name=name)
+    add_labels(
+        layer,
+        f'if("n_strikes" = 0, {none}, {text})' if layer.featureCount() < _FEW else f'if("n_strikes" > 0, {text}, NULL)',
+    )
 
 
 def assets_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
@@ -132,7 +137,7 @@ def _ellipse_symbol() -> QgsSymbol:
 
 
 def near_strikes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
-    few = layer.featureCount() < _FEW_STRIKES
+    few = layer.featureCount() < _FEW
     size = 1 if few else 0.6
     rules = _by_chance(
         "p_within",

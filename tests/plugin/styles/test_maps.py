@@ -168,7 +168,7 @@ def test_only_faulty_sensors_are_labelled_and_with_their_fault():
 def test_the_map_of_incidents_points_at_the_span():
     inputs = task_samples.POWER_LINES.load(project := QgsProject())
     lines, strikes, spans = load("exposure", project, ["OUTPUT", "PAIRS", "SPANS"], **inputs)
-    assert sorted(texts_on_the_map(lines)) == ["East line: <1%", "North line: 97%", "South line: 34%"]
+    assert sorted(texts_on_the_map(lines)) == ["East line: no stroke recorded", "North line: 97%", "South line: 34%"]
     assert "96%, 104 m away" in texts_on_the_map(strikes)
     assert texts_on_the_map(spans) == ["Look here: 10.5 to 11 km", "Look here: 22.5 to 23 km"]
     colours = [
