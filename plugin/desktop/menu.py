@@ -13,13 +13,14 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsDateTimeRange,
     QgsLabelingEngineSettings,
     QgsProcessingAlgorithm,
     QgsProcessingModelAlgorithm,
     QgsProject,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QTimer, QUrl
+from qgis.PyQt.QtCore import QDateTime, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction
 
@@ -51,6 +52,7 @@ class Desktop:
         self._link = SelectionLink(QgsProject.instance())
         self._panel = StrikePanel(iface)
         self._link.selected.connect(self._panel.follow)
+        QgsProject.instance().cleared.connect(self._show_all_times)
         self._dialogs: list[Any] = []  # without a Python reference, a dialog's Run button does nothing
         self.actions: list[QAction] = []
         self._add(tr("Open the Sample"), "plugin", partial(self.open_task, FIRST_STORM))
@@ -77,9 +79,14 @@ class Desktop:
             offer_inputs(dialog, algorithm, QgsProject.instance())
         return dialog
 
+    def _show_all_times(self) -> None:
+        """After a project with a long record, QGIS 3.22 leaves the map on one hour of today, hiding every strike."""
+        self._iface.mapCanvas().setTemporalRange(QgsDateTimeRange(QDateTime(), QDateTime()))
+
     def close(self) -> None:
         OwnDialog.make = None
         close_dialogs(PROVIDER_ID)
+        QgsProject.instance().cleared.disconnect(self._show_all_times)
         self._link.close()
         self._panel.remove()
         for action in self.actions:

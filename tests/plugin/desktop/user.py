@@ -151,6 +151,8 @@ def each_tasks_sample_opens_once_and_runs():
         yield from run_to_the_end(dialog)
         assert project.mapLayersByName(result)[0].featureCount() == count
         dialog.close()
+    project.clear()
+    assert not utils.iface.mapCanvas().mapSettings().isTemporal()  # or the next project's strikes would be hidden
 
 
 def strike_panel():
