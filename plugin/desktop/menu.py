@@ -80,7 +80,7 @@ class Desktop:
         return dialog
 
     def _show_all_times(self) -> None:
-        """After a project with a long record, QGIS 3.22 leaves the map on one hour of today, hiding every strike."""
+        """On closing a project, QGIS 3.22 can leave the map on one hour of today, which hides every strike."""
         self._iface.mapCanvas().setTemporalRange(QgsDateTimeRange(QDateTime(), QDateTime()))
 
     def close(self) -> None:
