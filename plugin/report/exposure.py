@@ -22,7 +22,7 @@ def _overview(findings: Findings) -> str:
         if one.incident:
             rows.append([one.title, incident_time(one.incident, findings.absolute), judgement(one), chance, span])
         else:
-            rows.append([one.title, number(one.expected, 2), one.count, chance, span])
+            rows.append([one.title, number(one.expected, 2 if one.expected < 10 else 0), one.count, chance, span])
     header = (
         [tr("Asset"), tr("Time"), tr("Finding"), tr("Chance"), tr("Span")]
         if findings.of_incidents
@@ -46,42 +46,32 @@ def _suspects(finding: Finding, absolute: bool) -> str:
         tr("Distance (m)"): suspects.distance_m.tolist(),
         tr("Lag (ms)") if brief else tr("Lag (s)"): [number(lag * (1e3 if brief else 1), 1) for lag in suspects.lag_s],
         tr("Current (kA)"): suspects.peak_ka.tolist(),
-        tr("Ellipse"): [length(major_m) for major_m in suspects.ellipses.major_m],
+        tr("Ellipse reaches"): [length(major_m) for major_m in suspects.ellipses.major_m],
     }
     table = html_table(list(columns), zip(*columns.values()))
     more = tr("These are the likeliest of {count:,} possible strokes.", count=finding.count)
     return table + html_paragraph(more, "small") * (finding.count > len(suspects.chance))
 
 
-def _limits(record: str) -> str:
-    return "".join(
-        map(
-            html_paragraph,
-            [
-                tr(
-                    "A chance is the probability that a stroke fell within the distance. It does not prove that the "
-                    "stroke did any damage."
-                ),
-                tr(
-                    "It comes from the stroke's error ellipse, which holds its true place half of the time. The tables "
-                    "give how far that reaches. If the network understates its errors, the chances are too sure."
-                ),
-                tr(
-                    "Only recorded strokes count. Every network misses some, so finding none does not rule "
-                    "lightning out."
-                ),
-                tr(
-                    "A lag is how long before the incident the stroke came. It is only as good as the clock that timed "
-                    "the incident."
-                ),
-                tr(
-                    "Distances along a line count from its first vertex. If the first span shows nothing, try "
-                    "the next ones."
-                ),
-                *filter(None, [record]),
-            ],
+def _limits(findings: Findings, record: str) -> str:
+    texts = [
+        tr(
+            "A chance is the probability that a stroke fell within the distance. It does not prove that the stroke did "
+            "any damage."
+        ),
+        tr(
+            "It comes from the stroke's error ellipse, which holds its true place half of the time. If the network "
+            "understates its errors, the chances are too sure."
+        ),
+        tr("Only recorded strokes count. Every network misses some, so finding none does not rule lightning out."),
+    ]
+    if findings.of_incidents:
+        texts.append(
+            tr("A lag is how long before the incident the stroke came. It is only as good as the incident's clock.")
         )
-    )
+    if any(finding.span for finding in findings.kept):
+        texts.append(tr("Distances along a line count from its first vertex. The spans beside one may be as likely."))
+    return "".join(map(html_paragraph, filter(None, [*texts, record])))
 
 
 def exposure_page(findings: Findings, assumed: str, record: str, warnings: Sequence[str]) -> Page:
@@ -96,5 +86,5 @@ def exposure_page(findings: Findings, assumed: str, record: str, warnings: Seque
             sections[heading] = html_paragraph(answer(one)) + _suspects(one, findings.absolute) + picture
     if mapped > _MOST_MAPS:
         opening += html_paragraph(tr("Only the {count} likeliest have a map.", count=_MOST_MAPS), "small")
-    sections[tr("How far to trust this")] = _limits(record)
+    sections[tr("How far to trust this")] = _limits(findings, record)
     return Page(tr("Lightning exposure report"), opening + _overview(findings), sections)

@@ -17,7 +17,7 @@ p{margin:.6em 0;overflow-wrap:anywhere}h2+p{break-after:avoid}
 .small,figcaption{color:#555;font-size:.87em}
 .verdict{font-size:1.15em;border-left:4px solid #0072b2;background:#edf5fa;padding:.6em .8em;margin-top:1em}
 .note,.verdict.bad{border-left:4px solid #d55e00;background:#fdf1e8;padding:.5em .8em}
-.figures{display:flex;flex-wrap:wrap;gap:.5em 2.5em;margin:1em 0;color:#555}
+.figures{display:flex;flex-wrap:wrap;margin:1em 0;color:#555}.figures div{margin:0 2.5em .5em 0}
 .figures b{display:block;font-size:1.6em;line-height:1.2;color:#1a1a1a}
 table{border-collapse:collapse;width:100%;margin:.6em 0;font-size:.93em}
 td,th{padding:.3em 1em .3em 0;border-bottom:1px solid #ddd;text-align:left;vertical-align:top;overflow-wrap:break-word}
