@@ -2,7 +2,7 @@
 
 from . import palette
 from .crs import wgs84
-from .files import DOCS, MODEL_FILES, SAMPLES, icon_path, world_map
+from .files import DOCS, MODEL_FILES, SAMPLES, icon_path, plugin_version, world_map
 from .storage import (
     DATABASE_ERRORS,
     OWN_STYLE,
@@ -15,7 +15,7 @@ from .storage import (
     sql_name,
     sql_text,
 )
-from .text import YEAR_S, duration, exact_time, listed, place, quoted, utc
+from .text import YEAR_S, duration, exact_time, listed, name_column, place, quoted, utc
 from .translation import figure, install_translation, tr, translatable
 
 __all__ = [
@@ -34,8 +34,10 @@ __all__ = [
     "install_translation",
     "is_shapefile",
     "listed",
+    "name_column",
     "palette",
     "place",
+    "plugin_version",
     "postgres",
     "postgres_server",
     "postgres_sources",

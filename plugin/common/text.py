@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterable
-from itertools import islice
+import re
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from .translation import tr
@@ -29,9 +30,9 @@ def exact_time(time_ns: int, absolute: bool = True) -> str:
     return tr("{ns:,} ns, with no date", ns=int(time_ns))
 
 
-def place(lon: float, lat: float) -> str:
+def place(lon: float, lat: float, decimals: int = 6) -> str:
     """With its hemispheres."""
-    return f"{abs(lat):.6f}° {'S' if lat < 0 else 'N'}, {abs(lon):.6f}° {'W' if lon < 0 else 'E'}"
+    return f"{abs(lat):.{decimals}f}° {'S' if lat < 0 else 'N'}, {abs(lon):.{decimals}f}° {'W' if lon < 0 else 'E'}"
 
 
 def duration(seconds: float) -> str:
@@ -44,3 +45,10 @@ def duration(seconds: float) -> str:
 def listed(values: Iterable[Any], most: int = 8) -> str:
     shown = [quoted(value) for value in islice(values, most + 1)]
     return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
+
+
+def name_column(headers: Sequence[str]) -> int | None:
+    """The column that names a table's things, if there is one."""
+    headers = [name.casefold() for name in headers]
+    whole = (headers.index(word) for word in ("name", "label", "title", "asset") if word in headers)
+    return next(chain(whole, (at for at, header in enumerate(headers) if re.search(r"(^|[\W_])name$", header))), None)
