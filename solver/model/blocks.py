@@ -25,14 +25,14 @@ BOUNDS = {
     "speed": Bounds(0.3, 5, 35),  # ns a km. 35 is 1% of the speed of light, the most that VLF networks allow for
     "daylight": Bounds(0.3, 5, 15),  # ns a km, between day and night
     "walk": Bounds(100, 3000, 3000),  # ns at the threshold: a return stroke's front rises in a few µs
-    "smooth ground": Bounds(0.2, 4, 10),  # ns a km. 1 µs in 100 km is about the slowest of soils
-    "fine ground": Bounds(0.2, 4, 10),
+    "smooth_ground": Bounds(0.2, 4, 10),  # ns a km. 1 µs in 100 km is about the slowest of soils
+    "fine_ground": Bounds(0.2, 4, 10),
     # The discrepancy: errors that obey none of the other laws (Brynjarsdóttir and O'Hagan 2014), up to a delay's size.
     "direction": Bounds(30, 700, 5000),
     "place": Bounds(30, 700, 5000),
     "calibration": Bounds(1, 1, 1),  # what a calibration file was unsure of
 }
-GROUNDS = ("smooth ground", "fine ground")
+GROUNDS = ("smooth_ground", "fine_ground")
 SHARED = -1  # in place of a sensor
 WIDEST_MAP_KM = 3000.0  # the radius up to which slow ground is mapped
 LONG_PATH_KM = 500.0  # from here on the ionosphere guides the wave, and day differs from night

@@ -186,7 +186,7 @@ class Learner:
         last, effort = self.adjustment, self.effort
         if last is None:
             return Blocks(self.sample, self.known, effort.fit_speed)
-        if last.blocks.bumps < effort.bumps and last.scales.get("fine ground", 0) > BOUNDS["fine ground"].usual:
+        if last.blocks.bumps < effort.bumps and last.scales.get("fine_ground", 0) > BOUNDS["fine_ground"].usual:
             return Blocks(self.sample, self.known, effort.fit_speed, effort.bumps)
         return last.blocks
 

@@ -118,7 +118,8 @@ def test_calibrated_sensors_go_back_into_locate(rng, tmp_path):
     scene.travel_ns = scene.travel_ns / 0.997 + rng.normal(0, 3000, 8)
     sensors, detections = scene_files(scene, tmp_path)
     fit = run("calibrate", SENSORS=sensors, DETECTIONS=detections, OUTPUT=tmp_path / "calibrated.shp")
-    before, after = locate(sensors, detections), locate(fit["OUTPUT"], detections, SPEED=fit["FITTED_SPEED"])
+    before = locate(sensors, detections, STEADY_ERRORS=2)
+    after = locate(fit["OUTPUT"], detections, SPEED=fit["FITTED_SPEED"], STEADY_ERRORS=2)
     before, after = (np.median(apart(positions(rows(out["STRIKES"])), scene.strikes)) for out in (before, after))
     assert after < 200 < 1000 < before
 
