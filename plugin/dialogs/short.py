@@ -10,7 +10,9 @@ from qgis import gui
 from qgis.core import Qgis, QgsMessageLog, QgsProcessingAlgorithm
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QGroupBox, QLabel, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtGui import QTextDocument
+from qgis.PyQt.QtWidgets import QGroupBox, QLabel, QTextEdit, QVBoxLayout, QWidget
 
 from ..common import tr
 from ..running import TableKind, TableParameters, declare, table_parameters
@@ -92,6 +94,23 @@ def _rearrange(panel: Any, algorithm: QgsProcessingAlgorithm, tables: Sequence[T
         box.hide()
 
 
+def _keep_verdict_in_sight(dialog: Any) -> None:
+    """QGIS lists a run's results after its log, which would push the verdict out of the window."""
+    log, timer = dialog.findChild(QTextEdit, "txtLog"), QTimer(dialog)
+    heading = dialog.tr("Results:")
+
+    def scroll() -> None:
+        text = log.document()
+        found = text.find(heading, text.characterCount() - 1, QTextDocument.FindFlag.FindBackward)
+        if not found.isNull():
+            bar = log.verticalScrollBar()
+            bar.setValue(bar.value() + log.cursorRect(found).top() - log.viewport().height())
+
+    timer.setSingleShot(True)
+    timer.timeout.connect(scroll)
+    dialog.algorithmFinished.connect(lambda successful, _: timer.start(0) if successful else None)
+
+
 def short_dialog(algorithm: QgsProcessingAlgorithm, parent: QWidget | None) -> Any:
     """None where Processing has changed, or the tool reads no table. QGIS then opens its plain dialog."""
     own, dialog = algorithm.create(), None  # a dialog takes its algorithm with it
@@ -105,6 +124,7 @@ def short_dialog(algorithm: QgsProcessingAlgorithm, parent: QWidget | None) -> A
         with _without_widgets(_own_values(tables)):
             dialog = AlgorithmDialog(own, parent=parent)
         _rearrange(dialog.mainWidget(), own, tables)
+        _keep_verdict_in_sight(dialog)
     except (ImportError, AttributeError, TypeError, LookupError, StopIteration) as error:
         if dialog is not None:
             sip.delete(dialog)

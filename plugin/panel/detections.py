@@ -12,7 +12,7 @@ from ..reading import MEANINGS
 from ..report import length, number
 from .stored import Evidence, number_in
 
-_RESIDUAL, _ROWS_SHOWN = 2, 10
+_RESIDUAL, _STATUS, _ROWS_SHOWN = 2, 3, 10
 
 
 class DetectionList(QTreeWidget):
@@ -35,7 +35,8 @@ class DetectionList(QTreeWidget):
             status, hops = str(row.get("status", "")), number_in(row, "hops")
             shown = tr("{status}, as a sky wave", status=status) if hops > 0 else status
             item = QTreeWidgetItem([str(row.get("sensor", "")), length(number_in(row, "dist_m")), "–", shown])
-            item.setToolTip(3, tr(MEANINGS.get(status, "")))
+            item.setToolTip(_STATUS, tr(MEANINGS.get(status, "")))
+            item.setData(_STATUS, Qt.ItemDataRole.UserRole, shown)
             for column in (1, _RESIDUAL):
                 item.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             items.append(item)
@@ -49,6 +50,9 @@ class DetectionList(QTreeWidget):
     def ticks(self) -> Mask:
         return np.array([item.checkState(0) == Qt.CheckState.Checked for item in self._fitted], bool)
 
-    def show_residuals(self, resid_ns: Floats) -> None:
-        for item, value in zip(self._fitted, resid_ns):
+    def show_fit(self, resid_ns: Floats, used: Mask) -> None:
+        """Of the ticked detections. The run had `used` these."""
+        for item, value, ticked, before in zip(self._fitted, resid_ns, self.ticks(), used):
+            tried = tr("tried") if ticked else tr("left out")
             item.setText(_RESIDUAL, number(value))
+            item.setText(_STATUS, item.data(_STATUS, Qt.ItemDataRole.UserRole) if ticked == before else tried)

@@ -211,7 +211,7 @@ class StrikePanel(QgsDockWidget):
             self._trial = stored.refit(ticked) if changed else None
             resid_ns = self._trial.resid_ns if self._trial else stored.resid_ns
             self.note.setText(about_trial(found, ticked, self._trial, stored.refit(found.used) if changed else None))
-            self.detections.show_residuals(resid_ns)
+            self.detections.show_fit(resid_ns, found.used)
             self.plot.show_points(stored.distance_m(), resid_ns, stored.sensors.sigma_ns, ticked)
             self.buttons[-1].setEnabled(changed)
         self._draw()

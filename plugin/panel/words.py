@@ -52,7 +52,7 @@ def _other_place(found: Evidence) -> Iterator[tuple[str, str]]:
 
 def _facts(strike: Row) -> Iterator[tuple[str, str]]:
     axes = {name: length(number_in(strike, f"{name}_m")) for name in ("major", "minor")}
-    error = tr("Its 50% ellipse reaches {major} by {minor}.", **axes)
+    error = tr("Its 50% ellipse reaches {major} by {minor} from it.", **axes)
     if strike.get("reason") in (Reason.DISAGREEMENT.name.lower(), Reason.NOISY_RUN.name.lower()):
         error += " " + tr("The true error may be far larger.")
     yield tr("Error"), error
@@ -110,7 +110,10 @@ def _direction(azimuth_deg: float) -> str:
 def about_trial(found: Evidence, ticked: Mask, trial: Refit | None, own: Refit | None) -> str:
     """`own` is the same kind of fit, with the detections that the run used."""
     if (ticked == found.used).all():
-        return tr("Untick a detection, or tick a dropped one, to see where the strike would move. No layer changes.")
+        return tr(
+            "Untick a detection, or tick a dropped one, to see where the strike would move. Your layers stay as they "
+            "are."
+        )
     if trial is None:
         return tr("A place needs sensors at three places. Tick more.")
     parts = [

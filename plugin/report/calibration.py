@@ -73,15 +73,15 @@ def _findings(result: Calibration, ids: Sequence[str], fit_speed: bool) -> Itera
         return tr("Learnt for {ids}", ids=listed(ids[sensor] for sensor in sensors)) if len(sensors) else unseen
 
     def block(*names: str) -> str:
-        unclear = tr("Not clear in these strikes. The ellipses allow for it") if learnt.corrected else unseen
+        unclear = tr("Corrected with the other effects, but not told apart from them") if learnt.corrected else unseen
         return tr("Learnt") if learnt.shows & set(names) else unclear
 
     determined = tr(
         "Well determined for {known} of {all} sensors", known=int(result.delay_determined.sum()), all=len(ids)
     )
-    yield tr("Sensor delays"), f"{block('delay')}. {determined}"
+    yield tr("Sensor delays"), determined
     speed = tr("{speed:.1f} km/s, or {share:.5f} c", speed=model.speed_km_s, share=model.speed_km_s / LIGHT_KM_S)
-    yield tr("Speed"), f"{block('speed') if fit_speed else tr('As given')}: {speed}"
+    yield tr("Speed"), f"{speed}. {block('speed') if fit_speed else tr('As given')}"
     yield tr("Slow ground"), block("ground")
     if "walk" in learnt.scales:
         yield tr("Time walk: weak signals trigger later"), block("walk")
@@ -132,11 +132,12 @@ def calibration_page(result: Calibration, ids: Sequence[str], fit_speed: bool, a
     opening = html_verdict(describe_improvement(result), bool(trial and not trial.passed), figures)
     opening += html_notes(calibration_doubts(result, ids, fit_speed))
     about_sensors = tr(
-        "The delay is how much later a sensor reports than the others, in the mean. The timing error is "
+        "The delay is how much later a sensor usually reports than the others, for whatever cause. The timing error is "
         "the scatter that is left. The last two columns are 0 unless its clock wanders or its position is wrong."
     )
     about_layer = tr(
-        "The calibrated sensors' layer has larger timing errors, which stand in for all that only the file corrects."
+        "The layer of calibrated sensors corrects only these delays, so it gives larger timing errors than this table. "
+        "The calibration file corrects all."
     )
     header = [tr("Sensor"), tr("Detections"), tr("Delay (ns)"), tr("Its standard error"), tr("Timing error (ns)")]
     by_sensor = ids, result.reports, result.network.delay_ns, result.delay_error_ns, model.listed.sigma_ns

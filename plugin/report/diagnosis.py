@@ -12,14 +12,19 @@ from ...solver.network import Health
 from ..common import listed, quoted, tr
 
 
+def _roughly(size: float) -> float:
+    """To two digits. A fault's size depends on how the other errors are shared out."""
+    return float(f"{abs(size):.2g}")
+
+
 def _blame_in_words(blame: Blame, settings: Settings) -> str:
     if blame.kind == Kind.POSITION:
-        off_m = settings.metres_per_ns * abs(blame.size_ns)
-        return tr("it seems to stand {off:,.0f} m from its listed position. Check its coordinates.", off=off_m)
+        off_m = _roughly(settings.metres_per_ns * blame.size_ns)
+        return tr("it seems to stand about {off:,.0f} m from its listed position. Check its coordinates.", off=off_m)
     if blame.kind == Kind.DRIFT:
-        return tr("its clock drifts by {ns:,.0f} ns. Have its GPS receiver checked.", ns=abs(blame.size_ns))
+        return tr("its clock drifts by about {ns:,.0f} ns. Have its GPS receiver checked.", ns=_roughly(blame.size_ns))
     if blame.kind == Kind.JUMP:
-        return tr("its clock jumps by {ns:,.0f} ns. Find out what changed there.", ns=abs(blame.size_ns))
+        return tr("its clock jumps by about {ns:,.0f} ns. Find out what changed there.", ns=_roughly(blame.size_ns))
     if blame.kind == Kind.OFFSET:
         return tr(
             "its detections are steadily off, by {late:+,.0f} ns against the others'. Check its clock, its cable and "

@@ -42,8 +42,12 @@ class Span:
     chance: float
     shape: QgsGeometry
 
-    def middle(self) -> tuple[float, float]:
-        point = self.shape.interpolate(self.shape.length() / 2).asPoint()
+    def nearest_m(self, along_m: float) -> float:
+        return float(np.clip(along_m, self.from_m, self.to_m))
+
+    def place_at(self, along_m: float) -> tuple[float, float]:
+        share = (along_m - self.from_m) / max(self.to_m - self.from_m, 1e-3)
+        point = self.shape.interpolate(self.shape.length() * min(share, 1 - 1e-9)).asPoint()
         return (point.x() + 180) % 360 - 180, point.y()
 
     def stretch(self) -> str:
@@ -75,6 +79,7 @@ class Findings:
     """The most exposed assets of a run, and counts of all."""
 
     absolute: bool  # the times have dates
+    distance_m: float  # within which a stroke is a hit
     kept: list[Finding] = field(default_factory=list)
     count: int = 0
     likely: int = 0
@@ -138,6 +143,24 @@ def _likeliest(finding: Finding) -> Iterator[str]:
         yield tr("That stroke is ambiguous, and may have fallen somewhere else altogether.")
 
 
+def _where_to_look(finding: Finding, span: Span) -> str:
+    if not finding.incident:
+        middle = place(*span.place_at((span.from_m + span.to_m) / 2), decimals=4)
+        return tr(
+            "The most exposed span is {stretch} from the line's first vertex, around {place}.",
+            stretch=span.stretch(),
+            place=middle,
+        )
+    along_m = span.nearest_m(finding.suspects.along_m[0])
+    return tr(
+        "Look first at {stretch} from the line's first vertex. Start at {km:g} km, which is {place}, and work "
+        "outwards both ways.",
+        stretch=span.stretch(),
+        km=round(along_m / 1e3, 2),
+        place=place(*span.place_at(along_m), decimals=4),
+    )
+
+
 def answer(finding: Finding) -> str:
     """Whether it was hit, by what, and where to look."""
     if finding.unrecorded or not finding.count:
@@ -148,12 +171,7 @@ def answer(finding: Finding) -> str:
         hits = number(finding.expected, 2 if finding.expected < 10 else 0)
         parts = [tr("Hits to expect: {hits}. Chance of any: {chance}.", hits=hits, chance=chance_text(finding.chance))]
     if (span := finding.span) and span.chance >= SLIM_CHANCE:
-        where = {"stretch": span.stretch(), "place": place(*span.middle(), decimals=4)}
-        parts.append(
-            tr("Look first at {stretch} from the line's start, around {place}.", **where)
-            if finding.incident
-            else tr("The most exposed span is {stretch} from the line's start, around {place}.", **where)
-        )
+        parts.append(_where_to_look(finding, span))
     return " ".join(parts)
 
 
@@ -161,9 +179,10 @@ def summary(findings: Findings) -> str:
     counts = {"likely": findings.likely, "count": findings.count - findings.unrecorded}
     if not counts["count"]:
         return tr("No asset could be assessed.")
+    hit = tr("A hit is a stroke within {metres:,.7g} m.", metres=findings.distance_m)
     if findings.of_incidents:
-        return tr("Incidents at which lightning probably hit the asset: {likely:,} of {count:,}.", **counts)
-    return tr("Assets that lightning probably hit: {likely:,} of {count:,}.", **counts)
+        return tr("Incidents at which lightning probably hit the asset: {likely:,} of {count:,}.", **counts) + f" {hit}"
+    return tr("Assets that lightning probably hit: {likely:,} of {count:,}.", **counts) + f" {hit}"
 
 
 def exposure_answers(findings: Findings) -> Iterator[str]:

@@ -85,7 +85,7 @@ def _explain_ellipse(limit_m: float, outside: bool) -> tuple[str, str]:
     if outside:
         return (
             tr("The ellipse reaches beyond {limit}, and all the sensors used lie to one side.", limit=length(limit_m)),
-            tr('A sensor beyond these strikes. Try new sites with "Map the network\'s accuracy".'),
+            tr('A sensor beyond these strikes that hears them. Try new sites with "Map the network\'s accuracy".'),
         )
     return (
         tr("The ellipse reaches beyond {limit}, although sensors surround the strike.", limit=length(limit_m)),
@@ -110,7 +110,7 @@ def explain_reason(reason: Reason, outside: bool, locator: Locator | None = None
         ),
         Reason.DISAGREEMENT: (
             tr("The detections disagree, and the wrong one cannot be told."),
-            tr("More sensors, so that a wrong detection is outvoted. Mend any sensor that is named as faulty."),
+            tr("More sensors, so that a wrong detection is outvoted. If the log names a faulty sensor, mend it."),
         ),
         Reason.OUT_OF_RANGE: (
             (
@@ -133,11 +133,11 @@ def explain_reason(reason: Reason, outside: bool, locator: Locator | None = None
             tr('One more sensor, or bearings. "Area of the strikes" or "Sensor range" can rule one place out.'),
         ),
         Reason.FEW_SENSORS: (
-            tr("Sensors at fewer than {places} places were used, too few to check each other.", places=GOOD_PLACES),
+            tr("Sensors at fewer than {places} places were used, too few for a full check.", places=GOOD_PLACES),
             tr("More sensors: this network has only {count}.", count=sensors)
             if sensors < GOOD_PLACES
             else tr(
-                "More sensors, or more sensitive ones. The report's table of sensors shows which ones miss strikes."
+                "More sensors, or more sensitive ones. The report's table of sensors counts each one's detections."
             ),
         ),
         Reason.UNCHECKED: (

@@ -16,7 +16,7 @@ from ..common import tr, utc
 from ..reading import MEANINGS, STATUS_NAMES, DetectionTable, Sensors
 from .axes import Axis, time_axis, time_bars
 from .charts import bar_chart, centred_histogram
-from .diagnosis import describe_no_fault, sensor_faults, silent_sensors
+from .diagnosis import describe_no_fault, sensor_faults, silent_sensors, symptoms
 from .effects import describe_effects
 from .grades import causes_section, colour_of, grade_key, grades_section, measured
 from .overview import overview_map
@@ -124,7 +124,8 @@ def _sensor_table(ids: Sequence[str], health: Health) -> str:
     rows = zip(ids, health.made, health.checked, 100 * health.used_share, health.bias_ns, health.scatter_ns)
     about = tr(
         "A detection is checked when its strike has four or more sensors. Of those, Used is the share that agreed with "
-        "the others, Bias is their median residual, and Scatter is their spread."
+        "the others, Bias is their median residual, and Scatter is their spread. All are measured after "
+        "the run's corrections, so a faulty sensor can look sound here."
     )
     return html_table(header, rows) + html_paragraph(about, "small")
 
@@ -150,7 +151,7 @@ def report_page(
         html_paragraph(_period(strikes, detected), "small"),
         run_verdict(strikes, len(detected.events), locator, bool(warnings)),
         html_notes([*warnings, *faults, *silent_sensors(health, sensors.ids)]),
-        overview_map(sensors.network, sensors.ids, strikes),
+        overview_map(sensors.network, sensors.ids, strikes, list(symptoms(locator.learnt, health))),
     ]
     no_fault = "" if faults else html_paragraph(describe_no_fault(locator.learnt))
     sections = {

@@ -174,7 +174,7 @@ def _marks(at: Floats, mark: str, style: str) -> str:
     return f'<path d="{"".join(f"M{point}{mark}" for point in pairs(*at))}" {style}/>'
 
 
-def overview_map(network: Network, ids: Sequence[str], strikes: Outcomes) -> str:
+def overview_map(network: Network, ids: Sequence[str], strikes: Outcomes, faulty: Sequence[int] = ()) -> str:
     some = strikes.take(evenly(len(strikes.lon), _MOST_STRIKES))
     view = _view_of(network, some)
     at, sites = view.pixels(some.lon, some.lat), view.pixels(network.lon, network.lat)
@@ -185,11 +185,15 @@ def overview_map(network: Network, ids: Sequence[str], strikes: Outcomes) -> str
         colour = colour_of(quality)
         parts.append(_marks(own, MARKS[quality], f'fill="{colour}" paint-order="stroke" stroke-width="1"'))
     parts += ["</g>", _marks(sites[:, _inside(sites)], _SENSOR, f'fill="{palette.INK}" stroke="#fff"')]
+    if faulty:
+        marked = sites[:, list(faulty)]
+        parts.append(_marks(marked[:, _inside(marked)], _SENSOR, f'fill="{palette.VERMILION}" stroke="#fff"'))
     if len(ids) <= _MOST_NAMES:
         parts += [label(x, y - 10, "middle", name[:24], HALO) for name, (x, y) in zip(ids, sites.T) if x == x]
     parts += [scale_bar(view), frame()]
 
     keys = [*(grade_key(quality) for quality in Quality), key(_SENSOR, palette.INK, tr("sensor"))]
+    keys += [key(_SENSOR, palette.VERMILION, tr("faulty sensor"))] * bool(faulty)
     notes = []
     if len(some.lon) < len(strikes.lon):
         notes.append(tr("An even sample of {count:,} strikes is drawn.", count=len(some.lon)))

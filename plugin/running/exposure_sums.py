@@ -42,7 +42,7 @@ class ExposureCalculator:
         self.index = StrikeIndex(places.ellipses, distance_m)
         self._by_time = np.argsort(places.time_ns, kind="stable")
         self._sorted_ns = places.time_ns[self._by_time]
-        self.findings = Findings(strikes.absolute)
+        self.findings = Findings(strikes.absolute, distance_m)
 
     def weigh(self, asset: Asset, shape: QgsGeometry, incident: Incident | None, work: Work) -> Values:
         among = None
@@ -84,7 +84,8 @@ class ExposureCalculator:
             return None
         # An exact strike is surely within the distance of two or three spans, and only its place tells them apart.
         off_m = [abs((span.from_m + span.to_m) / 2 - along_m) for span in found]
-        order = np.lexsort((off_m, [-round(row["expected"], 2) for row in rows]))
+        hits = [round(row["expected"], 2) if row["expected"] > 0.5 else row["expected"] for row in rows]
+        order = np.lexsort((off_m, [-one for one in hits]))
         if self._spans:
             shapes = [QgsGeometry(span.shape) for span in found]
             for shape in shapes:

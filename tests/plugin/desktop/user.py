@@ -225,6 +225,7 @@ def the_panel_explains_a_clicked_strike_and_changes_nothing():
     for sensor in ("Shu", "Almaty", "Balkhash"):
         tick(sensor)
     assert "Tick more" in panel.note.text()
+    assert panel.detections.findItems("Almaty", Qt.MatchFlag.MatchExactly)[0].text(3) == "left out"
     press("Reset")
     assert panel.detections.ticks().sum() == 4 and len(drawn()) == explained
     scale = canvas.scale()
@@ -560,6 +561,9 @@ def only_a_report_that_exists_is_announced():
         later(dialog.runButton().click)
         yield lambda: "finished" in log.toPlainText()
         assert ("HTML output" in log.toPlainText()) == bool(report)
+        yield pause()
+        verdict = log.document().find("of the true place")
+        assert log.viewport().rect().contains(log.cursorRect(verdict).center())
 
 
 def a_copy_of_a_model_gives_a_styled_layer():

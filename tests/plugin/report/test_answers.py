@@ -64,6 +64,7 @@ def test_the_log_and_the_report_say_where_to_send_the_crew(tmp_path, spans):
     results = run("exposure", log, **inputs, OUTPUT="memory:", SPANS=spans, REPORT=tmp_path / "r.html")
     summary, north, south, east = log.lines[-4:]
     assert "1 of 3" in summary and "Very likely hit (97%)" in north and "10.5 to 11 km" in north
+    assert "within 500 m" in summary and "Start at 10.55 km" in north
     assert "Possibly hit (34%)" in south and "No recorded stroke" in east and project.count() == 1
     text = words_of(results["REPORT"])
     assert all(line.partition("UTC: ")[2].rstrip(".") in text for line in (north, south, east))
