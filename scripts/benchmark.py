@@ -114,9 +114,9 @@ def national(folder: Path) -> None:
 
 def layer(folder: Path) -> None:
     sensors, detections = running.scene_files(Scene.regional(rng, 50_000), folder)
-    dialog = dict.fromkeys(("PHANTOMS", "HYPERBOLAS"), "memory:")
+    dialog = {**dict.fromkeys(("PHANTOMS", "HYPERBOLAS", "RESIDUALS"), "memory:"), "REPORT": folder / "report.html"}
     seconds = timed(lambda: running.locate(sensors, detections, **dialog), 2)[0]
-    print(f"CSV to the dialog's default layers: {50_000 / seconds:,.0f} strikes/s")
+    print(f"CSV to the dialog's default outputs: {50_000 / seconds:,.0f} strikes/s")
     seconds, strikes = timed(lambda: running.locate(sensors, detections)["STRIKES"], 2)
     ready = [(feature.attributes(), feature.geometry()) for feature in strikes.getFeatures()]
 
@@ -166,11 +166,12 @@ def _seconds_a_trigger(sensors: int, km: float) -> float:
 
 def scale(folder: Path) -> None:
     scene, seconds = Scene.regional(rng, 100_000), []
-    event, sensor, time_ns = scene.reports()
     for copies in (1, 10):
         sensors, detections = running.scene_files(scene, folder)
         with detections.open("a") as file:
             for copy in range(1, copies):
+                # With new noise: the same errors ten times over would be steady ones.
+                event, sensor, time_ns = Scene.of(rng, scene.sensors, scene.strikes).reports()
                 later = zip((event + copy * 100_000).tolist(), sensor.tolist(), (time_ns + copy * 10**14).tolist())
                 file.writelines(f"{e},S{s},{t}\n" for e, s, t in later)
         files = {"SENSORS": sensors, "DETECTIONS": detections, "STRIKES": folder / f"strikes-{copies}.gpkg"}

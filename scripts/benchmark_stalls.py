@@ -24,7 +24,7 @@ def _locating(title: str, scene: Scene, folder: Path, **parameters: Any) -> floa
     return measured(title, "locate", SENSORS=sensors, DETECTIONS=detections, **{"STRIKES": "memory:", **parameters})
 
 
-def _default_outputs(folder: Path) -> None:
+def _usual_layers(folder: Path) -> None:
     """Against the first release, taken from the history. The two take turns, and the best times count."""
     (first := folder / "first").mkdir()
     archive = subprocess.check_output(["git", "-C", headless.ROOT, "archive", _FIRST_RELEASE])
@@ -34,13 +34,13 @@ def _default_outputs(folder: Path) -> None:
     outputs = [[subprocess.check_output(one, stderr=subprocess.DEVNULL) for one in commands] for _ in range(4)]
     before, now = np.array([[output.split()[-2:] for output in turn] for turn in outputs]).astype(float).min(0)
     print(
-        f"the dialog's default outputs for 1,000 strikes: {now[0]:.2f} s ({now[1]:.2f} s of CPU), "
+        f"strikes, phantoms and hyperbolas of 1,000 events: {now[0]:.2f} s ({now[1]:.2f} s of CPU), "
         f"{now[0] / before[0]:.2f}x the time of 1.0.0 and {now[1] / before[1]:.2f}x its CPU time"
     )
 
 
 def drawing(folder: Path) -> None:
-    _default_outputs(folder)
+    _usual_layers(folder)
     shapes = {"HYPERBOLAS": "memory:", "ELLIPSES": "memory:", "HYPERBOLA_LIMIT": 0}
     few, many = (
         _locating(f"hyperbolas and ellipses of {count:,} events", Scene.regional(rng, count), folder, **shapes)

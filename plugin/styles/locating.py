@@ -37,7 +37,7 @@ def strikes_renderer(layer: QgsVectorLayer, assumed: str) -> QgsFeatureRenderer:
     edge: dict[str, Any] = {} if size > 0.7 else {"outline": translucent(palette.INK, 60), "width": 0.0}
     kinds = {
         "good": (tr("Good: precise and checked"), "circle", 2.4),
-        "fair": (tr("Fair: less precise or less checked"), "square", 2.1),
+        "fair": (tr("Fair: rougher or less checked"), "square", 2.1),
         "poor": (tr("Poor: do not rely on it"), "cross_fill", 3.4),
         "ambiguous": (tr("Ambiguous: two places fit"), "diamond", 3.4),
     }

@@ -26,6 +26,7 @@ NOT_TRANSLATED = {
     *("Lightning Locator", "&Lightning Locator", "Delimited text file", "String", "Int", "Double", "Time"),
     *("Floats", "Ints", "Mask", "verdict bad", "Min", "Max", "Precision", "Hidden", "Point"),
     *("lat, lon", "lon, lat", "(not read) "),  # headers that the readers are given
+    "Results:",  # Processing's own heading, which it translates itself
 }
 MISREAD = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[,.]\d{3}(?!\d)")
 
