@@ -20,7 +20,7 @@ _TELLING_RATIO = 1.2  # of variances: less changes an ellipse by under a tenth
 
 def layer_delays_ns(model: NetworkModel, sample: Sample) -> Floats:
     """How late each sensor was in the mean, by all that was learnt beside the speed."""
-    paths, count = sample.paths.take(np.flatnonzero(sample.used)), len(model.listed)
+    paths, count = sample.used_paths, len(model.listed)
     moved_m = model.earth.distance_m(paths.at, model.corrections.sites[:, paths.sensor])
     moved_m -= model.earth.distance_m(
         paths.at, model.earth.vectors(model.listed.lon, model.listed.lat)[:, paths.sensor]

@@ -36,7 +36,7 @@ class Blame:
 
 def erratic_sensors(sample: Sample, noise: Noise) -> Mask:
     """Those that no correction has mended: they are mostly dropped, or far noisier than the rest."""
-    wild = noise.sigma_ns > _ERRATIC_RATIO * np.median(noise.at(sample.paths.sensor, sample.paths.distance_km))
+    wild = noise.sigma_ns > _ERRATIC_RATIO * noise.usual_ns(sample)
     return wild | (sample.kept_share(len(wild)) < 0.5)
 
 
@@ -55,11 +55,8 @@ def _fewest_that_are_sure(shares: Mapping) -> list:
 
 def blame(adjustment: Adjustment, gross: Mapping[Fault, Floats], sample: Sample, noise: Noise) -> list[Blame]:
     """The largest first. `sample` is fitted with all corrections."""
-    usual_ns, erratic = (
-        np.median(noise.at(sample.paths.sensor, sample.paths.distance_km)),
-        erratic_sensors(sample, noise),
-    )
-    usual_ns, found = np.hypot(usual_ns, 1.5 * adjustment.discrepancy_ns), []
+    usual_ns = np.hypot(noise.usual_ns(sample), 1.5 * adjustment.discrepancy_ns)
+    erratic, found = erratic_sensors(sample, noise), []
     for finding in (*adjustment.forced, *adjustment.findings):
         by_sensor: dict[int, float] = defaultdict(float)
         by_kind: dict[Kind, float] = defaultdict(float)

@@ -58,7 +58,7 @@ def middling(block: str) -> float:
 
 def frame_of(sample: Sample, known: Corrections) -> Frame:
     """What a calibration's laws are written in stays as it is."""
-    paths, frame = sample.paths.take(np.flatnonzero(sample.used)), known.frame
+    paths, frame = sample.used_paths, known.frame
     if "place" not in known.laws:
         frame = Frame(unit(paths.site.sum(1)), max(float(np.median(paths.distance_km)), 1e-3))
     amplitude = np.abs(paths.amplitude)[np.abs(np.nan_to_num(paths.amplitude)) > 0]
@@ -70,7 +70,7 @@ def frame_of(sample: Sample, known: Corrections) -> Frame:
 
 def empty_ground(sample: Sample, frame: Frame, half: int) -> Ground | None:
     """A map that holds most paths, with `half` bumps from its centre to its edge."""
-    paths, plane = sample.paths.take(np.flatnonzero(sample.used)), Ground(frame.centre, 1.0, np.zeros((1, 1, 1)))
+    paths, plane = sample.used_paths, Ground(frame.centre, 1.0, np.zeros((1, 1, 1)))
     sensors_km, strikes_km = (np.percentile(np.hypot(*plane.plane_km(ends)), 95) for ends in (paths.site, paths.at))
     if not 1 < sensors_km <= WIDEST_MAP_KM:
         return None

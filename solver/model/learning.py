@@ -114,9 +114,6 @@ class Learner:
     def cut(self) -> float:
         return TimingError(self.noise.pooled_ns, self.noise.dof).cut
 
-    def _usual_ns(self) -> float:
-        return float(np.median(self.noise.at(self.sample.paths.sensor, self.sample.paths.distance_km)))
-
     def _batch(self) -> Batch:
         """Without the corrections that depend on the place."""
         settings = replace(self._base.settings, effects=Effects(self.heights, self.sky, self.noise.tail_dof))
@@ -137,7 +134,7 @@ class Learner:
         """Events that lost a detection, or that may have a hop, are found afresh."""
         sample, start = self.sample, self.sample.start.take(np.arange(self.sample.batch.count, dtype=np.int64))
         index = np.flatnonzero(bool(self.sky) | ~sample.sound | (sample.fit.used != self._present).any(0))
-        self._seeded_ns = self._usual_ns()
+        self._seeded_ns = self.noise.usual_ns(self.sample)
         if len(index):
             start.put(index, seed(self._batch().take(index), self.cut)[0])
         return start
@@ -156,7 +153,7 @@ class Learner:
             suspects=suspects(sample, own_ns, clock_ns),
             heights=self.heights,
             find_heights=self.given.settings.altitude == Altitude.AUTOMATIC,
-            sigma_ns=self._usual_ns(),
+            sigma_ns=self.noise.usual_ns(self.sample),
             local_ns=last.local_ns if last else 0.0,
         )
 
@@ -239,7 +236,7 @@ class Learner:
             settled = max(change / _SETTLED_SIGMAS, np.abs(log_ratio()).mean() / _SETTLED_NOISE) < max(self._rounds, 1)
             self._settled = settled and (self.noise.plain == assumed.plain or self._rounds > 1)
         if not self._settled:
-            finer = self._seeded_ns > _RESEED_FACTOR * self._usual_ns()
+            finer = self._seeded_ns > _RESEED_FACTOR * self.noise.usual_ns(self.sample)
             self._fit(self._reseeded() if finer else self.sample.start)
 
     def run(self, most_rounds: int, work: Work, may_adjust: bool = True) -> None:

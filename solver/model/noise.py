@@ -52,6 +52,10 @@ class Noise:
     def at(self, sensor: np.ndarray, distance_km: Floats) -> Floats:
         return np.hypot(self.sigma_ns[sensor], self.growth_ns_km * distance_km)
 
+    def usual_ns(self, sample: Sample) -> float:
+        """The median over the sample's detections."""
+        return float(np.median(self.at(sample.paths.sensor, sample.paths.distance_km)))
+
     def times(self, factor: float) -> Noise:
         scaled = {name: vars(self)[name] * factor for name in ("sigma_ns", "pooled_ns", "growth_ns_km", "error_ns")}
         return replace(self, **scaled)

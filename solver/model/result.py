@@ -82,7 +82,7 @@ class Learnt:
         if not (self.noise and self.sample and self.noise.differs):
             return {}
         paths, noise = self.sample.paths, self.noise
-        usual_ns = float(np.median(noise.at(paths.sensor, paths.distance_km)))
+        usual_ns = noise.usual_ns(self.sample)
         sure_ns = noise.sigma_ns - _NOISY_SIGMAS * np.nan_to_num(noise.error_ns)
         found = {}
         for sensor in np.flatnonzero((noise.sigma_ns > 2 * usual_ns) & (sure_ns > usual_ns)).tolist():
@@ -162,7 +162,7 @@ def _correcting(learner: Learner, adjustment: Adjustment, blames: list[Blame]) -
     )
     corrections = replace(settings.corrections or corrections, weighs=True)
     settings = replace(settings, corrections=watched(corrections, learner.sample, learner.noise.pooled_ns))
-    return network, with_mean_speed(settings, learner.sample.paths.take(np.flatnonzero(learner.sample.used)))
+    return network, with_mean_speed(settings, learner.sample.used_paths)
 
 
 def _covering(learner: Learner, adjustment: Adjustment) -> Corrections:

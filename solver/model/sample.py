@@ -150,6 +150,10 @@ class Sample:
         return self.flat(self.fit.used & self.usable)
 
     @cached_property
+    def used_paths(self) -> Paths:
+        return self.paths.take(np.flatnonzero(self.used))
+
+    @cached_property
     def left_out(self) -> tuple[Floats, Floats]:
         """Flat, in ns: the residual that each detection would have if the fit did not use it, and its error."""
         batch, fit = self.batch, self.fit
